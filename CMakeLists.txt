@@ -1,0 +1,48 @@
+cmake_minimum_required(VERSION 3.25)
+project(pixvem VERSION 0.1.0 LANGUAGES C CXX)
+
+option(PIXVEM_TESTS "Build the tests" OFF)
+option(PIXVEM_BENCHMARKS "Build the benchmarks" OFF)
+option(PIXVEM_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_options(-Wall -Wextra -Wpedantic)
+if(PIXVEM_SANITIZE)
+  set(CMAKE_CXX_FLAGS_RELEASE "-Og -g1 -D_GLIBCXX_ASSERTIONS") # assertions stay on
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+include(Layers)
+
+# Dependencies of several layers. One that a single layer needs is found by that layer.
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(PkgConfig REQUIRED)
+
+# A layer includes only from those before it: see docs/architecture.md.
+set(PIXVEM_LAYERS base polynomial image geometry mesh element physics solver baseline analysis
+                  output problem cli)
+foreach(layer IN LISTS PIXVEM_LAYERS)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/src/${layer}/CMakeLists.txt)
+    add_subdirectory(src/${layer})
+  endif()
+endforeach()
+
+if(PIXVEM_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(PIXVEM_BENCHMARKS)
+  add_subdirectory(bench)
+endif()

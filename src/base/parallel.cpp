@@ -1,0 +1,59 @@
+#include "base/parallel.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <mutex>
+
+#include "base/progress.hpp"
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+namespace pixvem {
+
+#ifdef _OPENMP
+void set_thread_count(int count) {
+  omp_set_num_threads(count);
+}
+int thread_count() {
+  return omp_get_max_threads();
+}
+#else
+void set_thread_count(int /*count*/) {}
+int thread_count() {
+  return 1;
+}
+#endif
+
+void parallel_for(std::int64_t count, const std::function<void(std::int64_t)>& body,
+                  std::string_view task) {
+  const std::int64_t chunk = std::max<std::int64_t>(1, count / (128 * thread_count()));
+  Progress progress(task, count);
+  std::atomic<std::int64_t> first_failure = count;
+  std::exception_ptr failure;
+  std::mutex failure_mutex;
+
+#pragma omp parallel for schedule(dynamic) if (count > 1)
+  for (std::int64_t begin = 0; begin < count; begin += chunk) {
+    const std::int64_t end = std::min(count, begin + chunk);
+    for (std::int64_t i = begin; i < end && i < first_failure; ++i) {
+      try {
+        body(i);
+      } catch (...) {
+        const std::scoped_lock lock(failure_mutex);
+        if (i < first_failure) {
+          first_failure = i;
+          failure = std::current_exception();
+        }
+      }
+    }
+    progress.advance(end - begin);
+  }
+  if (failure) {
+    std::rethrow_exception(failure);
+  }
+}
+
+}  // namespace pixvem

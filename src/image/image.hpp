@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace pixvem {
+
+/// Pixels along x, y and z. A 2D image has one page.
+using Shape = std::array<std::int64_t, 3>;
+
+inline std::int64_t pixel_count(const Shape& shape) {
+  return shape[0] * shape[1] * shape[2];
+}
+
+/// Where an image lies. Pixel (i, j, k) covers origin + direction * ([i, i+1] x [j, j+1] x [k, k+1]
+/// * pixel_size): the origin is a corner of the first pixel, not its centre.
+struct Placement {
+  std::array<double, 3> pixel_size{1, 1, 1};
+  std::array<double, 3> origin{0, 0, 0};
+  /// Row by row; column a is the unit vector of the image's axis a.
+  std::array<double, 9> direction{1, 0, 0, 0, 1, 0, 0, 0, 1};
+};
+
+/// One stored value for each pixel, in the file's own type. x runs fastest, then y, then z.
+struct Image {
+  using Values =
+      std::variant<std::vector<std::uint8_t>, std::vector<std::int8_t>, std::vector<std::uint16_t>,
+                   std::vector<std::int16_t>, std::vector<std::uint32_t>, std::vector<std::int32_t>,
+                   std::vector<float>, std::vector<double>>;
+
+  Shape shape{0, 0, 0};
+  Placement placement;
+  Values values;
+  /// What a user should know of how the file was read, such as "palette indices".
+  std::vector<std::string> notes;
+
+  double value(std::int64_t pixel) const {
+    return std::visit([&](const auto& array) { return static_cast<double>(array[pixel]); }, values);
+  }
+};
+
+/// The material of a pixel, counted from 1.
+using Label = std::uint8_t;
+inline constexpr Label void_label = 0;
+
+/// A segmented image, laid out like an Image.
+struct LabelImage {
+  Shape shape{0, 0, 0};
+  std::vector<Label> labels;
+
+  Label operator()(std::int64_t i, std::int64_t j, std::int64_t k = 0) const {
+    return labels[i + shape[0] * (j + shape[1] * k)];
+  }
+};
+
+}  // namespace pixvem

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+
+#include "image/image.hpp"
+
+namespace pixvem {
+
+inline constexpr std::int64_t default_max_pixels = 20'000'000'000;
+
+/// How to read an image. The texts are as users write them, in a flag or a problem file.
+struct ReadOptions {
+  std::string crop;   ///< "X0:X1,Y0:Y1[,Z0:Z1]", half-open; the origin moves with it
+  std::string shape;  ///< "NX,NY[,NZ]", for a raw file
+  std::string dtype;  ///< "uint8" and the like, for a raw file
+  std::int64_t max_pixels = default_max_pixels;  ///< checked before any allocation
+};
+
+/// Reads an image file of any supported format, or a folder of slices.
+Image read_image(const std::filesystem::path& path, const ReadOptions& options = {});
+
+}  // namespace pixvem
