@@ -15,6 +15,10 @@ inline std::int64_t pixel_count(const Shape& shape) {
   return shape[0] * shape[1] * shape[2];
 }
 
+inline int dimension_of(const Shape& shape) {
+  return shape[2] == 1 ? 2 : 3;
+}
+
 /// Where an image lies. Pixel (i, j, k) covers origin + direction * ([i, i+1] x [j, j+1] x [k, k+1]
 /// * pixel_size): the origin is a corner of the first pixel, not its centre.
 struct Placement {
@@ -36,11 +40,24 @@ struct Image {
   Values values;
   /// What a user should know of how the file was read, such as "palette indices".
   std::vector<std::string> notes;
+  /// Guesses that change results if they are wrong, such as a missing slice spacing.
+  std::vector<std::string> warnings{};
+  std::string format{};  ///< "TIFF" and the like
+  std::string unit{};    ///< of the placement's lengths, if the file names one
 
   double value(std::int64_t pixel) const {
     return std::visit([&](const auto& array) { return static_cast<double>(array[pixel]); }, values);
   }
 };
+
+/// The type of an Image's values, named as in NumPy.
+std::string dtype_name(const Image& image);
+
+/// The value of an 8-bit colour: its level if it is a grey, else the decimal digits 1RRRGGGBBB. It
+/// does not depend on the other colours in the image, so it survives a crop.
+constexpr std::uint32_t colour_value(std::uint32_t red, std::uint32_t green, std::uint32_t blue) {
+  return red == green && green == blue ? red : ((1000 + red) * 1000 + green) * 1000 + blue;
+}
 
 /// The material of a pixel, counted from 1.
 using Label = std::uint8_t;

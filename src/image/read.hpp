@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <span>
 #include <string>
 
 #include "image/image.hpp"
@@ -20,5 +21,8 @@ struct ReadOptions {
 
 /// Reads an image file of any supported format, or a folder of slices.
 Image read_image(const std::filesystem::path& path, const ReadOptions& options = {});
+
+/// Replaces the file's pixel size by one value, or one for each axis. No values change nothing.
+void set_pixel_size(Image& image, std::span<const double> pixel_size);
 
 }  // namespace pixvem

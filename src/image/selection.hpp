@@ -27,7 +27,8 @@ struct Selection {
   }
 };
 
-/// Reads a value ("0"), an inclusive range ("0:89") or a list of these ("1,2").
+/// Reads a value ("0"), an inclusive range ("0:89") or a list of these ("1,2"). A range may
+/// lack an end ("128:"), and a value may be a colour ("#ff0000").
 Selection parse_selection(std::string_view text);
 std::string to_string(const Selection& selection);
 
@@ -36,7 +37,7 @@ std::string to_string(const Selection& selection);
 Selection default_selection(const Image& image);
 
 /// Label i + 1 for the pixels in materials[i], and void for the rest. Throws an InputError if a
-/// selection is empty or two overlap.
+/// selection has no pixel or two overlap. NaN is void.
 LabelImage segment(const Image& image, std::span<const Selection> materials);
 
 }  // namespace pixvem

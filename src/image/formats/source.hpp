@@ -1,0 +1,123 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+#include "image/image.hpp"
+
+/// What the readers of all formats share. A reader parses a header and decodes pages; the size
+/// limit, crops and colours are left to read_image. Its errors do not name the file.
+namespace pixvem::formats {
+
+/// How a file stores one number.
+struct SampleType {
+  enum Kind : char { unsigned_integer = 'u', signed_integer = 'i', real = 'f' };
+  Kind kind = unsigned_integer;
+  int bytes = 1;
+
+  template <class T>
+  static constexpr SampleType of() {
+    if constexpr (std::is_floating_point_v<T>) {
+      return {real, sizeof(T)};
+    } else {
+      return {std::is_signed_v<T> ? signed_integer : unsigned_integer, sizeof(T)};
+    }
+  }
+
+  /// "uint8" and the like.
+  std::string name() const;
+  bool operator==(const SampleType&) const = default;
+};
+
+/// The value that a stored number stands for is slope * stored + intercept.
+struct Rescale {
+  double slope = 1;
+  double intercept = 0;
+
+  bool operator==(const Rescale&) const = default;
+};
+
+struct Header {
+  std::string format;
+  Shape shape{1, 1, 1};
+  SampleType type;
+  int channels = 1;  ///< 1 grey, 2 grey and alpha, 3 RGB, 4 RGB and alpha
+  /// What the values are, if not plain numbers: "palette indices".
+  std::string meaning;
+  Placement placement;
+  std::string unit;
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+
+  /// These throw if an extent is not positive, or the count overflows.
+  std::int64_t page_bytes() const;
+  std::int64_t total_bytes() const;
+
+  /// Sets the placement's origin from the centre of the first pixel.
+  void set_first_centre(const std::array<double, 3>& centre);
+  /// Sets the pixel size and direction of an axis from the step between two pixels along it.
+  void set_step(int axis, const std::array<double, 3>& step);
+  /// For a stack whose file gives no slice spacing: takes it to be the pixel size along x.
+  void assume_cubic_voxels();
+};
+
+/// An open image file.
+class Source {
+ public:
+  Source() = default;
+  Source(const Source&) = delete;
+  Source& operator=(const Source&) = delete;
+  virtual ~Source() = default;
+
+  const Header& header() const { return header_; }
+
+  /// Fills `page` with header().page_bytes() bytes in this machine's byte order, the channels
+  /// interleaved. Each call asks for a later page than the one before.
+  virtual Rescale read_page(std::int64_t index, std::span<std::byte> page) = 0;
+
+ protected:
+  Header header_;
+};
+
+/// Memory that is not touched until it is written, so that a false header costs nothing.
+class Buffer {
+ public:
+  explicit Buffer(std::int64_t size)
+      : size_(size), bytes_(std::make_unique_for_overwrite<Bytes>(size)) {}
+
+  std::span<std::byte> span() const { return {bytes_.get(), size_}; }
+
+ private:
+  using Bytes = std::byte[];  // NOLINT(modernize-avoid-c-arrays)
+  std::size_t size_;
+  std::unique_ptr<Bytes> bytes_;
+};
+
+/// The product of positive extents. Throws if it is beyond any image.
+std::int64_t checked_product(std::initializer_list<std::int64_t> extents);
+
+/// Deflate's greatest ratio of compression.
+inline constexpr double deflate_ratio = 1032;
+
+/// Throws unless `available` bytes, compressed by at most `ratio`, can hold `needed` bytes.
+void require_bytes(const Header& header, std::int64_t needed, std::int64_t available,
+                   double ratio = 1);
+
+/// Whether `dpi` is a usual setting for screens and printers, which says nothing of the specimen.
+bool is_usual_dpi(double dpi);
+
+/// No image of a specimen this coarse is calibrated in dots per inch.
+inline constexpr double max_print_dpi = 2400.5;
+
+/// Records that a resolution tag is left unused.
+void note_ignored_dpi(Header& header, double x_dpi, double y_dpi);
+
+/// Reverses the bytes of each sample.
+void swap_bytes(std::span<std::byte> samples, int sample_bytes);
+
+}  // namespace pixvem::formats

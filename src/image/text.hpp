@@ -1,0 +1,39 @@
+#pragma once
+
+#include <charconv>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+/// The small parsers that flags and file headers share. None depends on the locale.
+namespace pixvem::text {
+
+std::string_view trim(std::string_view text);
+std::string lower_case(std::string_view text);
+
+/// The trimmed parts between separators, empty ones too.
+std::vector<std::string_view> split(std::string_view text, char separator);
+
+/// The parts between runs of white space.
+std::vector<std::string_view> words(std::string_view text);
+
+/// What lies between the first `open` and the next `close` or the end. Empty if there is no `open`.
+std::string_view between(std::string_view text, std::string_view open, char close);
+
+/// The number that all of `text` spells, if it does.
+template <class Number>
+std::optional<Number> to_number(std::string_view text) {
+  text = trim(text);
+  if (text.starts_with('+')) {
+    text.remove_prefix(1);
+  }
+  Number number{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error != std::errc() || end != text.data() + text.size()) {
+    return std::nullopt;
+  }
+  return number;
+}
+
+}  // namespace pixvem::text
