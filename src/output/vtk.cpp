@@ -1,0 +1,142 @@
+#include "output/vtk.hpp"
+
+#include <stdexcept>
+
+#include <fmt/format.h>
+
+#include "output/text.hpp"
+#include "output/vtk_document.hpp"
+
+namespace pixvem {
+
+namespace {
+
+constexpr std::uint8_t vtk_lagrange_triangle = 69;
+constexpr std::uint8_t vtk_lagrange_quadrilateral = 70;
+
+/// Corners anticlockwise, then the sides j = 0, i = k, j = k and i = 0, then the interior.
+std::vector<int> quadrilateral_order(int k) {
+  const auto at = [k](int i, int j) { return i + (k + 1) * j; };
+  std::vector<int> points{at(0, 0), at(k, 0), at(k, k), at(0, k)};
+  const auto add_line = [&](int start, int stride) {
+    for (int step = 1; step < k; ++step) {
+      points.push_back(start + step * stride);
+    }
+  };
+  add_line(at(0, 0), at(1, 0));
+  add_line(at(k, 0), at(0, 1));
+  add_line(at(0, k), at(1, 0));
+  add_line(at(0, 0), at(0, 1));
+  for (int j = 1; j < k; ++j) {
+    add_line(at(0, j), at(1, 0));
+  }
+  return points;
+}
+
+/// Corners, then sides, anticlockwise; then the interior likewise, as a triangle of order k - 3.
+std::vector<int> triangle_order(int k) {
+  std::vector<int> points;
+  const auto add = [&](int i, int j) { points.push_back(i + (k + 1) * j - j * (j - 1) / 2); };
+  for (int low = 0, high = k; low <= high; low += 1, high -= 2) {
+    add(low, low);
+    if (low == high) {
+      break;
+    }
+    add(high, low);
+    add(low, high);
+    for (int i = low + 1; i < high; ++i) {
+      add(i, low);
+    }
+    for (int j = low + 1; j < high; ++j) {
+      add(low + high - j, j);
+    }
+    for (int j = high - 1; j > low; --j) {
+      add(low, j);
+    }
+  }
+  return points;
+}
+
+void add_field(VtkDocument& document, const VtkField& field, std::int64_t count) {
+  std::visit(
+      [&](auto values) {
+        if (field.components < 1 || std::ssize(values) != count * field.components) {
+          throw std::invalid_argument(fmt::format("the VTK array {} has {} values, not {} x {}",
+                                                  field.name, values.size(), count,
+                                                  field.components));
+        }
+        document.add_array(field.name, field.components, values);
+      },
+      field.values);
+}
+
+void add_fields(VtkDocument& document, std::string_view tag, const std::vector<VtkField>& fields,
+                std::int64_t count) {
+  if (fields.empty()) {
+    return;
+  }
+  // The active array is the one that ParaView colours by on opening the file.
+  const VtkField& first = fields.front();
+  const std::string active =
+      first.components == 1 || first.components == 3
+          ? fmt::format(R"( {}="{}")", first.components == 1 ? "Scalars" : "Vectors",
+                        escape_markup(first.name))
+          : "";
+  document.open(tag, active);
+  for (const VtkField& field : fields) {
+    add_field(document, field, count);
+  }
+  document.close();
+}
+
+}  // namespace
+
+std::vector<int> vtk_point_order(LagrangeShape shape, int order) {
+  if (order < 1) {
+    throw std::invalid_argument("the order of a Lagrange cell is at least 1");
+  }
+  return shape == LagrangeShape::triangle ? triangle_order(order) : quadrilateral_order(order);
+}
+
+void write_vtu(const std::filesystem::path& path, const LagrangeCells& cells,
+               const std::vector<VtkField>& point_fields,
+               const std::vector<VtkField>& cell_fields) {
+  const std::vector<int> order = vtk_point_order(cells.shape, cells.order);
+  const std::int64_t per_cell = std::ssize(order);
+  const std::int64_t cell_count = std::ssize(cells.coordinates) / (3 * per_cell);
+  const std::int64_t point_count = cell_count * per_cell;
+  const std::uint8_t type =
+      cells.shape == LagrangeShape::triangle ? vtk_lagrange_triangle : vtk_lagrange_quadrilateral;
+
+  VtkDocument document("UnstructuredGrid");
+  document.open("Piece",
+                fmt::format(R"( NumberOfPoints="{}" NumberOfCells="{}")", point_count, cell_count));
+  add_fields(document, "PointData", point_fields, point_count);
+  add_fields(document, "CellData", cell_fields, cell_count);
+  document.open("Points");
+  add_field(document, {"Points", cells.coordinates, 3}, point_count);
+  document.close();
+  // Points and fields stay in the caller's order: the connectivity alone permutes them.
+  document.open("Cells");
+  document.add_sequence("connectivity", point_count,
+                        [&](std::int64_t p) { return p - p % per_cell + order[p % per_cell]; });
+  document.add_sequence("offsets", cell_count, [&](std::int64_t c) { return (c + 1) * per_cell; });
+  document.add_sequence("types", cell_count, [&](std::int64_t) { return type; });
+  document.write(path);
+}
+
+void write_vti(const std::filesystem::path& path, const Shape& shape, const Placement& placement,
+               const std::vector<VtkField>& cell_fields) {
+  const std::string extent =
+      fmt::format("0 {} 0 {} 0 {}", shape[0], shape[1], shape[2] == 1 ? 0 : shape[2]);
+  VtkDocument document(
+      "ImageData",
+      fmt::format(R"( WholeExtent="{}" Origin="{}" Spacing="{}" Direction="{}")", extent,
+                  fmt::join(placement.origin, " "), fmt::join(placement.pixel_size, " "),
+                  fmt::join(placement.direction, " ")));
+  document.open("Piece", fmt::format(R"( Extent="{}")", extent));
+  add_fields(document, "CellData", cell_fields, pixel_count(shape));
+  document.write(path);
+}
+
+}  // namespace pixvem
