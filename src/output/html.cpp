@@ -31,6 +31,7 @@ details { margin: 1rem 0; }
 summary { cursor: pointer; font-weight: 600; }
 figure { margin: 0; }
 figure > img, figure > svg { display: block; max-width: 100%; height: auto; }
+figure > img { max-height: 42rem; }
 figcaption { margin-top: .3rem; font-size: 13px; }
 figure, tr, aside { break-inside: avoid; }
 aside { margin: 1rem 0; padding: .6rem 1rem; border-left: 4px solid #d08700; background: #fff8e6; }

@@ -65,7 +65,7 @@ Rgb map_colour(ColourMap map, double fraction) {
 Rgb material_tint(int material) {
   // Steps by the golden ratio keep any number of hues apart, here between 85 and 325 degrees.
   const double turn = std::fmod(0.66 + material * std::numbers::phi, 1.0);
-  return to_rgb({material % 2 == 0 ? 0.89 : 0.82, 0.055, 85 + 240 * turn});
+  return to_rgb({0.89 - 0.07 * (material % 3), 0.055, 85 + 240 * turn});
 }
 
 }  // namespace pixvem

@@ -1,6 +1,7 @@
 #include "output/picture/picture.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cfloat>
 #include <cmath>
 #include <set>
@@ -81,6 +82,10 @@ AxisRange colour_range(AxisRange values, ColourMap colours) {
   if (colours == ColourMap::diverging) {
     return {-largest, largest};
   }
+  // A field that all but reaches zero, as near a boundary, gets its tick there.
+  if (values.low > 0 && values.low < 0.01 * values.high) {
+    return {0, values.high};
+  }
   // The rounding errors of a constant field are not worth a colour each.
   const bool constant = values.high - values.low <= 4 * FLT_EPSILON * largest;
   return constant ? AxisRange{values.low, values.low} : values;
@@ -151,7 +156,7 @@ std::vector<LegendEntry> mesh_legend(const MeshPicture& mesh) {
 void draw_boundary(Canvas& canvas, const std::vector<RasterPath>& paths,
                    std::vector<LegendEntry>& legend) {
   if (!paths.empty()) {
-    canvas.stroke(paths, 1.5, boundary_colour);
+    canvas.stroke(paths, 1.8, boundary_colour);
     legend.push_back({"boundary", LegendEntry::Key::line, boundary_colour});
   }
 }
