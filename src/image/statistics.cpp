@@ -12,15 +12,7 @@
 namespace pixvem {
 namespace {
 
-/// The shortest decimal that gives `value` back, so that a stored 0.1f is shown as 0.1.
-template <class T>
-double as_written(T value) {
-  if constexpr (std::is_same_v<T, float>) {
-    return *text::to_number<double>(fmt::format("{}", value)) + 0.0;
-  } else {
-    return static_cast<double>(value) + 0.0;  // -0 + 0 = 0
-  }
-}
+using text::as_written;
 
 /// The distinct finite values, or none if they are too many for labels.
 template <class T>
@@ -97,10 +89,10 @@ ValueSummary::Split otsu_split(const std::vector<T>& values, T min, T max) {
       ++histogram[bin_of(value)];
     }
   }
-  double first_bright = low + bin_width * (otsu_bin(histogram) + 1);
+  double first_bright = std::fma(bin_width, otsu_bin(histogram) + 1.0, low);
   if constexpr (std::is_floating_point_v<T>) {  // drop the digits that the bins do not resolve
     const double scale = std::max(std::abs(first_bright), bin_width) / bin_width;
-    const int digits = 1 + static_cast<int>(std::log10(scale));
+    const int digits = 2 + static_cast<int>(std::log10(scale));
     first_bright = text::to_number<double>(fmt::format("{:.{}g}", first_bright, digits))
                        .value_or(first_bright);
   }

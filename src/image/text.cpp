@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <fmt/core.h>
+
 namespace pixvem::text {
 namespace {
 
@@ -51,6 +53,17 @@ std::string_view between(std::string_view text, std::string_view open, char clos
   }
   text.remove_prefix(start + open.size());
   return text.substr(0, text.find(close));
+}
+
+double as_written(float value) {
+  return to_number<double>(fmt::format("{}", value)).value_or(value) + 0.0;
+}
+
+std::string excerpt(std::string_view text) {
+  std::string piece(text.substr(0, 60));
+  std::ranges::replace_if(
+      piece, [](char letter) { return letter < ' ' || letter > '~'; }, '?');
+  return piece;
 }
 
 }  // namespace pixvem::text

@@ -36,4 +36,29 @@ std::optional<Number> to_number(std::string_view text) {
   return number;
 }
 
+/// The numbers that the words spell. Empty if one does not.
+template <class Number>
+std::vector<Number> to_numbers(const std::vector<std::string_view>& words) {
+  std::vector<Number> numbers;
+  for (const std::string_view word : words) {
+    const auto number = to_number<Number>(word);
+    if (!number) {
+      return {};
+    }
+    numbers.push_back(*number);
+  }
+  return numbers;
+}
+
+/// The shortest decimal that gives `value` back, so that a stored 0.1f is 0.1, and -0 is 0.
+double as_written(float value);
+
+template <class Number>
+double as_written(Number value) {
+  return static_cast<double>(value) + 0.0;
+}
+
+/// A short, printable piece of a file's text, for a message.
+std::string excerpt(std::string_view text);
+
 }  // namespace pixvem::text

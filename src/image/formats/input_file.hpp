@@ -18,6 +18,7 @@ class InputFile {
   std::int64_t size() const { return size_; }
   std::FILE* handle() const { return file_.get(); }
 
+  std::int64_t position() const { return std::ftell(handle()); }
   void seek(std::int64_t offset);
   /// Fills all of `bytes`.
   void read(std::span<std::byte> bytes);

@@ -72,7 +72,8 @@ auto box_reader(SampleType type) {
       std::pair{SampleType::of<std::int64_t>(), &read_box<std::int64_t, std::int32_t>},
       std::pair{SampleType{SampleType::real, 2}, &read_box<Half, float>},
       std::pair{SampleType::of<float>(), &read_box<float>},
-      std::pair{SampleType::of<double>(), &read_box<double>}};
+      std::pair{SampleType::of<double>(), &read_box<double>},
+      std::pair{SampleType::of<long double>(), &read_box<long double, double>}};
   for (const auto& [stored, reader] : readers) {
     if (stored == type) {
       return reader;

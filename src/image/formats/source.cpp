@@ -20,13 +20,34 @@ std::int64_t Header::total_bytes() const {
   return checked_product({page_bytes(), shape[2]});
 }
 
-void Header::set_first_centre(const std::array<double, 3>& centre) {
+void Header::set_first_centre(const std::array<double, 3>& centre, int space_dimension) {
   placement.origin = centre;
-  for (int row = 0; row < 3; ++row) {
+  for (int row = 0; row < space_dimension; ++row) {
     for (int axis = 0; axis < 3; ++axis) {
       placement.origin[row] -= placement.direction[3 * row + axis] * placement.pixel_size[axis] / 2;
     }
   }
+}
+
+void Header::set_extents(std::span<const std::int64_t> extents) {
+  if (extents.size() < 2) {
+    throw InputError("it is not a 2D or 3D image");
+  }
+  for (std::size_t axis = 0; axis < extents.size(); ++axis) {
+    if (axis < 3) {
+      shape[axis] = extents[axis];
+    } else if (extents[axis] != 1) {
+      throw InputError("it has {} dimensions: save one 2D or 3D image", extents.size());
+    }
+  }
+}
+
+std::array<double, 3> Header::normal() const {
+  const auto& d = placement.direction;
+  const std::array cross{d[3] * d[7] - d[6] * d[4], d[6] * d[1] - d[0] * d[7],
+                         d[0] * d[4] - d[3] * d[1]};
+  const double length = std::hypot(cross[0], cross[1], cross[2]);
+  return {cross[0] / length, cross[1] / length, cross[2] / length};
 }
 
 void Header::set_step(int axis, const std::array<double, 3>& step) {
@@ -82,6 +103,14 @@ void note_ignored_dpi(Header& header, double x_dpi, double y_dpi) {
     header.warnings.push_back(fmt::format(
         "{:.4g} x {:.4g} dpi is taken as a print setting, and the pixels as square", x_dpi, y_dpi));
   }
+}
+
+std::uint32_t little_endian(std::span<const std::byte> bytes) {
+  std::uint32_t number = 0;
+  for (std::size_t i = 0; i < bytes.size(); ++i) {
+    number |= std::to_integer<std::uint32_t>(bytes[i]) << (8 * i);
+  }
+  return number;
 }
 
 void swap_bytes(std::span<std::byte> samples, int sample_bytes) {

@@ -58,10 +58,15 @@ struct Header {
   std::int64_t page_bytes() const;
   std::int64_t total_bytes() const;
 
-  /// Sets the placement's origin from the centre of the first pixel.
-  void set_first_centre(const std::array<double, 3>& centre);
+  /// Sets the origin from the centre of the first pixel, once the steps are set. In a space of two
+  /// dimensions, z is left at 0.
+  void set_first_centre(const std::array<double, 3>& centre, int space_dimension = 3);
+  /// Sets the shape from extents with x first. Throws if it takes more than three axes.
+  void set_extents(std::span<const std::int64_t> extents);
   /// Sets the pixel size and direction of an axis from the step between two pixels along it.
   void set_step(int axis, const std::array<double, 3>& step);
+  /// The unit normal of a page, from the steps along x and y.
+  std::array<double, 3> normal() const;
   /// For a stack whose file gives no slice spacing: takes it to be the pixel size along x.
   void assume_cubic_voxels();
 };
@@ -103,6 +108,8 @@ std::int64_t checked_product(std::initializer_list<std::int64_t> extents);
 
 /// Deflate's greatest ratio of compression.
 inline constexpr double deflate_ratio = 1032;
+/// A generous bound for JPEG, where a block of 64 pixels takes a bit or more.
+inline constexpr double jpeg_ratio = 4096;
 
 /// Throws unless `available` bytes, compressed by at most `ratio`, can hold `needed` bytes.
 void require_bytes(const Header& header, std::int64_t needed, std::int64_t available,
@@ -116,6 +123,9 @@ inline constexpr double max_print_dpi = 2400.5;
 
 /// Records that a resolution tag is left unused.
 void note_ignored_dpi(Header& header, double x_dpi, double y_dpi);
+
+/// The number in at most four bytes, the lowest first.
+std::uint32_t little_endian(std::span<const std::byte> bytes);
 
 /// Reverses the bytes of each sample.
 void swap_bytes(std::span<std::byte> samples, int sample_bytes);

@@ -72,8 +72,9 @@ double greatest_ratio(std::uint16_t compression) {
     case COMPRESSION_ADOBE_DEFLATE:
       return deflate_ratio;
     case COMPRESSION_LZW:
-    case COMPRESSION_JPEG:
       return 4096;
+    case COMPRESSION_JPEG:
+      return jpeg_ratio;
     default:
       return 1e6;
   }

@@ -1,0 +1,159 @@
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <cstring>
+#include <mutex>
+
+#include <teem/nrrd.h>
+
+#include "image/formats/array.hpp"
+#include "image/formats/formats.hpp"
+#include "image/formats/input_file.hpp"
+#include "image/text.hpp"
+
+namespace pixvem::formats {
+namespace {
+
+/// A file as Teem has read it.
+struct NrrdFile {
+  std::unique_ptr<Nrrd, decltype(&nrrdNuke)> nrrd{nrrdNew(), nrrdNuke};
+  std::unique_ptr<NrrdIoState, decltype(&nrrdIoStateNix)> io{nrrdIoStateNew(), nrrdIoStateNix};
+  /// Where the data begin in their file, if they are in one, and are not loaded.
+  std::int64_t data_start = -1;
+
+  NrrdFile(const Path& path, bool load_data) {
+    static std::mutex mutex;  // Teem's settings and messages are global
+    const std::lock_guard lock(mutex);
+    nrrdStateVerboseIO = 0;
+    io->skipData = io->keepNrrdDataFileOpen = load_data ? 0 : 1;
+    const bool failed =
+        nrrdLoad(nrrd.get(), std::filesystem::absolute(path).c_str(), io.get()) != 0;
+    if (failed) {
+      const std::unique_ptr<char, decltype(&std::free)> trace(biffGetDone(NRRD), std::free);
+      const std::string_view cause = text::split(text::trim(trace.get()), '\n').back();
+      throw InputError("it is a truncated or corrupt NRRD file ({})",
+                       text::between(cause, ": ", '\n'));
+    }
+    if (!load_data && io->dataFile != nullptr) {
+      data_start = std::ftell(io->dataFile);
+      io->dataFile = airFclose(io->dataFile);
+    }
+  }
+};
+
+/// For text, bzip2 and data in several files, which only Teem decodes.
+class LoadedSource final : public Source {
+ public:
+  LoadedSource(Header header, Path path) : path_(std::move(path)) { header_ = std::move(header); }
+
+  Rescale read_page(std::int64_t index, std::span<std::byte> page) override {
+    if (!file_) {
+      file_.emplace(path_, true);
+    }
+    std::memcpy(page.data(), static_cast<std::byte*>(file_->nrrd->data) + index * page.size(),
+                page.size());
+    return {};
+  }
+
+ private:
+  Path path_;
+  std::optional<NrrdFile> file_;
+};
+
+SampleType sample_type(int type) {
+  if (type == nrrdTypeBlock) {
+    throw InputError("its NRRD type, block, is not one of numbers");
+  }
+  const auto bytes = static_cast<int>(nrrdTypeSize[type]);
+  if (nrrdTypeIsIntegral[type] == 0) {
+    return {SampleType::real, bytes};
+  }
+  return {nrrdTypeIsUnsigned[type] != 0 ? SampleType::unsigned_integer : SampleType::signed_integer,
+          bytes};
+}
+
+/// A vector of the file's space in LPS, with 0 for what it lacks.
+std::array<double, 3> to_lps(const Nrrd& nrrd, const double* vector) {
+  std::array<double, 3> lps{};
+  for (unsigned row = 0; row < std::min(nrrd.spaceDim, 3U); ++row) {
+    lps[row] = std::isnan(vector[row]) ? 0 : vector[row];
+  }
+  const bool ras = nrrd.space == nrrdSpaceRightAnteriorSuperior ||
+                   nrrd.space == nrrdSpaceRightAnteriorSuperiorTime;
+  const bool las = nrrd.space == nrrdSpaceLeftAnteriorSuperior ||
+                   nrrd.space == nrrdSpaceLeftAnteriorSuperiorTime;
+  return {ras ? -lps[0] : lps[0], ras || las ? -lps[1] : lps[1], lps[2]};
+}
+
+void read_placement(const Nrrd& nrrd, std::span<const NrrdAxisInfo> axes, Header& header) {
+  std::array<double, 3> centre = to_lps(nrrd, nrrd.spaceOrigin);
+  for (int a = 0; a < std::min<int>(3, std::ssize(axes)); ++a) {
+    const NrrdAxisInfo& axis = axes[a];
+    std::array<double, 3> step = to_lps(nrrd, axis.spaceDirection);
+    if (step == std::array<double, 3>{}) {  // the older fields, for each axis on its own
+      const bool nodes = axis.center == nrrdCenterNode;
+      const double from_ends = (axis.max - axis.min) / (axis.size - (nodes ? 1 : 0));
+      step[a] = std::isfinite(axis.spacing) ? axis.spacing
+                : std::isnormal(from_ends)  ? from_ends
+                                            : 1;
+      if (std::isfinite(axis.min)) {
+        centre[a] = axis.min + (nodes ? 0 : step[a] / 2);
+      }
+    }
+    header.set_step(a, step);
+  }
+  if (axes.size() == 2) {
+    header.set_step(2, header.normal());
+    header.assume_cubic_voxels();
+  }
+  header.set_first_centre(centre, axes.size() == 2 && nrrd.spaceDim < 3 ? 2 : 3);
+  const char* const unit = nrrd.spaceDim > 0 ? nrrd.spaceUnits[0] : axes[0].units;
+  header.unit = unit != nullptr ? text::excerpt(unit) : "";
+}
+
+Header describe(const Nrrd& nrrd) {
+  Header header;
+  header.format = "NRRD";
+  header.type = sample_type(nrrd.type);
+  std::span axes(nrrd.axis, nrrd.dim);
+  if (const int kind = axes[0].kind; kind != nrrdKindUnknown && nrrdKindIsDomain(kind) == 0) {
+    const std::size_t size = axes[0].size;
+    if (size != 1 && (header.type.bytes > 1 || size < 3 || size > 4 || kind == nrrdKindList)) {
+      throw InputError("its pixels of {} components are neither grey nor RGB", size);
+    }
+    header.channels = static_cast<int>(size);
+    axes = axes.subspan(1);
+  }
+  std::vector<std::int64_t> extents;
+  for (const NrrdAxisInfo& axis : axes) {
+    extents.push_back(static_cast<std::int64_t>(axis.size));
+  }
+  header.set_extents(extents);
+  read_placement(nrrd, axes, header);
+  return header;
+}
+
+}  // namespace
+
+std::unique_ptr<Source> open_nrrd(const Path& path) {
+  const NrrdFile file(path, false);
+  const NrrdIoState& io = *file.io;
+  Header header = describe(*file.nrrd);
+  const bool deflated = io.encoding == nrrdEncodingGzip;
+  const bool one_file = file.data_start >= 0 && io.dataFNFormat == nullptr;
+  const Path data_file =
+      one_file && io.dataFNArr->len == 1 ? path.parent_path() / io.dataFN[0] : path;
+  if (!one_file || (!deflated && io.encoding != nrrdEncodingRaw)) {
+    if (one_file) {  // a number as text takes two bytes or more
+      const double ratio = io.encoding == nrrdEncodingBzip2 ? 1e6 : header.type.bytes;
+      require_bytes(header, header.total_bytes(), InputFile(data_file).size(), ratio);
+    }
+    return std::make_unique<LoadedSource>(std::move(header), path);
+  }
+  // Teem has skipped the lines, and the bytes of raw data.
+  return open_array(std::move(header),
+                    {data_file, file.data_start, deflated, deflated ? io.byteSkip : 0,
+                     io.endian == airEndianBig ? std::endian::big : std::endian::little});
+}
+
+}  // namespace pixvem::formats

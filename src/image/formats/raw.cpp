@@ -1,0 +1,54 @@
+#include <algorithm>
+
+#include "image/formats/array.hpp"
+#include "image/formats/formats.hpp"
+#include "image/formats/input_file.hpp"
+#include "image/text.hpp"
+
+namespace pixvem::formats {
+namespace {
+
+SampleType parse_type(std::string_view name) {
+  for (const auto kind :
+       {SampleType::unsigned_integer, SampleType::signed_integer, SampleType::real}) {
+    for (const int bytes : {1, 2, 4, 8}) {
+      const SampleType type{kind, bytes};
+      if (name == type.name() && name != "float8") {
+        return type;
+      }
+    }
+  }
+  throw InputError(
+      "the dtype '{}' is unknown: use uint8 to uint64, int8 to int64 or float16 to float64, with "
+      "'be' appended for big-endian data",
+      name);
+}
+
+}  // namespace
+
+std::unique_ptr<Source> open_raw(const Path& path, const ReadOptions& options) {
+  const auto extents = text::to_numbers<std::int64_t>(text::split(options.shape, ','));
+  if (extents.size() < 2 || extents.size() > 3 || std::ranges::min(extents) <= 0) {
+    throw InputError("the shape of a raw file is NX,NY or NX,NY,NZ, not '{}'", options.shape);
+  }
+  std::string dtype = options.dtype.empty() ? "uint8" : text::lower_case(options.dtype);
+  ArrayLayout layout{path};
+  if (dtype.ends_with("be")) {
+    layout.byte_order = std::endian::big;
+    dtype.resize(dtype.size() - 2);
+  }
+  Header header;
+  header.format = "raw";
+  header.set_extents(extents);
+  header.type = parse_type(dtype);
+  const std::int64_t size = InputFile(path).size();
+  if (size != header.total_bytes()) {
+    throw InputError(
+        "it has {} bytes, but the shape {} of {} takes {}{}", size, options.shape, dtype,
+        header.total_bytes(),
+        detect_format(path) != nullptr ? "; it has a header, so it needs no shape" : "");
+  }
+  return open_array(std::move(header), layout);
+}
+
+}  // namespace pixvem::formats
