@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <new>
 
 #include "base/error.hpp"
@@ -56,12 +57,25 @@ bool is_length(double size) {
   return std::isnormal(size) && size > 0;
 }
 
+void replace_pixel_size(Image& image, std::span<const double> given) {
+  const int dimension = dimension_of(image.shape);
+  const auto count = std::ssize(given);
+  if (count > 3 || (count != 1 && count < dimension)) {
+    throw InputError("the pixel size of a {0}D image has 1 or {0} values, not {1}", dimension,
+                     count);
+  }
+  for (int axis = 0; axis < (count == 2 ? 2 : 3); ++axis) {
+    image.placement.pixel_size[axis] = given[count == 1 ? 0 : axis];
+  }
+  image.unit.clear();
+}
+
 void check_placement(Image& image) {
   const auto& [pixel_size, origin, direction] = image.placement;
   const auto is_finite = [](double value) { return std::isfinite(value); };
   if (!std::ranges::all_of(pixel_size, is_length)) {
-    throw InputError("its pixel size, {} x {} x {}, is not positive", pixel_size[0], pixel_size[1],
-                     pixel_size[2]);
+    throw InputError("the pixel size must be positive, not {} x {} x {}", pixel_size[0],
+                     pixel_size[1], pixel_size[2]);
   }
   if (!std::ranges::all_of(origin, is_finite) || !std::ranges::all_of(direction, is_finite)) {
     throw InputError("its origin or orientation is not finite");
@@ -106,6 +120,11 @@ Image read_source(formats::Source& source, const ReadOptions& options) {
   if (!header.meaning.empty()) {
     image.notes.push_back("values are " + header.meaning);
   }
+  if (options.pixel_size.empty()) {
+    std::ranges::copy(header.pixel_size_doubts, std::back_inserter(image.warnings));
+  } else {
+    replace_pixel_size(image, options.pixel_size);
+  }
   move_origin(image.placement, box.begin);
   check_placement(image);
   formats::read_samples(source, box, image);
@@ -125,25 +144,6 @@ Image read_image(const std::filesystem::path& path, const ReadOptions& options) 
   } catch (const std::bad_alloc&) {
     throw InputError("cannot read {}: it does not fit in memory; --crop reads a part",
                      path.string());
-  }
-}
-
-void set_pixel_size(Image& image, std::span<const double> pixel_size) {
-  if (pixel_size.empty()) {
-    return;
-  }
-  const int dimension = dimension_of(image.shape);
-  const auto count = std::ssize(pixel_size);
-  if (count > 3 || (count != 1 && count < dimension)) {
-    throw InputError("the pixel size of a {0}D image has 1 or {0} values, not {1}", dimension,
-                     count);
-  }
-  for (int axis = 0; axis < 3; ++axis) {
-    const double size = pixel_size[axis < count ? axis : 0];
-    if (!is_length(size)) {
-      throw InputError("the pixel size must be positive, not {}", size);
-    }
-    image.placement.pixel_size[axis] = size;
   }
 }
 

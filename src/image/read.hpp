@@ -2,8 +2,8 @@
 
 #include <cstdint>
 #include <filesystem>
-#include <span>
 #include <string>
+#include <vector>
 
 #include "image/image.hpp"
 
@@ -17,12 +17,11 @@ struct ReadOptions {
   std::string shape;  ///< "NX,NY[,NZ]", for a raw file
   std::string dtype;  ///< "uint8" and the like, for a raw file
   std::int64_t max_pixels = default_max_pixels;  ///< checked before any allocation
+  /// Replaces the file's, before the crop moves the origin: one value, or one for each axis.
+  std::vector<double> pixel_size{};
 };
 
 /// Reads an image file of any supported format, or a folder of slices.
 Image read_image(const std::filesystem::path& path, const ReadOptions& options = {});
-
-/// Replaces the file's pixel size by one value, or one for each axis. No values change nothing.
-void set_pixel_size(Image& image, std::span<const double> pixel_size);
 
 }  // namespace pixvem

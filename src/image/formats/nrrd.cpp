@@ -3,6 +3,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <mutex>
+#include <optional>
 
 #include <teem/nrrd.h>
 
@@ -41,7 +42,7 @@ struct NrrdFile {
   }
 };
 
-/// For text, bzip2 and data in several files, which only Teem decodes.
+/// For the rare encodings, text and bzip2, which Teem decodes all at once.
 class LoadedSource final : public Source {
  public:
   LoadedSource(Header header, Path path) : path_(std::move(path)) { header_ = std::move(header); }
@@ -139,15 +140,14 @@ std::unique_ptr<Source> open_nrrd(const Path& path) {
   const NrrdFile file(path, false);
   const NrrdIoState& io = *file.io;
   Header header = describe(*file.nrrd);
+  if (file.data_start < 0 || io.dataFNFormat != nullptr) {
+    throw InputError("NRRD data in several files are not supported");
+  }
+  const Path data_file = io.dataFNArr->len == 1 ? path.parent_path() / io.dataFN[0] : path;
   const bool deflated = io.encoding == nrrdEncodingGzip;
-  const bool one_file = file.data_start >= 0 && io.dataFNFormat == nullptr;
-  const Path data_file =
-      one_file && io.dataFNArr->len == 1 ? path.parent_path() / io.dataFN[0] : path;
-  if (!one_file || (!deflated && io.encoding != nrrdEncodingRaw)) {
-    if (one_file) {  // a number as text takes two bytes or more
-      const double ratio = io.encoding == nrrdEncodingBzip2 ? 1e6 : header.type.bytes;
-      require_bytes(header, header.total_bytes(), InputFile(data_file).size(), ratio);
-    }
+  if (!deflated && io.encoding != nrrdEncodingRaw) {
+    const double ratio = io.encoding == nrrdEncodingBzip2 ? 1e5 : header.type.bytes;
+    require_bytes(header, header.total_bytes(), InputFile(data_file).size(), ratio);
     return std::make_unique<LoadedSource>(std::move(header), path);
   }
   // Teem has skipped the lines, and the bytes of raw data.

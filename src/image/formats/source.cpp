@@ -62,7 +62,7 @@ void Header::assume_cubic_voxels() {
   auto& size = placement.pixel_size;
   size[2] = size[0];
   if (shape[2] > 1 && (size[0] != 1 || size[1] != 1)) {
-    warnings.push_back(fmt::format(
+    pixel_size_doubts.push_back(fmt::format(
         "the file gives no slice spacing, so it is taken to be {:g}, as along x", size[0]));
   }
 }
@@ -100,7 +100,7 @@ void note_ignored_dpi(Header& header, double x_dpi, double y_dpi) {
   if (x_dpi == y_dpi) {
     header.notes.push_back(fmt::format("{:.4g} dpi is a print setting, not a pixel size", x_dpi));
   } else {
-    header.warnings.push_back(fmt::format(
+    header.pixel_size_doubts.push_back(fmt::format(
         "{:.4g} x {:.4g} dpi is taken as a print setting, and the pixels as square", x_dpi, y_dpi));
   }
 }

@@ -53,6 +53,7 @@ struct Header {
   std::string unit;
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
+  std::vector<std::string> pixel_size_doubts;  ///< warnings, unless the user gives the pixel size
 
   /// These throw if an extent is not positive, or the count overflows.
   std::int64_t page_bytes() const;

@@ -184,6 +184,19 @@ class TiffSource final : public Source {
                          pages_.size() + 1, format.width, format.height, first.width, first.height);
       }
     }
+    require_whole_directory();
+  }
+
+  /// libtiff takes a directory whose link to the next is cut off to be the last.
+  void require_whole_directory() {
+    const bool big = TIFFIsBigTIFF(tiff_.get()) != 0;
+    std::array<std::byte, 8> storage{};
+    const auto count = std::span(storage).first(big ? 8 : 2);
+    file_.seek(static_cast<std::int64_t>(TIFFCurrentDirOffset(tiff_.get())));
+    file_.read(count);
+    swap_bytes(count, TIFFIsBigEndian(tiff_.get()) != 0 ? std::ssize(count) : 1);
+    const std::int64_t entries = little_endian(count.first(2));
+    require(file_.position() + (big ? 20 * entries + 8 : 12 * entries + 4) <= file_.size());
   }
 
   /// ImageJ describes only the first page of a large stack. The others follow it.

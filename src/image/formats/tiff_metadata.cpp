@@ -109,7 +109,7 @@ void read_imagej(const Description& description, float x, float y, Header& heade
                 {unit_name(description.field("unit")), unit_name(description.field("yunit")),
                  spacing ? unit_name(description.field("zunit")) : ""});
   if (header.unit == "inch" && x <= max_print_dpi) {
-    header.warnings.push_back(
+    header.pixel_size_doubts.push_back(
         fmt::format("the pixel size comes from {:g} dpi, which may be only a print setting", x));
   }
   if (!spacing) {
