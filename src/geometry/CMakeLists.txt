@@ -1,1 +1,1 @@
-pixvem_add_layer(geometry PUBLIC pixvem_base Eigen3::Eigen)
+pixvem_add_layer(geometry PUBLIC pixvem_base pixvem_image Eigen3::Eigen)

@@ -2,131 +2,230 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
+#include <map>
+#include <mutex>
+#include <optional>
+#include <set>
+#include <utility>
 #include <vector>
 
+#include <Eigen/LU>
+
+#include "base/parallel.hpp"
+#include "geometry/recovery/chain.hpp"
+#include "geometry/recovery/crossing.hpp"
+#include "geometry/recovery/curve_fit.hpp"
+#include "geometry/recovery/curve_surface.hpp"
+#include "geometry/recovery/edge_model.hpp"
+
 namespace pixvem {
+namespace recovery {
 namespace {
 
-using Field = std::vector<float>;
-
-/// The pixel grid, continued beyond its border by reflection or periodically.
-struct Grid {
-  Shape shape;
-  std::array<bool, 2> periodic;
-
-  std::int64_t fold(std::int64_t i, int axis) const {
-    const std::int64_t n = shape[axis];
-    if (0 <= i && i < n) {
-      return i;
-    }
-    const std::int64_t period = periodic[axis] ? n : 2 * n;
-    i = (i % period + period) % period;
-    return i < n ? i : period - 1 - i;
-  }
-  std::int64_t index(std::int64_t i, std::int64_t j) const {
-    return fold(i, 0) + shape[0] * fold(j, 1);
-  }
+/// A chain on its way to becoming a curve of the surface.
+struct Piece {
+  Chain chain;
+  std::optional<CurveFit> fit = {};
+  std::array<bool, 2> continues{true, true};
+  std::vector<bool> plain = {};  ///< the faces that fell back
 };
 
-/// Convolves along both axes with the even kernel weight(|k|), scaled to sum to one.
-template <class Weight>
-Field convolve(Field field, const Grid& grid, int radius, Weight weight) {
-  std::vector<double> kernel;
-  double total = 0;
-  for (int k = -radius; k <= radius; ++k) {
-    total += kernel.emplace_back(weight(std::abs(k)));
+struct PieceEnd {
+  Piece* piece;
+  int end;
+
+  Point vertex() const { return piece->chain.end(end).cast<double>(); }
+};
+
+Trace measure_trace(const Image& image, const Grid& grid, const EdgeModels& models,
+                    const Chain& chain) {
+  Trace trace;
+  for (const Face& face : chain.faces) {
+    trace.crossings.push_back(measure_crossing(image, grid, face, models.at(face)));
   }
-  for (int axis = 0; axis < 2; ++axis) {
-    const Field source = field;
-    for (std::int64_t j = 0; j < grid.shape[1]; ++j) {
-      for (std::int64_t i = 0; i < grid.shape[0]; ++i) {
-        double sum = 0;
-        for (int k = -radius; k <= radius; ++k) {
-          sum += kernel[k + radius] * source[grid.index(i + k * (1 - axis), j + k * axis)];
+  trace.closed = chain.closed;
+  trace.ends = {{{chain.end(0).cast<double>()}, {chain.end(1).cast<double>()}}};
+  trace.period = trace.ends[1].position - trace.ends[0].position;
+  return trace;
+}
+
+/// The ends that meet at each node.
+std::map<std::int64_t, std::vector<PieceEnd>> find_nodes(std::span<Piece> pieces,
+                                                         const Grid& grid) {
+  std::map<std::int64_t, std::vector<PieceEnd>> nodes;
+  for (Piece& piece : pieces) {
+    for (int end = 0; end < 2 && !piece.chain.closed; ++end) {
+      const Cell vertex = piece.chain.end(end);
+      if (grid.contains(vertex) && grid.contains(vertex - Cell::Ones())) {
+        nodes[grid.index(vertex)].push_back({&piece, end});
+      }
+    }
+  }
+  return nodes;
+}
+
+/// From a node's vertex to the point nearest to the tangents of all its ends, kept between the four
+/// pixel centres. A short curve has little say.
+Point node_shift(std::span<const PieceEnd> ends) {
+  constexpr double max_shift = 0.35;
+  Eigen::Matrix2d matrix = Eigen::Matrix2d::Identity();
+  Point right_side = Point::Zero();
+  for (const PieceEnd& end : ends) {
+    const Spline& spline = end.piece->fit->curve().spline;
+    const CurvePoint tip = spline.at(end.end * spline.span_count());
+    const double length = std::min<double>(end.piece->chain.faces.size(), 30);
+    const Point pull = std::pow(length / 5, 3) * tip.inward();
+    matrix += pull * tip.inward().transpose();
+    right_side += pull * tip.inward().dot(tip.position - end.vertex());
+  }
+  return (matrix.inverse() * right_side).cwiseMax(-max_shift).cwiseMin(max_shift);
+}
+
+/// The nearest shift that leaves each pixel centre closer to its own faces than to the node.
+Point clear_of_centres(const Point& shift) {
+  constexpr double clearance = 0.51;
+  const Point centre(std::copysign(0.5, shift.x()), std::copysign(0.5, shift.y()));
+  return centre + (shift - centre) * std::max(clearance / (shift - centre).norm(), 1.0);
+}
+
+void join_ends(std::span<const PieceEnd> ends) {
+  const auto count_with_sides = [&](const PieceEnd& end) {
+    return std::ranges::count(ends, end.piece->chain.sides,
+                              [](const PieceEnd& other) { return other.piece->chain.sides; });
+  };
+  // Beyond a junction of three labels, a curve no longer tells which side a point is on.
+  const bool is_junction = count_with_sides(ends[0]) < std::ssize(ends);
+  const Point shift = is_junction ? clear_of_centres(node_shift(ends)) : node_shift(ends);
+  for (const PieceEnd& end : ends) {
+    end.piece->fit->pin(end.end, end.vertex() + shift);
+    end.piece->continues[end.end] = count_with_sides(end) == 1;
+  }
+}
+
+std::shared_ptr<CurveSurface> assemble(std::span<const Piece> pieces, const Grid& grid) {
+  std::vector<BoundaryCurve> curves;
+  curves.reserve(pieces.size());
+  for (const Piece& piece : pieces) {
+    curves.push_back({splice_plain(piece.fit->trace(), piece.fit->curve(), piece.plain),
+                      piece.chain.sides, piece.continues});
+  }
+  return std::make_shared<CurveSurface>(curves, grid.labels.shape, grid.periodic);
+}
+
+/// The pixels that have their centre on the wrong side of the surface, or a face far from it.
+std::set<std::int64_t> find_misplaced(const Surface& surface, std::span<const Piece> pieces,
+                                      const Grid& grid) {
+  constexpr double max_distance = 1.1;
+  std::set<std::int64_t> pixels;
+  std::mutex mutex;
+  parallel_for(std::ssize(pieces), [&](std::int64_t p) {
+    const Chain& chain = pieces[p].chain;
+    const auto level = [&](const Point& x) { return surface.level(x, chain.sides).value; };
+    for (std::size_t i = 0; i < chain.faces.size(); ++i) {
+      const Crossing& crossing = pieces[p].fit->trace().crossings[i];
+      const bool is_near = std::abs(level(crossing.middle)) < max_distance;
+      for (int side = 0; side < 2; ++side) {
+        if (!(is_near &&
+              Crossing::sign(side) * level(crossing.centre(side)) < crossing.slack[side])) {
+          const std::scoped_lock lock(mutex);
+          pixels.insert(grid.index(side == 0 ? chain.faces[i].inside() : chain.faces[i].outside()));
         }
-        field[grid.index(i, j)] = static_cast<float>(sum / total);
       }
     }
-  }
-  return field;
+  });
+  return pixels;
 }
 
-/// Cubic B-spline coefficients of a label's indicator, smoothed by 2G - G^2.
-Field smooth_indicator(const LabelImage& labels, Label label, const Grid& grid) {
-  const auto gaussian = [](int k) { return std::exp(-k * k / 8.0); };
-  Field field(labels.labels.size());
-  std::ranges::transform(labels.labels, field.begin(), [&](Label l) { return l == label; });
-  const Field once = convolve(field, grid, 8, gaussian);
-  const Field twice = convolve(once, grid, 8, gaussian);
-  for (std::size_t p = 0; p < field.size(); ++p) {
-    const float value = 2 * once[p] - twice[p];
-    field[p] = field[p] > 0 ? std::max(value, 0.505F) : std::min(value, 0.495F);
-  }
-  return convolve(field, grid, 10, [](int k) { return std::pow(std::numbers::sqrt3 - 2, k); });
+/// Marks the faces around face i as plain, and tells whether any of them was not.
+bool fall_back(Piece& piece, std::int64_t i, std::int64_t radius) {
+  bool changed = false;
+  piece.fit->trace().for_each_near(i, radius, [&](std::int64_t k) {
+    changed = changed || !piece.plain[k];
+    piece.plain[k] = true;
+  });
+  return changed;
 }
 
-class SplineSurface : public Surface {
- public:
-  SplineSurface(const LabelImage& labels, const Grid& grid) : grid_(grid) {
-    for (const Label label : labels.labels) {
-      if (fields_[label].empty()) {
-        fields_[label] = smooth_indicator(labels, label, grid);
-      }
+/// Falls back around every face that touches one of the pixels: the curve at fault need not be
+/// the pixel's own.
+bool fall_back_around(const std::set<std::int64_t>& pixels, std::int64_t radius,
+                      std::span<Piece> pieces, const Grid& grid) {
+  const auto touches = [&](const Face& face) {
+    return std::ranges::any_of(std::array{-1, 0, 1}, [&](int k) {
+      return pixels.contains(grid.index(face.inside() + k * face.step)) ||
+             pixels.contains(grid.index(face.outside() + k * face.step));
+    });
+  };
+  bool changed = false;
+  for (Piece& piece : pieces) {
+    for (std::int64_t i = 0; i < std::ssize(piece.chain.faces); ++i) {
+      changed = (touches(piece.chain.faces[i]) && fall_back(piece, i, radius)) || changed;
     }
   }
+  return changed;
+}
 
-  LevelSample level(const Point& x, LabelPair sides) const override {
-    const LevelSample in = sample(fields_[sides.inside], x);
-    const LevelSample out = sample(fields_[sides.outside], x);
-    return {out.value - in.value, out.gradient - in.gradient};
+/// Checks the finished surface itself, and puts the plain contour in ever longer stretches where
+/// it fails.
+std::shared_ptr<CurveSurface> assemble_checked(std::span<Piece> pieces, const Grid& grid) {
+  for (std::int64_t radius = 1;; radius += std::min<std::int64_t>(2 * radius, 1000)) {
+    std::shared_ptr<CurveSurface> surface = assemble(pieces, grid);
+    if (!fall_back_around(find_misplaced(*surface, pieces, grid), radius, pieces, grid)) {
+      return surface;
+    }
   }
+}
 
- private:
-  LevelSample sample(const Field& field, const Point& x) const {
-    LevelSample sum{0, Point::Zero()};
-    if (field.empty()) {
-      return sum;
-    }
-    std::array<std::int64_t, 2> first{};
-    std::array<std::array<double, 4>, 2> w{};
-    std::array<std::array<double, 4>, 2> d{};
-    for (int axis = 0; axis < 2; ++axis) {
-      const double cell = std::floor(x[axis] - 0.5);
-      const double t = x[axis] - 0.5 - cell;
-      const double s = 1 - t;
-      first[axis] = static_cast<std::int64_t>(cell) - 1;
-      w[axis] = {s * s * s / 6, 2. / 3 - t * t * (1 - t / 2), 2. / 3 - s * s * (1 - s / 2),
-                 t * t * t / 6};
-      d[axis] = {-s * s / 2, t * (1.5 * t - 2), s * (2 - 1.5 * s), t * t / 2};
-    }
-    for (int j = 0; j < 4; ++j) {
-      for (int i = 0; i < 4; ++i) {
-        const double c = field[grid_.index(first[0] + i, first[1] + j)];
-        sum.value += c * w[0][i] * w[1][j];
-        sum.gradient += c * Point(d[0][i] * w[1][j], w[0][i] * d[1][j]);
-      }
-    }
-    return sum;
+std::vector<Piece> find_pieces(const Grid& grid, std::span<const Face> faces,
+                               const EdgeModels& models) {
+  std::vector<Chain> chains =
+      trace_chains(grid, faces, [&](const Face& face) { return models.inside_passes(face); });
+  if (models.prevailing_kind() != EdgeKind::blurred) {
+    chains = split_at_corners(std::move(chains));
   }
+  std::vector<Piece> pieces;
+  pieces.reserve(chains.size());
+  for (Chain& chain : chains) {
+    pieces.push_back({std::move(chain)});
+  }
+  return pieces;
+}
 
-  Grid grid_;
-  std::array<Field, 256> fields_;
-};
-
-}  // namespace
-
-RecoveredSurface recover_surface(const Image& /*image*/, std::span<const Selection> /*materials*/,
-                                 const LabelImage& labels, std::array<bool, 2> periodic) {
-  const Grid grid{labels.shape, periodic};
-  RecoveredSurface result{std::make_shared<SplineSurface>(labels, grid), "binary"};
-  for (std::int64_t j = 0; j < labels.shape[1]; ++j) {
-    for (std::int64_t i = 0; i < labels.shape[0]; ++i) {
-      result.faces += labels(i, j) != labels.labels[grid.index(i + 1, j)];
-      result.faces += labels(i, j) != labels.labels[grid.index(i, j + 1)];
+RecoveredSurface recover(const Image& image, std::span<const Selection> materials,
+                         const Grid& grid) {
+  const std::vector<Face> faces = find_faces(grid);
+  const EdgeModels models(image, materials, grid, faces);
+  std::vector<Piece> pieces = find_pieces(grid, faces, models);
+  parallel_for(std::ssize(pieces), [&](std::int64_t p) {
+    pieces[p].fit.emplace(measure_trace(image, grid, models, pieces[p].chain));
+  });
+  for (const auto& [vertex, ends] : find_nodes(pieces, grid)) {
+    join_ends(ends);
+  }
+  parallel_for(std::ssize(pieces), [&](std::int64_t p) {
+    Piece& piece = pieces[p];
+    piece.fit->constrain();
+    piece.plain.resize(piece.chain.faces.size());
+    for (const std::int64_t i : piece.fit->irregular_crossings()) {
+      fall_back(piece, i, 2);
     }
+  });
+
+  constexpr std::array model_names{"binary", "grey", "blurred"};
+  RecoveredSurface result{assemble_checked(pieces, grid),
+                          model_names[std::size_t(models.prevailing_kind())], std::ssize(faces)};
+  for (const Piece& piece : pieces) {
+    result.fallback_faces += std::ranges::count(piece.plain, true);
   }
   return result;
+}
+
+}  // namespace
+}  // namespace recovery
+
+RecoveredSurface recover_surface(const Image& image, std::span<const Selection> materials,
+                                 const LabelImage& labels, std::array<bool, 2> periodic) {
+  return recovery::recover(image, materials, {labels, periodic});
 }
 
 }  // namespace pixvem
