@@ -30,9 +30,14 @@ find_package(nlohmann_json REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(PkgConfig REQUIRED)
 
+# Dense products go to the BLAS, which picks its kernels at run time, so binaries stay portable.
+find_package(BLAS REQUIRED)
+target_compile_definitions(Eigen3::Eigen INTERFACE EIGEN_USE_BLAS EIGEN_DONT_PARALLELIZE)
+target_link_libraries(Eigen3::Eigen INTERFACE BLAS::BLAS)
+
 # A layer includes only from those before it: see docs/architecture.md.
-set(PIXVEM_LAYERS base polynomial image geometry mesh element physics solver baseline analysis
-                  output problem cli)
+set(PIXVEM_LAYERS base algebra polynomial image geometry mesh element physics solver baseline
+                  analysis output problem run study cli)
 foreach(layer IN LISTS PIXVEM_LAYERS)
   if(EXISTS ${PROJECT_SOURCE_DIR}/src/${layer}/CMakeLists.txt)
     add_subdirectory(src/${layer})

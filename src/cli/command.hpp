@@ -7,6 +7,10 @@
 
 #include "image/read.hpp"
 
+namespace pixvem {
+class Document;
+}
+
 namespace pixvem::cli {
 
 /// What every command takes.
@@ -14,6 +18,30 @@ struct CommonOptions {
   std::optional<std::filesystem::path> out;
   bool json = false;  ///< print the result alone on standard output
 };
+
+/// Where files go: --out, or else `usual`. With --json alone, nowhere.
+inline std::optional<std::filesystem::path> output_folder(const CommonOptions& common,
+                                                          const std::string& usual) {
+  return common.out || common.json ? common.out : std::filesystem::path(usual);
+}
+
+/// A problem file, and what the command line changes in it.
+struct ProblemOptions {
+  /// A flag such as --order, which is short for a key.
+  struct Flag {
+    std::string name;
+    std::string key;
+    std::string value;
+  };
+
+  std::filesystem::path file;
+  std::vector<std::string> assignments;  ///< KEY=VALUE
+  std::vector<Flag> flags;
+};
+
+Document read_document(const ProblemOptions& options);
+
+void run_solve(const ProblemOptions& options, const CommonOptions& common);
 
 struct InfoOptions {
   std::filesystem::path image;

@@ -1,6 +1,5 @@
 // The command line's grammar. CLI11 is slow to compile, so no other file includes it.
 
-#include <cstdio>
 #include <exception>
 #include <new>
 #include <string>
@@ -8,7 +7,9 @@
 #include <CLI/CLI.hpp>
 
 #include "base/error.hpp"
+#include "base/parallel.hpp"
 #include "cli/command.hpp"
+#include "cli/console.hpp"
 
 namespace pixvem::cli {
 namespace {
@@ -17,7 +18,7 @@ constexpr int bad_input = 2;
 constexpr int failed_solve = 3;
 
 int fail(int status, const char* message) {
-  std::fprintf(stderr, "pixvem: error: %s\n", message);
+  print_message("error", message);
   return status;
 }
 
@@ -27,6 +28,45 @@ void add_common_options(CLI::App& command, CommonOptions& common) {
       .add_option_function<std::string>(
           "--out", [&](const std::string& folder) { common.out = folder; }, "Folder for the output")
       ->type_name("DIR");
+  command.add_option_function<int>("--threads", set_thread_count, "Default: one for each core")
+      ->type_name("N")
+      ->check(CLI::Range(1, 1024));
+}
+
+void add_problem_options(CLI::App& command, ProblemOptions& options) {
+  command.add_option("PROBLEM", options.file, "A problem file")->required();
+  command.add_option("--set", options.assignments, "Set a key, as in method.order=6")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+
+  enum class Value { plain, array, text };
+  const auto add_flag = [&](const char* name, const char* type, const char* key, Value kind) {
+    const auto record = [=, &options](const std::string& value) {
+      options.flags.push_back({name, key,
+                               kind == Value::array  ? "[" + value + "]"
+                               : kind == Value::text ? "'" + value + "'"
+                                                     : value});
+    };
+    command.add_option_function<std::string>(name, record, std::string("Sets ") + key)
+        ->type_name(type);
+  };
+  add_flag("--order", "K", "method.order", Value::plain);
+  add_flag("--block", "M", "method.block", Value::plain);
+  add_flag("--tolerance", "T", "method.tolerance", Value::plain);
+  add_flag("--surface", "auto|smooth|pixels", "domain.surface", Value::plain);
+  add_flag("--select", "VALUES", "domain.select", Value::text);
+  add_flag("--pixel-size", "X[,Y]", "domain.pixel_size", Value::array);
+  add_flag("--crop", "X0:X1,Y0:Y1[,Z0:Z1]", "domain.crop", Value::text);
+  add_flag("--shape", "NX,NY[,NZ]", "domain.raw_shape", Value::text);
+  add_flag("--dtype", "TYPE", "domain.dtype", Value::text);
+  add_flag("--max-pixels", "N", "domain.max_pixels", Value::plain);
+}
+
+void add_solve(CLI::App& app, ProblemOptions& options, CommonOptions& common) {
+  CLI::App& command = *app.add_subcommand("solve", "Solve the problem of a file");
+  add_problem_options(command, options);
+  add_common_options(command, common);
+  command.callback([&] { run_solve(options, common); });
 }
 
 void add_read_options(CLI::App& command, ReadOptions& read) {
@@ -57,8 +97,11 @@ int run(int argc, char** argv) {
   app.set_version_flag("--version", "pixvem " PIXVEM_VERSION);
   app.require_subcommand(1);
   CommonOptions common;
+  ProblemOptions problem;
   InfoOptions info;
+  add_solve(app, problem, common);
   add_info(app, info, common);
+  show_progress();
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {  // --help or --version

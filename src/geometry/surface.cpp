@@ -7,7 +7,7 @@ namespace pixvem {
 namespace {
 
 constexpr int max_iterations = 40;
-constexpr double tolerance = 1e-11;  // pixels
+constexpr double tolerance = 1e-9;  // pixels; the step that meets it leaves far less
 
 /// No step is longer than this, so that a flat spot of the level set does not throw us far.
 constexpr double max_step = 0.75;

@@ -1,0 +1,1 @@
+pixvem_add_layer(analysis PUBLIC pixvem_solver)

@@ -1,0 +1,77 @@
+#include "analysis/errors.hpp"
+
+#include <array>
+#include <cmath>
+
+#include "base/parallel.hpp"
+
+namespace pixvem {
+namespace {
+
+/// For central differences of fourth order, in pixels. Two steps from a Gauss point stay inside
+/// its pixel, so that an exact solution is never asked for beyond the domain.
+constexpr double difference_step = 1.0 / 256;
+
+Vector differentiate(const Field& field, const Grid& grid, const Points& points, int axis) {
+  const double step = difference_step * grid.pixel_size[axis];
+  const auto difference = [&](int steps) -> Vector {
+    const Eigen::RowVector2d offset = steps * step * Eigen::RowVector2d::Unit(axis);
+    return field(points.rowwise() + offset) - field(points.rowwise() - offset);
+  };
+  return (8 * difference(1) - difference(2)) / (12 * step);
+}
+
+FieldValues evaluate(const ExactSolution& exact, const Grid& grid, const Points& pixel_points) {
+  const Points points = grid.physical_points(pixel_points);
+  const auto components = std::ssize(exact.value);
+  FieldValues values{Matrix(points.rows(), components), Matrix(points.rows(), 2 * components)};
+  for (int i = 0; i < components; ++i) {
+    values.value.col(i) = exact.value[i](points);
+    for (int axis = 0; axis < 2; ++axis) {
+      values.gradient.col(2 * i + axis) = exact.gradient.empty()
+                                              ? differentiate(exact.value[i], grid, points, axis)
+                                              : exact.gradient[2 * i + axis](points);
+    }
+  }
+  return values;
+}
+
+void drop_points_across_interfaces(const MaterialAt& material_at, Label label, Quadrature& rule) {
+  constexpr double reach = 2 * difference_step;
+  for (int i = 0; i < rule.points.rows(); ++i) {
+    for (const Point& offset :
+         {Point(reach, 0), Point(-reach, 0), Point(0, reach), Point(0, -reach)}) {
+      if (material_at(rule.points.row(i).transpose() + offset) != label) {
+        rule.weights[i] = 0;
+      }
+    }
+  }
+}
+
+}  // namespace
+
+Errors measure_errors(const Solution& solution, const ExactSolution& exact,
+                      const MaterialAt& material_at) {
+  const Mesh& mesh = solution.mesh();
+  Matrix squares(4, mesh.elements.size());
+  const auto measure_element = [&](std::int64_t element) {
+    Quadrature rule = solution.quadrature(element, solution.order() + 2);
+    if (material_at) {
+      drop_points_across_interfaces(material_at, mesh.elements[element].label, rule);
+    }
+    const FieldValues computed = solution.evaluate(element, rule.points);
+    const FieldValues wanted = evaluate(exact, mesh.grid, rule.points);
+    const auto square = [&](const Matrix& values) {
+      return mesh.grid.pixel_area() * rule.weights.dot(values.rowwise().squaredNorm());
+    };
+    squares.col(element) << square(computed.gradient - wanted.gradient), square(wanted.gradient),
+        square(computed.value - wanted.value), square(wanted.value);
+  };
+  parallel_for(squares.cols(), measure_element, "Measuring errors");
+
+  const Vector norms = squares.rowwise().sum().cwiseSqrt();
+  const auto relative = [](double error, double norm) { return norm > 0 ? error / norm : error; };
+  return {relative(norms[0], norms[1]), relative(norms[2], norms[3])};
+}
+
+}  // namespace pixvem

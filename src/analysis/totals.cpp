@@ -1,0 +1,96 @@
+#include "analysis/totals.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "base/parallel.hpp"
+
+namespace pixvem {
+namespace {
+
+/// A lattice on each rectangle, with about n points across the element, and the nodes of its true
+/// boundary. Near a curved boundary only pixel centres are sure to be inside, so it keeps to those.
+Points sample_points(const Solution& solution, int element, int n) {
+  const Mesh& mesh = solution.mesh();
+  const Element& cell = mesh.elements[element];
+  std::vector<Point> points;
+  double inset = 0;
+  for (const Side side : cell.sides) {
+    if (!mesh.is_interior(side)) {
+      inset = mesh.edges[side.edge].tag.curved ? 0.5 : inset;
+      const Points nodes = solution.curves()[side.edge].surface();
+      for (int i = 0; i < nodes.rows(); ++i) {
+        points.emplace_back(nodes.row(i).transpose() + mesh.offset(side));
+      }
+    }
+  }
+  for (const Rectangle& rectangle : cell.rectangles) {
+    const Point low = to_point(rectangle.low).array() + inset;
+    const Point span = (to_point(rectangle.high) - low).array() - inset;
+    const Point steps = (span * n / cell.size).array().ceil();
+    for (int j = 0; j <= steps.y(); ++j) {
+      for (int i = 0; i <= steps.x(); ++i) {
+        points.emplace_back(low + Point(i, j).cwiseProduct(span).cwiseQuotient(steps.cwiseMax(1)));
+      }
+    }
+  }
+  return Eigen::Map<const Matrix>(points.front().data(), 2, std::ssize(points)).transpose();
+}
+
+}  // namespace
+
+Totals integrate(const Solution& solution, const Equation& equation) {
+  const Mesh& mesh = solution.mesh();
+  const int c = solution.components();
+  Matrix by_element(2 + 3 * c, mesh.elements.size());
+  const auto integrate_element = [&](std::int64_t element) {
+    const Quadrature rule = solution.true_quadrature(element, solution.order());
+    const FieldValues u = solution.evaluate(element, rule.points);
+    const Law& law = *equation.material(mesh.elements[element]).law;
+    const Matrix flux = law.moduli(mesh.grid.physical_points(rule.points)).flux(u.gradient);
+    by_element.col(element) << rule.weights.sum(),
+        rule.weights.dot(flux.cwiseProduct(u.gradient).rowwise().sum()),
+        inner(u.value, rule.weights), inner(flux, rule.weights);
+  };
+  parallel_for(by_element.cols(), integrate_element, "Integrating");
+  by_element *= mesh.grid.pixel_area();
+
+  const Vector sum = by_element.rowwise().sum();
+  Totals totals{sum[0], std::vector<double>(equation.materials.size()), sum.segment(2, c),
+                sum.tail(2 * c), sum[1]};
+  for (int element = 0; element < by_element.cols(); ++element) {
+    totals.material_measure[mesh.elements[element].label - 1] += by_element(0, element);
+  }
+  return totals;
+}
+
+Extremes find_extremes(const Solution& solution) {
+  const int c = solution.components();
+  // The greatest of −u and of u on each element.
+  Matrix greatest(2 * c, solution.mesh().elements.size());
+  const auto sample = [&](std::int64_t element, int n) -> Vector {
+    const Matrix u = solution.evaluate(element, sample_points(solution, element, n)).value;
+    Vector both(2 * c);
+    both << -u.colwise().minCoeff().transpose(), u.colwise().maxCoeff().transpose();
+    return both;
+  };
+  parallel_for(greatest.cols(),
+               [&](std::int64_t e) { greatest.col(e) = sample(e, solution.order() + 1); });
+
+  // A closer look at the leading elements.
+  constexpr int leaders = 4;
+  constexpr int fine_lattice = 32;
+  Vector best = greatest.rowwise().maxCoeff();
+  std::vector<int> ranking(greatest.cols());
+  std::iota(ranking.begin(), ranking.end(), 0);
+  const auto last = ranking.begin() + std::min<std::ptrdiff_t>(leaders, greatest.cols());
+  for (int row = 0; row < 2 * c; ++row) {
+    std::ranges::partial_sort(ranking, last, {}, [&](int e) { return -greatest(row, e); });
+    for (auto element = ranking.begin(); element != last; ++element) {
+      best = best.cwiseMax(sample(*element, fine_lattice));
+    }
+  }
+  return {-best.head(c), best.tail(c)};
+}
+
+}  // namespace pixvem

@@ -1,0 +1,1 @@
+pixvem_add_layer(element PUBLIC pixvem_mesh)

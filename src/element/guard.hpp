@@ -1,0 +1,51 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "element/method.hpp"
+#include "element/shapes.hpp"
+#include "mesh/boundary_curve.hpp"
+#include "mesh/mesh.hpp"
+
+namespace pixvem {
+
+/// Which conditions hold on a boundary or interface edge. In elasticity both can.
+struct EdgeRole {
+  bool dirichlet;
+  bool flux;
+};
+
+/// What keeps the boundary terms of one element stable.
+struct Guard {
+  /// The least C with ‖p‖² on the element's boundary and interfaces <= C ‖p‖² on the element, for
+  /// p in P_{k−1}. It is about k² / H on a regular element, and k² / width on a thin one.
+  double trace_constant = 0;
+  /// Scales the penalty and the stabilisation on the boundary.
+  double stiffening = 1;
+  /// The penalty tests with q(x + δσ), which makes it positive. Accuracy is unchanged.
+  bool symmetric_penalty = false;
+  /// The correction reaches only part of the way to Γ. The boundary is locally of first order.
+  bool shortened = false;
+};
+
+/// Tests each boundary element for coercivity and takes the first remedy that restores it: a stiffer
+/// penalty, a symmetric one, then ever shorter shifts, which changes `curves`. The outcome depends
+/// on geometry, order and correction alone. Without `method.fallback` it only measures.
+std::vector<Guard> guard_elements(const Mesh& mesh, const Shapes& shapes,
+                                  std::vector<BoundaryCurve>& curves, const Method& method,
+                                  const std::function<EdgeRole(const MacroEdge&)>& role);
+
+/// A curve as one side of its edge sees it, in that element's relative coordinates.
+BoundaryCurve local_curve(const Mesh& mesh, const std::vector<BoundaryCurve>& curves, Side side);
+
+/// The polynomials that Nitsche's penalty tests with, at the curve's nodes, given the basis there
+/// and at the ends of the rays.
+Matrix penalty_test(const OrthonormalBasis& basis, const BoundaryCurve& curve,
+                    const Matrix& on_staircase, const Matrix& extrapolated, Correction correction,
+                    const Guard& guard);
+
+/// ds on the staircase, times the Laplacian's coefficient along its normal.
+Vector penalty_weights(const Grid& grid, const BoundaryCurve& curve);
+
+}  // namespace pixvem

@@ -1,0 +1,1 @@
+pixvem_add_layer(mesh PUBLIC pixvem_polynomial pixvem_geometry)

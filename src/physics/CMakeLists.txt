@@ -1,0 +1,1 @@
+pixvem_add_layer(physics PUBLIC pixvem_element)

@@ -1,0 +1,246 @@
+#include <array>
+#include <cmath>
+
+#include "physics/element_terms.hpp"
+
+namespace pixvem {
+namespace {
+
+/// The terms of one macro edge. Below, p = Πu and q = Πv; τ stands for σ(u); G is the gap between
+/// the staircase and Γ, and R a flank of it.
+class EdgeTerms {
+ public:
+  EdgeTerms(ElementTerms& terms, int side)
+      : terms_(terms),
+        basis_(terms.basis),
+        grid_(terms.mesh.grid),
+        side_number_(side),
+        side_(terms.cell.sides[side]),
+        edge_(terms.mesh.edges[side_.edge]),
+        curve_(local_curve(terms.mesh, terms.space.curves, side_)),
+        on_staircase_(basis_.values(curve_.staircase)),
+        staircase_moments_(moments(on_staircase_, curve_.staircase_normal, on_staircase_)) {
+    if (curve_.has_gap()) {
+      // A Dirichlet gap only corrects the reported flux, and needs no exact rule.
+      const int order = basis_.degree();
+      gap_ = curve_.gap(terms.equation.role(edge_).flux ? order + 1 : order / 2 + 1);
+      in_gap_ = basis_.values(gap_.points);
+    }
+  }
+
+  void add(int i) {
+    for (int axis = 0; axis < 2; ++axis) {
+      terms_.slot(terms_.trace_gap, i, axis) -= of_projection(staircase_moments_[axis], i, 1);
+    }
+    const Condition& condition = terms_.equation.condition(edge_, i);
+    if (condition.is_dirichlet) {
+      add_dirichlet(i, condition.value);
+    } else {
+      add_gap(i);
+      if (edge_.kind == MacroEdge::Kind::interface) {
+        add_interface(i);
+      } else if (!condition.value.is_zero() || !condition.robin.is_zero()) {
+        add_flux_data(i, condition);
+      }
+    }
+    for (int end = 0; end < 2 && curve_.has_gap(); ++end) {
+      add_flank(i, end, condition.is_dirichlet);
+    }
+  }
+
+ private:
+  /// ∫ φ n_a ψ for each axis a, with φ in P_{k−1} and ψ in the columns of `of`.
+  std::array<Matrix, 2> moments(const Matrix& values, const Points& normal, const Matrix& of) const {
+    const auto lower = values.leftCols(terms_.lower);
+    return {inner(lower, normal.col(0), of), inner(lower, normal.col(1), of)};
+  }
+
+  Matrix of_projection(const Matrix& on_polynomial, int i, int extra = 0) const {
+    return terms_.on_component(product(on_polynomial, terms_.local.elliptic_projector), i, extra);
+  }
+
+  /// Values of the basis with the data beside them, as a column to be subtracted.
+  static Matrix with_data(const Matrix& values, const Vector& data) {
+    Matrix both(values.rows(), values.cols() + 1);
+    both << values, data;
+    return both;
+  }
+
+  Matrix trial(const Matrix& with_data, int i) const {
+    return terms_.trial(with_data.leftCols(basis_.size()), i, with_data.col(basis_.size()));
+  }
+
+  Vector data(const Field& field, const Points& points) const {
+    return boundary_data(field, grid_, curve_, terms_.cell.absolute(points));
+  }
+
+  auto flux_of_u(int entry, int i) { return terms_.flux_of_u.row(terms_.components * entry + i); }
+
+  /// Adds `share` ∫ τ n to the flux of a boundary entry, given the moments of the constant.
+  void add_sigma_flux(int entry, int i, const std::array<Matrix, 2>& of_one, double share) {
+    for (int axis = 0; axis < 2; ++axis) {
+      terms_.flux_of_sigma.block(terms_.components * entry + i, (2 * i + axis) * terms_.lower, 1,
+                                 terms_.lower) += share * of_one[axis].transpose();
+    }
+  }
+
+  double penalty(bool may_be_free) const {
+    const Method& method = terms_.space.method;
+    const Guard& guard = terms_.space.guards[terms_.element];
+    if (method.penalty == Penalty::inverse) {
+      return terms_.scale * inverse_margin * guard.trace_constant;
+    }
+    const bool is_free = may_be_free && method.penalty == Penalty::free;
+    return is_free ? 0 : terms_.scale * guard.stiffening * method.gamma / terms_.cell.size;
+  }
+
+  /// The first basis function is the constant, so q = 1 picks row 0 of a term tested with q.
+  double one() const { return 1 / on_staircase_(0, 0); }
+
+  /// (reaction p − source, q) on G
+  Matrix gap_balance(int i) const {
+    const Points points = terms_.physical(gap_.points);
+    const Matrix integrand = with_data(scale_rows(terms_.material.reaction(points), in_gap_),
+                                       terms_.material.source[i](points));
+    return trial(grid_.pixel_area() * inner(in_gap_, gap_.weights, integrand), i);
+  }
+
+  bool has_gap_balance(int i) const {
+    return curve_.has_gap() &&
+           !(terms_.material.reaction.is_zero() && terms_.material.source[i].is_zero());
+  }
+
+  /// −(τ ν, v) − (p(x + δσ) − g, σ(v) ν − γ/H q̂) on the staircase. The first is in T already.
+  /// Taylor's series of a polynomial is exact, so the correction evaluates p on Γ.
+  void add_dirichlet(int i, const Field& value) {
+    const Points targets = curve_.staircase + curve_.ray;
+    const Matrix extrapolated = basis_.values(targets);
+    const Matrix defect = with_data(extrapolated, data(value, targets));
+
+    const auto lifted = moments(on_staircase_, curve_.staircase_normal, defect);
+    for (int axis = 0; axis < 2; ++axis) {
+      terms_.slot(terms_.lift, i, axis) += trial(lifted[axis], i);
+    }
+    const Matrix test =
+        penalty_test(basis_, curve_, on_staircase_, extrapolated, terms_.space.method.correction,
+                     terms_.space.guards[terms_.element]);
+    const Matrix penalised =
+        trial(penalty(true) * inner(test, penalty_weights(grid_, curve_), defect), i);
+    terms_.against_projection(i) += penalised;
+
+    // Testing with v = 1 shows the flux that the form conserves. The gap carries it on to Γ.
+    const int entry = edge_.tag.condition;
+    add_sigma_flux(entry, i, {staircase_moments_[0].col(0), staircase_moments_[1].col(0)}, one());
+    flux_of_u(entry, i) -= one() * penalised.row(0);
+    if (has_gap_balance(i)) {
+      flux_of_u(entry, i) += one() * gap_balance(i).row(0);
+    }
+  }
+
+  /// (τ, ∇q) + (reaction p − source, q) on G, and −(τ ν, v − q) on the staircase. The part in v is
+  /// in T already.
+  void add_gap(int i) {
+    Matrix mass = Matrix::Zero(terms_.lower, terms_.lower);
+    if (curve_.has_gap()) {
+      mass = inner(in_gap_.leftCols(terms_.lower), gap_.weights, in_gap_.leftCols(terms_.lower));
+    }
+    for (int axis = 0; axis < 2; ++axis) {
+      terms_.slot(terms_.test_gradient, i, axis) +=
+          of_projection(staircase_moments_[axis] + product(mass, basis_.derivative(axis)), i);
+    }
+    if (has_gap_balance(i)) {
+      terms_.against_projection(i) += gap_balance(i);
+    }
+  }
+
+  /// (robin p − g, q) on Γ. Its length is measured along the true normal, so that a curve that is
+  /// still partly a staircase takes in the right total.
+  void add_flux_data(int i, const Condition& condition) {
+    const Points points = curve_.surface();
+    const Matrix values = basis_.values(points);
+    const Points normal = grid_.physical_normals(curve_.true_normal).rowwise().normalized();
+    const Vector length =
+        grid_.physical_normals(curve_.surface_normal).cwiseProduct(normal).rowwise().sum();
+    const Vector flux = data(condition.value, points);
+    const Matrix integrand = with_data(scale_rows(data(condition.robin, points), values), flux);
+    const Matrix term = trial(inner(values, length, integrand), i);
+    terms_.against_projection(i) += term;
+    flux_of_u(edge_.tag.condition, i) -= one() * term.row(0);
+    terms_.load_size += flux.cwiseProduct(length).lpNorm<1>();
+  }
+
+  /// −(τ n, q − μ) − (p − λ, σ(v) n − γ/H (q − μ)) on Γ, where λ and μ are the trial and test
+  /// traces. Each side has its own γ, so the stiffer material sets the trace at any contrast.
+  void add_interface(int i) {
+    const Matrix values = basis_.values(curve_.surface());
+    const Matrix& traces = terms_.space.skeleton.edge_basis(side_.edge);
+    Matrix scalar_jump = product(values, terms_.local.elliptic_projector);
+    scalar_jump.middleCols(terms_.local.layout.first[side_number_], traces.cols()) -= traces;
+    const Matrix jump = terms_.on_component(scalar_jump, i);
+
+    const auto lifted = moments(values, curve_.surface_normal, jump);
+    for (int axis = 0; axis < 2; ++axis) {
+      terms_.slot(terms_.test_gradient, i, axis) -= lifted[axis];
+      terms_.slot(terms_.interface_lift, i, axis).leftCols(terms_.size) += lifted[axis];
+    }
+    const double weight = penalty(false) * grid_.axis_weights().maxCoeff();
+    terms_.residual.leftCols(terms_.size) += weight * inner(jump, curve_.weights, jump);
+  }
+
+  /// −(τ n, q − v(X)) on the flank at the vertex X. The neighbour's flank cancels the part in v(X),
+  /// so that is left out where the neighbour has a Dirichlet condition and no such term.
+  void add_flank(int i, int end, bool is_dirichlet) {
+    const auto [first, second] = terms_.mesh.vertices[edge_.vertices[side_.index][end]].outer_edges;
+    const MacroEdge& next = terms_.mesh.edges[first == side_.edge ? second : first];
+    const bool next_is_dirichlet = terms_.equation.condition(next, i).is_dirichlet;
+    const int vertex = terms_.local.layout.ends[side_number_][end];
+    if (is_dirichlet ? !next_is_dirichlet || next.tag.condition == edge_.tag.condition
+                     : !next_is_dirichlet && vertex == none) {
+      return;  // the two flanks cancel, or the other one does the work
+    }
+    const BoundaryCurve::Flank flank = curve_.flank(end, basis_.degree());
+    const Matrix values = basis_.values(flank.points);
+    const auto of_q = moments(values, flank.normal, values);
+    const std::array<Matrix, 2> of_one{one() * of_q[0].col(0), one() * of_q[1].col(0)};
+
+    if (is_dirichlet) {
+      // Flux through a flank passes from one entry to the other. Each side books half.
+      add_sigma_flux(edge_.tag.condition, i, of_one, -0.5);
+      add_sigma_flux(next.tag.condition, i, of_one, 0.5);
+      return;
+    }
+    for (int axis = 0; axis < 2; ++axis) {
+      auto test = terms_.slot(terms_.test_gradient, i, axis);
+      test -= of_projection(of_q[axis], i);
+      if (!next_is_dirichlet) {
+        test.col(terms_.components * vertex + i) += of_one[axis];
+      }
+    }
+    if (next_is_dirichlet) {
+      add_sigma_flux(next.tag.condition, i, of_one, 1);
+    }
+  }
+
+  ElementTerms& terms_;
+  const OrthonormalBasis& basis_;
+  const Grid& grid_;
+  int side_number_;
+  Side side_;
+  const MacroEdge& edge_;
+  BoundaryCurve curve_;
+  Matrix on_staircase_;
+  std::array<Matrix, 2> staircase_moments_;
+  Quadrature gap_;
+  Matrix in_gap_;
+};
+
+}  // namespace
+
+void add_edge_terms(ElementTerms& terms, int side) {
+  EdgeTerms edge(terms, side);
+  for (int i = 0; i < terms.components; ++i) {
+    edge.add(i);
+  }
+}
+
+}  // namespace pixvem

@@ -1,0 +1,237 @@
+#include "physics/element_system.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "base/parallel.hpp"
+#include "physics/element_terms.hpp"
+
+namespace pixvem {
+namespace {
+
+/// Mass matrices of an element, weighted by a coefficient. Constant ones need no quadrature.
+class Masses {
+ public:
+  explicit Masses(const ElementTerms& terms) {
+    if (terms.material.law->is_constant() && terms.material.reaction.is_constant()) {
+      points_ = terms.physical(Points::Zero(1, 2));
+      return;
+    }
+    Quadrature rule = element_quadrature(terms.cell, terms.basis.degree());
+    points_ = terms.physical(rule.points);
+    values_ = terms.basis.values(rule.points);
+    weights_ = std::move(rule.weights);
+  }
+
+  /// Where coefficients are to be evaluated.
+  const Points& points() const { return points_; }
+
+  /// ∫ coefficient q_i q_j for the first `count` basis functions.
+  Matrix operator()(const Vector& coefficient, int count) const {
+    if ((coefficient.array() == coefficient[0]).all()) {
+      return coefficient[0] * Matrix::Identity(count, count);
+    }
+    const auto values = values_.leftCols(count);
+    return inner(values, weights_.cwiseProduct(coefficient), values);
+  }
+
+ private:
+  Points points_;
+  Matrix values_;
+  Vector weights_;
+};
+
+/// Π⁰_{k−1} C on gradients, in pixel coordinates.
+Matrix constitutive_matrix(const ElementTerms& terms, const Moduli& moduli, const Masses& mass) {
+  const Grid& grid = terms.mesh.grid;
+  const int slots = 2 * terms.components;
+  const int lower = terms.lower;
+  Matrix matrix(slots * lower, slots * lower);
+  for (int i = 0; i < slots; ++i) {
+    for (int j = 0; j < slots; ++j) {
+      matrix.block(i * lower, j * lower, lower, lower) =
+          grid.pixel_area() / (grid.pixel_size[i % 2] * grid.pixel_size[j % 2]) *
+          mass(moduli.tensor.col(i * slots + j), lower);
+    }
+  }
+  return matrix;
+}
+
+/// A scalar operator, once for each component, as a trial operator.
+Matrix for_all_components(const ElementTerms& terms, const Matrix& scalar) {
+  Matrix stacked(terms.components * scalar.rows(), terms.size + 1);
+  for (int i = 0; i < terms.components; ++i) {
+    stacked.middleRows(i * scalar.rows(), scalar.rows()) = terms.on_component(scalar, i, 1);
+  }
+  return stacked;
+}
+
+Matrix for_all_slots(const ElementTerms& terms, const std::array<Matrix, 2>& by_axis) {
+  Matrix stacked(2 * terms.lower, terms.local.size());
+  stacked << by_axis[0], by_axis[1];
+  return for_all_components(terms, stacked);
+}
+
+/// The paper's ∇Π for the Laplacian. Any other law needs Π⁰_{k−1} ∇ to keep the order.
+Matrix projected_gradient(const ElementTerms& terms) {
+  if (!terms.material.law->is_laplacian()) {
+    return for_all_slots(terms, terms.local.gradient);
+  }
+  const Matrix& projector = terms.local.elliptic_projector;
+  return for_all_slots(terms, {product(terms.basis.derivative(0), projector),
+                               product(terms.basis.derivative(1), projector)});
+}
+
+/// Adds λ (div u) I to the flux. The divergence is corrected by the boundary's defects, as a mixed
+/// method with discontinuous pressures would have it. That takes the place of a penalty of size λ,
+/// which would lock. The output gradient gets the same divergence, or its stress would be far off.
+void add_pressure(const ElementTerms& terms, const Matrix& lambda_mass, Matrix& flux,
+                  Matrix& output_gradient) {
+  const Point& h = terms.mesh.grid.pixel_size;
+  const auto divergence = [&](const Matrix& gradient) -> Matrix {
+    return terms.slot(gradient, 0, 0) / h.x() + terms.slot(gradient, 1, 1) / h.y();
+  };
+  const Matrix defect = divergence(terms.trace_gap + terms.lift + terms.interface_lift);
+  const Matrix pressure = product(lambda_mass, divergence(output_gradient) - defect);
+  for (int i = 0; i < 2; ++i) {
+    terms.slot(flux, i, i) += h.prod() / h[i] * pressure;
+    terms.slot(output_gradient, i, i) -= h[i] / 2 * defect;
+  }
+}
+
+/// scale Σ weights (u − Πu)(v − Πv)
+void add_stabilisation(ElementTerms& terms) {
+  const LocalSpace& local = terms.local;
+  Matrix remainder = -product(local.interpolation, local.elliptic_projector);
+  remainder.diagonal().array() += 1;
+  const Matrix scalar = terms.scale * inner(remainder, local.stabilisation_weights, remainder);
+  for (int i = 0; i < terms.components; ++i) {
+    const auto own = Eigen::seqN(i, local.size(), terms.components);
+    terms.residual(own, own) += scalar;
+  }
+}
+
+/// (reaction Π⁰u, Π⁰v) and the spring on the held modes, as a matrix on coefficients.
+std::optional<Matrix> zero_order_terms(const ElementTerms& terms, const Masses& mass,
+                                       const Matrix& held_modes) {
+  const Field& reaction = terms.material.reaction;
+  if (reaction.is_zero() && held_modes.size() == 0) {
+    return std::nullopt;
+  }
+  const int count = terms.basis.size();
+  Matrix matrix = Matrix::Zero(terms.components * count, terms.components * count);
+  const Matrix scalar = terms.mesh.grid.pixel_area() * mass(reaction(mass.points()), count);
+  for (int i = 0; i < terms.components; ++i) {
+    matrix.block(i * count, i * count, count, count) = scalar;
+  }
+  if (held_modes.size() > 0) {
+    matrix += spring_stiffness(terms.equation, terms.mesh, terms.element) *
+              product(held_modes, held_modes.transpose());
+  }
+  return matrix;
+}
+
+}  // namespace
+
+ElementSystem element_system(const Space& space, const Equation& equation, int element,
+                             const Matrix& held_modes) {
+  ElementTerms terms(space, equation, element);
+  const LocalSpace& local = terms.local;
+  const int n = terms.size;
+  const Masses mass(terms);
+  const Moduli moduli = terms.material.law->moduli(mass.points());
+  terms.scale = moduli.scale();
+
+  // Every condition has the term −(σ(u) ν, v) on the staircase.
+  const Matrix gradient = projected_gradient(terms);
+  terms.trace_gap = for_all_slots(terms, local.outer_moments);
+  terms.test_gradient = (gradient - terms.trace_gap).leftCols(n);
+  for (int side = 0; side < std::ssize(terms.cell.sides); ++side) {
+    if (!terms.mesh.is_interior(terms.cell.sides[side])) {
+      add_edge_terms(terms, side);
+    }
+  }
+  add_stabilisation(terms);
+
+  Matrix flux = product(constitutive_matrix(terms, moduli, mass), gradient);
+  const double adjoint_sign = space.method.penalty == Penalty::free ? -1 : 1;
+  Matrix& residual = terms.residual;
+  residual -= inner(flux.leftCols(n), adjoint_sign * terms.lift + terms.interface_lift);
+  Matrix output_gradient = for_all_slots(terms, local.gradient);
+  if (moduli.lambda.size() > 0) {
+    add_pressure(terms, mass(moduli.lambda, terms.lower), flux, output_gradient);
+  }
+  residual += inner(terms.test_gradient, flux);
+  residual += inner(for_all_components(terms, local.elliptic_projector).leftCols(n),
+                    terms.on_projection);
+  const Matrix values = for_all_components(terms, local.l2_projector);
+  if (const auto zero_order = zero_order_terms(terms, mass, held_modes)) {
+    residual += inner(values.leftCols(n), product(*zero_order, values));
+  }
+
+  const auto shared = std::ssize(local.layout.shared);
+  ElementSystem system{terms.components * static_cast<int>(shared),
+                       residual.leftCols(n),
+                       Matrix(n, 1 + values.rows()),
+                       Matrix(OutputLayout(equation, space.method.order).size(), n + 1),
+                       local.interpolation.col(0).head(shared) * std::sqrt(terms.cell.area()),
+                       terms.load_size,
+                       local.elimination_seconds};
+  system.load << -residual.col(n), values.leftCols(n).transpose();
+  system.output << values, output_gradient, product(terms.flux_of_sigma, flux) + terms.flux_of_u;
+  return system;
+}
+
+double spring_stiffness(const Equation& equation, const Mesh& mesh, int element) {
+  const Element& cell = mesh.elements[element];
+  const Points point = mesh.grid.physical_points(gauss_quadrature(cell.rectangles, 1).points);
+  return equation.material(cell).law->moduli(point).scale() / cell.area();
+}
+
+Matrix source_moments(const Space& space, const Equation& equation) {
+  const Mesh& mesh = *space.mesh;
+  const int count = polynomial_count(2, space.method.order);
+  struct Integrator {
+    Points points;
+    Matrix weighted_values;
+  };
+  const auto integrator = [&](int element) {
+    Quadrature rule = element_quadrature(mesh.elements[element], space.method.order);
+    const Matrix values = space.shapes.basis(element).values(rule.points);
+    return Integrator{std::move(rule.points),
+                      scale_rows(mesh.grid.pixel_area() * rule.weights, values)};
+  };
+  std::vector<std::optional<Integrator>> repeated(space.shapes.count());
+  for (int shape = 0; shape < space.shapes.count(); ++shape) {
+    if (space.shapes.is_repeated(shape)) {
+      repeated[shape] = integrator(space.shapes.first_element(shape));
+    }
+  }
+
+  Matrix moments = Matrix::Zero(equation.components() * count, std::ssize(mesh.elements));
+  const auto integrate = [&](std::int64_t element) {
+    const Element& cell = mesh.elements[element];
+    const auto& common = repeated[space.shapes.of(element)];
+    std::optional<Integrator> own;
+    for (int i = 0; i < equation.components(); ++i) {
+      const Field& source = equation.material(cell).source[i];
+      if (source.is_constant()) {
+        moments(i * count, element) =
+            source.constant() * mesh.grid.pixel_area() * std::sqrt(cell.area());
+        continue;
+      }
+      if (!common && !own) {
+        own = integrator(element);
+      }
+      const Integrator& rule = common ? *common : *own;
+      const Vector values = source(mesh.grid.physical_points(cell.absolute(rule.points)));
+      moments.col(element).segment(i * count, count) = inner(rule.weighted_values, values);
+    }
+  };
+  parallel_for(moments.cols(), integrate, "Integrating the source");
+  return moments;
+}
+
+}  // namespace pixvem

@@ -1,0 +1,33 @@
+#include "physics/field.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "base/error.hpp"
+
+namespace pixvem {
+
+Field::Field(double constant, std::string name) : constant_(constant), name_(std::move(name)) {}
+
+Field::Field(Function function, std::string name)
+    : function_(std::move(function)), name_(std::move(name)) {}
+
+Vector Field::operator()(const Points& points, const Points& normals) const {
+  Vector values = function_ ? function_(points, normals) : Vector::Constant(points.rows(), constant_);
+  require(values.array().isFinite(), values, points, "be finite");
+  return values;
+}
+
+void Field::require(const Eigen::Array<bool, Eigen::Dynamic, 1>& holds, const Vector& values,
+                    const Points& points, std::string_view requirement) const {
+  for (Eigen::Index i = 0; i < holds.size(); ++i) {
+    if (!holds[i]) {
+      throw InputError(
+          "{} must {}, but is {}{}", name_, requirement,
+          std::isnan(values[i]) ? "NaN" : fmt::format("{:g}", values[i]),
+          function_ ? fmt::format(" at x = {:g}, y = {:g}", points(i, 0), points(i, 1)) : "");
+    }
+  }
+}
+
+}  // namespace pixvem

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "physics/field.hpp"
+
+namespace pixvem {
+
+/// A field with c components at some points, one row a point. Column 2i + a of the gradient is
+/// ∂u_i/∂x_a, in physical units.
+struct FieldValues {
+  Matrix value;
+  Matrix gradient;
+};
+
+/// The flux is σ = C ∇u + λ (div u) I, with both indexed like FieldValues::gradient. λ stands apart
+/// because it may be huge, and then must stay out of penalties.
+struct Moduli {
+  Matrix tensor;  ///< one row a point, with entry (I, J) of C in column 2c I + J
+  Vector lambda;  ///< empty for diffusion
+
+  /// The largest diagonal entry of C.
+  double scale() const;
+  Matrix flux(const Matrix& gradient) const;
+};
+
+/// A quantity for the outputs, one row a point. Vectors have three columns, and symmetric tensors
+/// six: xx, yy, zz, xy, yz, xz.
+struct NamedValues {
+  std::string name;
+  Matrix values;
+};
+
+/// A linear constitutive law.
+class Law {
+ public:
+  virtual ~Law() = default;
+
+  virtual int components() const = 0;
+  virtual bool is_constant() const = 0;
+  /// Whether σ is one constant times ∇u.
+  virtual bool is_laplacian() const { return false; }
+  /// Throws an InputError where the law is not elliptic.
+  virtual Moduli moduli(const Points& points) const = 0;
+  /// The solution and what users derive from it.
+  virtual std::vector<NamedValues> outputs(const Points& points, const FieldValues& u) const = 0;
+};
+
+std::shared_ptr<const Law> isotropic_diffusion(Field conductivity);
+std::shared_ptr<const Law> anisotropic_diffusion(Field xx, Field xy, Field yy);
+
+enum class Plane { strain, stress };
+std::shared_ptr<const Law> lame_elasticity(Field lambda, Field mu, Plane plane);
+std::shared_ptr<const Law> young_elasticity(Field young, Field poisson, Plane plane);
+
+}  // namespace pixvem

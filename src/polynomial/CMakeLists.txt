@@ -1,0 +1,1 @@
+pixvem_add_layer(polynomial PUBLIC pixvem_algebra)

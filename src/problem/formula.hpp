@@ -1,0 +1,38 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <string_view>
+
+#include "physics/field.hpp"
+
+namespace pixvem {
+
+/// Names that stand for formulas, in lower case.
+using Definitions = std::map<std::string, std::string>;
+
+/// A formula in x and y, and on a boundary in nx and ny. Safe to share between threads.
+class Formula {
+ public:
+  enum class Scope { domain, boundary };
+
+  /// Throws an InputError that starts with `name`.
+  Formula(std::string_view text, const std::string& name, Scope scope = Scope::domain,
+          const Definitions& definitions = {});
+
+  double operator()(double x, double y) const;
+
+  /// A constant field if the formula has no variable.
+  Field field() const;
+
+ private:
+  std::string name_;
+  std::string text_;
+  std::size_t id_;  // of the text, among those that any thread has compiled
+  bool is_constant_;
+};
+
+/// Whether formulas give this name a meaning of their own.
+bool is_reserved_name(const std::string& name);
+
+}  // namespace pixvem

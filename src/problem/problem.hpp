@@ -1,0 +1,106 @@
+#pragma once
+
+#include <array>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "analysis/errors.hpp"
+#include "element/method.hpp"
+#include "geometry/exact_surface.hpp"
+#include "geometry/region.hpp"
+#include "image/read.hpp"
+#include "image/selection.hpp"
+#include "physics/equation.hpp"
+#include "problem/document.hpp"
+
+namespace pixvem {
+
+enum class SurfaceMode { automatic, smooth, pixels };
+enum class SpaceKind { vem, fem_q, fem_p };
+
+/// How problem files spell the values of each enumeration, in its order.
+inline const Setting::Names surface_names{"auto", "smooth", "pixels"};
+inline const Setting::Names space_names{"vem", "fem-q", "fem-p"};
+inline const Setting::Names correction_names{"sbm", "bhl", "bdt", "none"};
+inline const Setting::Names pixel_rule_names{"inner", "centre"};
+
+struct ImageSpec {
+  std::string name;  ///< where it was given, for messages
+  std::filesystem::path path;
+  ReadOptions read;
+  std::optional<Point> origin;
+  /// One for each material. Empty for the default selection.
+  std::vector<Selection> selections;
+};
+
+struct ShapeSpec {
+  Box box;
+  int pixels;  ///< along the longer side of the box
+  PixelRule rule = PixelRule::inner;
+};
+
+struct DomainSpec {
+  std::string name;  ///< where it was given, for messages
+  /// Exactly one of these two.
+  std::optional<ImageSpec> image;
+  std::optional<ShapeSpec> shape;
+  /// The exact shapes of the domain and of each material. Any may be empty.
+  Region region;
+  std::vector<Region> material_regions;
+  SurfaceMode surface = SurfaceMode::automatic;
+  std::array<bool, 2> periodic{false, false};
+};
+
+/// The faces that a boundary entry applies to: those that meet all that is given.
+struct BoundaryPlace {
+  static constexpr int walls = 4;  ///< the boundary that is no side of the image
+
+  std::string name;    ///< for results
+  std::string origin;  ///< for messages
+  /// xmin, xmax, ymin, ymax and the walls.
+  std::array<bool, 5> parts{true, true, true, true, true};
+  std::optional<Field> where;
+  std::optional<Selection> neighbour;  ///< the stored value behind the face
+};
+
+/// Blocks are halved towards a point.
+struct Refinement {
+  std::string name;
+  Point point;
+  std::optional<int> levels;  ///< by default, as many as the order allows
+};
+
+struct MeshSpec {
+  std::optional<int> block;
+  std::vector<Refinement> refinements;
+  bool delta_refinement = false;
+};
+
+/// A problem file, checked and given meaning. No image has been read yet.
+struct Problem {
+  explicit Problem(Document source) : document(std::move(source)) {}
+
+  Document document;
+  DomainSpec domain;
+  MeshSpec mesh;
+  SpaceKind space = SpaceKind::vem;
+  Method method;
+  /// γ = gamma_bar k², unless γ is given; without either, γ is the default for the order.
+  std::optional<double> gamma;
+  std::optional<double> gamma_bar;
+  std::optional<double> tolerance;
+  bool condition_number = false;
+  Equation equation;
+  std::vector<BoundaryPlace> places;  ///< one for each of equation.boundaries
+  std::optional<ExactSolution> exact;
+
+  /// The method at another order, with the γ that goes with it.
+  Method method_at(int order) const;
+};
+
+Problem read_problem(const Document& document);
+
+}  // namespace pixvem

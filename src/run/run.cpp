@@ -1,0 +1,52 @@
+#include "run/run.hpp"
+
+#include <utility>
+
+#include "base/stopwatch.hpp"
+#include "run/meshing.hpp"
+#include "run/warnings.hpp"
+#include "solver/solve_vem.hpp"
+
+namespace pixvem {
+namespace {
+
+void analyse(Run& run) {
+  const Problem& problem = run.problem;
+  run.totals = integrate(run.solution(), problem.equation);
+  run.extremes = find_extremes(run.solution());
+  if (problem.exact) {
+    MaterialAt material_at;
+    if (run.domain.exact && problem.equation.materials.size() > 1) {
+      material_at = [&](const Point& x) { return run.domain.exact->material_at(x); };
+    }
+    run.errors = measure_errors(run.solution(), *problem.exact, material_at);
+  }
+  run.warnings = collect_warnings(run);
+}
+
+}  // namespace
+
+Run run_problem(Problem given) {
+  const Stopwatch total;
+  Stopwatch watch;
+  Run run{std::move(given)};
+  const Problem& problem = run.problem;
+  run.domain = make_domain(problem.domain, pixel_subdivision(problem));
+  run.seconds.domain = watch.lap();
+
+  run.block = choose_block(problem, run.domain);
+  run.method = problem.method;
+  const auto mesh = mesh_domain(problem, run.domain, lay_blocks(problem, run.domain, run.block));
+  run.seconds.mesh = watch.lap();
+
+  run.solved =
+      solve_vem(mesh, run.domain.surface(), problem.equation, run.method, problem.condition_number);
+  watch.lap();
+
+  analyse(run);
+  run.seconds.analysis = watch.lap();
+  run.seconds.total = total.seconds();
+  return run;
+}
+
+}  // namespace pixvem

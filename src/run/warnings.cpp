@@ -1,0 +1,75 @@
+#include "run/warnings.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+namespace pixvem {
+namespace {
+
+using Warnings = std::vector<std::string>;
+
+void check_boundary_entries(const Run& run, Warnings& warnings) {
+  std::vector<bool> used(run.problem.places.size());
+  for (const MacroEdge& edge : run.solution().mesh().edges) {
+    if (edge.tag.condition != none) {
+      used[edge.tag.condition] = true;
+    }
+  }
+  for (std::size_t entry = 0; entry < used.size(); ++entry) {
+    if (!used[entry]) {
+      warnings.push_back(
+          fmt::format("{} applies to no part of the boundary", run.problem.places[entry].origin));
+    }
+  }
+}
+
+void check_fallback(const Run& run, Warnings& warnings) {
+  if (const auto count = run.solved.report.fallback_elements.size(); count > 0) {
+    warnings.push_back(fmt::format(
+        "on {} of {} elements the boundary correction falls back towards the staircase, because a "
+        "feature is too thin for it{}",
+        count, run.solution().mesh().elements.size(),
+        run.domain.exact ? " or the exact shape is not near the pixels" : ""));
+  }
+  if (const auto& recovered = run.domain.recovered; recovered && recovered->fallback_faces > 0) {
+    warnings.push_back(fmt::format(
+        "at {} of {} pixel faces the image does not determine a smooth boundary, and a plainer "
+        "contour is used",
+        recovered->fallback_faces, recovered->faces));
+  }
+}
+
+void check_floating_parts(const Run& run, Warnings& warnings) {
+  const std::vector<FloatingPartReport>& parts = run.solved.report.floating_parts;
+  if (parts.empty()) {
+    return;
+  }
+  std::int64_t pixels = 0;
+  for (const FloatingPartReport& part : parts) {
+    pixels += part.pixels;
+  }
+  warnings.push_back(fmt::format(
+      "no boundary condition holds {} floating part{} of {} pixels{}; the {} is set to zero there",
+      parts.size(), parts.size() > 1 ? "s" : "", pixels, parts.size() > 1 ? " in all" : "",
+      run.solution().components() == 1 ? "mean of u" : "free rigid motion"));
+  const double imbalance = std::ranges::max(parts, {}, &FloatingPartReport::imbalance).imbalance;
+  if (imbalance > 1e-6) {
+    warnings.push_back(fmt::format(
+        "the loads on a floating part were out of balance by a share of {:.1e}, which was taken "
+        "off evenly",
+        imbalance));
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> collect_warnings(const Run& run) {
+  Warnings warnings = run.domain.image ? run.domain.image->warnings : Warnings{};
+  check_boundary_entries(run, warnings);
+  check_fallback(run, warnings);
+  check_floating_parts(run, warnings);
+  return warnings;
+}
+
+}  // namespace pixvem
