@@ -379,6 +379,9 @@ def test_compressed_dicom(pixvem, tmp_path, syntax, encode):
         assert "JPEG 2000" in pixvem.error("info", "v.dcm")
     else:
         assert_holds(pixvem, "v.dcm", VOLUME)
+    image.Rows = 9
+    image.save_as(tmp_path / "v.dcm")
+    assert "DICOM" in pixvem.error("info", "v.dcm")
 
 
 def test_rescaled_values(pixvem, tmp_path):

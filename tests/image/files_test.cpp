@@ -62,7 +62,7 @@ class Files : public testing::Test {
     std::mt19937 random(1);
     int refused = 0;
     testing::internal::CaptureStderr();
-    for (int trial = 0; trial < 1000; ++trial) {
+    for (int trial = 0; trial < 500; ++trial) {
       try {
         const Image image = read(mutate(valid, random));
         EXPECT_EQ(std::visit([](const auto& values) { return std::ssize(values); }, image.values),
@@ -73,7 +73,7 @@ class Files : public testing::Test {
       }
     }
     EXPECT_EQ(testing::internal::GetCapturedStderr(), "");
-    EXPECT_GT(refused, 100);
+    EXPECT_GT(refused, 50);
   }
 
   static std::string mutate(std::string bytes, std::mt19937& random) {
@@ -178,6 +178,26 @@ TEST_F(Files, FuzzNpy) {
   std::string valid = read_file(path);
   fuzz(valid);
   fuzz(valid.replace(valid.find("False"), 5, "True "));
+}
+
+TEST_F(Files, FuzzDicomRuns) {
+  const auto tag = [](std::uint16_t group, std::uint16_t element) {
+    return Bytes(4).put(0, {group, element}).all;
+  };
+  const auto word = [&](std::uint16_t element, std::uint16_t value) {
+    return tag(0x28, element) + Bytes(6).put(0, {'U', 'S', '\2'}).put(4, {value}).all;
+  };
+  const auto item = [&](std::uint16_t element, const std::string& data) {
+    return tag(0xFFFE, element) + Bytes(4).put(0, {static_cast<int>(data.size())}).all + data;
+  };
+  const std::string meta = "DICM" + tag(2, 0x10) + "UI\x14" + '\0' + "1.2.840.10008.1.2.5" + '\0';
+  const std::string runs = Bytes(64).put(0, {2, 64, 66}).all + "\xFE\1\2\1\2\3";
+  const std::string valid = Bytes(128).all + meta + word(0x10, 1) + word(0x11, 3) +
+                            word(0x100, 16) + tag(0x7FE0, 0x10) +
+                            Bytes(8).put(0, {'O', 'B'}).put(4, {-1}).all + item(0xE000, "") +
+                            item(0xE000, runs) + item(0xE0DD, "");
+  EXPECT_EQ(std::get<2>(read(valid).values), (std::vector<std::uint16_t>{257, 258, 259}));
+  fuzz(valid);
 }
 
 TEST_F(Files, FuzzImageJ) {

@@ -6,7 +6,9 @@
 
 #include <dcmtk/dcmdata/dcdeftag.h>
 #include <dcmtk/dcmdata/dcmetinf.h>
-#include <dcmtk/dcmdata/dcrledrg.h>
+#include <dcmtk/dcmdata/dcpixel.h>
+#include <dcmtk/dcmdata/dcpixseq.h>
+#include <dcmtk/dcmdata/dcpxitem.h>
 #include <dcmtk/dcmdata/dcuid.h>
 #include <dcmtk/dcmjpeg/djdecode.h>
 #include <dcmtk/dcmjpls/djdecode.h>
@@ -22,7 +24,6 @@ namespace {
 struct Toolkit {
   Toolkit() {
     OFLog::getLogger("dcmtk").setLogLevel(OFLogger::OFF_LOG_LEVEL);
-    DcmRLEDecoderRegistration::registerCodecs();
     DJDecoderRegistration::registerCodecs();
     DJLSDecoderRegistration::registerCodecs();
   }
@@ -31,6 +32,57 @@ struct Toolkit {
 void require(const OFCondition& status) {
   if (status.bad()) {
     throw InputError("it is a truncated or corrupt DICOM file ({})", status.text());
+  }
+}
+
+void require_intact(bool intact) {
+  if (!intact) {
+    throw InputError("its run-length encoded pixels are corrupt");
+  }
+}
+
+/// The one fragment that holds a run-length encoded frame.
+std::span<const std::byte> rle_fragment(DcmElement& element, std::int64_t frame) {
+  auto* const pixels = dynamic_cast<DcmPixelData*>(&element);
+  DcmPixelSequence* fragments = nullptr;
+  DcmPixelItem* fragment = nullptr;
+  Uint8* bytes = nullptr;
+  require_intact(pixels != nullptr);
+  require(pixels->getEncapsulatedRepresentation(EXS_RLELossless, nullptr, fragments));
+  require(fragments->getItem(fragment, frame + 1));  // the first is a table of offsets
+  require(fragment->getUint8Array(bytes));
+  return std::as_bytes(std::span(bytes, fragment->getLength()));
+}
+
+/// Decodes the PackBits at the start of `runs` into every `stride`th byte of `out`.
+void unpack_bits(std::span<const std::byte> runs, std::span<std::byte> out, std::size_t stride) {
+  for (std::size_t filled = 0; filled < out.size();) {
+    const int code = runs.empty() ? 0 : std::to_integer<int>(runs[0]);
+    const bool literal = code < 128;
+    const std::size_t count = literal ? code + 1 : code == 128 ? 0 : 257 - code;
+    const std::size_t stored = 1 + (literal ? count : std::min<std::size_t>(count, 1));
+    require_intact(stored <= runs.size());
+    for (std::size_t i = 0; i < count && filled < out.size(); ++i, filled += stride) {
+      out[filled] = runs[literal ? 1 + i : 1];
+    }
+    runs = runs.subspan(stored);
+  }
+}
+
+/// A count and 15 offsets, then a segment for each byte of a pixel, the high bytes first. DCMTK's
+/// decoder is not used, as it follows damaged offsets out of bounds.
+void decode_rle(std::span<const std::byte> fragment, const Header& header,
+                std::span<std::byte> page) {
+  const auto field = [&](std::size_t i) { return little_endian(fragment.subspan(4 * i, 4)); };
+  const std::size_t bytes = header.type.bytes;
+  const std::size_t segments = bytes * header.channels;
+  require_intact(fragment.size() >= 64 && field(0) == segments);
+  for (std::size_t s = 0; s < segments; ++s) {
+    const std::size_t begin = field(1 + s);
+    const std::size_t end = s + 1 < segments ? field(2 + s) : fragment.size();
+    require_intact(64 <= begin && begin < end && end <= fragment.size());
+    const std::size_t first_byte = s / bytes * bytes + (bytes - 1 - s % bytes);
+    unpack_bits(fragment.subspan(begin, end - begin), page.subspan(first_byte), segments);
   }
 }
 
@@ -97,6 +149,9 @@ Header DicomFile::describe() {
   if ((bits != 8 && bits != 16 && bits != 32) || (header.channels != 1 && header.channels != 3)) {
     throw InputError("DICOM pixels of {} x {} bits are not supported", header.channels, bits);
   }
+  if (header.channels == 3 && photometric != "RGB" && data().getOriginalXfer() == EXS_RLELossless) {
+    throw InputError("DICOM colours are supported only as RGB");
+  }
   header.meaning = photometric == "PALETTE COLOR" ? "palette indices"
                    : photometric == "MONOCHROME1"
                        ? "MONOCHROME1 samples as stored: viewers show the least as white"
@@ -113,14 +168,32 @@ Header DicomFile::describe() {
 void DicomFile::read_frame(std::int64_t frame, const Header& header, std::span<std::byte> page) {
   DcmElement* pixels = nullptr;
   require(data().findAndGetElement(DCM_PixelData, pixels));
+  if (data().getOriginalXfer() == EXS_RLELossless) {
+    decode_rle(rle_fragment(*pixels, frame), header, page);
+  } else {
+    decode_frame(*pixels, frame, header, page);
+  }
+  clear_unused_bits(header.type, page);
+}
+
+void DicomFile::decode_frame(DcmElement& pixels, std::int64_t frame, const Header& header,
+                             std::span<std::byte> page) {
   const Buffer stored(std::ssize(page) + std::ssize(page) % 2);
+  // DCMTK does not say if a JPEG frame is smaller than the header claims. This mark then stays.
+  const auto mark = std::as_bytes(std::span("\x9E\x37\x79\xB9\x7F\x4A\x7C"));
+  const auto end =
+      stored.span().first(page.size()).last(page.size() < mark.size() ? 0 : mark.size());
+  std::ranges::copy(mark.first(end.size()), end.begin());
   Uint32 fragment = frame == next_frame_ ? next_fragment_ : 0;
   OFString colours;
-  const OFCondition status = pixels->getUncompressedFrame(
+  const OFCondition status = pixels.getUncompressedFrame(
       &data(), frame, fragment, stored.span().data(), stored.span().size(), colours, &cache_);
   if (status.bad()) {
     throw InputError("its DICOM pixels, in {}, are corrupt or not supported ({})",
                      DcmXfer(data().getOriginalXfer()).getXferName(), status.text());
+  }
+  if (std::ranges::equal(end, mark)) {
+    throw InputError("its DICOM frames are smaller than its header says");
   }
   next_frame_ = frame + 1;
   next_fragment_ = fragment;
@@ -128,7 +201,6 @@ void DicomFile::read_frame(std::int64_t frame, const Header& header, std::span<s
     throw InputError("DICOM colours are supported only as interleaved RGB");
   }
   std::memcpy(page.data(), stored.span().data(), page.size());
-  clear_unused_bits(header.type, page);
 }
 
 int DicomFile::word(const DcmTagKey& tag) {

@@ -18,7 +18,7 @@ class DicomFile {
  public:
   explicit DicomFile(const std::filesystem::path& path);
 
-  /// Directories and reports are not. A file that ends before its pixels is, and is refused.
+  /// False for a directory or a report, but true for an image that ends before its pixels.
   bool is_image();
   bool has_frame_groups();
   std::int64_t frame_count();
@@ -40,9 +40,9 @@ class DicomFile {
   DcmDataset& data() { return *file_.getDataset(); }
 
   int word(const DcmTagKey& tag);
-
   void read_plane(Header& header);
-
+  void decode_frame(DcmElement& pixels, std::int64_t frame, const Header& header,
+                    std::span<std::byte> page);
   /// The bits above BitsStored may hold an overlay, and need not repeat the sign.
   void clear_unused_bits(SampleType type, std::span<std::byte> page);
 
