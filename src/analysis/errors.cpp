@@ -54,8 +54,8 @@ Errors measure_errors(const Solution& solution, const ExactSolution& exact,
                       const MaterialAt& material_at) {
   const Mesh& mesh = solution.mesh();
   Matrix squares(4, mesh.elements.size());
-  const auto measure_element = [&](std::int64_t element) {
-    Quadrature rule = solution.quadrature(element, solution.order() + 2);
+  const auto measure_element = [&](std::int64_t element, int points) {
+    Quadrature rule = solution.quadrature(element, points);
     if (material_at) {
       drop_points_across_interfaces(material_at, mesh.elements[element].label, rule);
     }
@@ -67,7 +67,17 @@ Errors measure_errors(const Solution& solution, const ExactSolution& exact,
     squares.col(element) << square(computed.gradient - wanted.gradient), square(wanted.gradient),
         square(computed.value - wanted.value), square(wanted.value);
   };
-  parallel_for(squares.cols(), measure_element, "Measuring errors");
+  parallel_for(
+      squares.cols(), [&](std::int64_t e) { measure_element(e, solution.order() + 2); },
+      "Measuring errors");
+
+  // An element with much of the error may hold a singularity, which that rule would understate.
+  const double large = 0.05 * squares.row(0).sum();
+  parallel_for(squares.cols(), [&](std::int64_t e) {
+    if (squares(0, e) > large && mesh.elements[e].rectangles.size() < max_rule_size) {
+      measure_element(e, max_rule_size);
+    }
+  });
 
   const Vector norms = squares.rowwise().sum().cwiseSqrt();
   const auto relative = [](double error, double norm) { return norm > 0 ? error / norm : error; };

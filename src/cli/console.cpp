@@ -28,7 +28,8 @@ class ProgressBar {
       if (is_terminal_ && announced_) {
         fmt::print(stderr, "\r\033[K");
       }
-    } else if (is_terminal_ && age_.seconds() > 1 && (!announced_ || since_drawn_.seconds() > 0.1)) {
+    } else if (is_terminal_ && age_.seconds() > 1 &&
+               (!announced_ || since_drawn_.seconds() > 0.1)) {
       constexpr int width = 30;
       const int done = static_cast<int>(fraction * width);
       fmt::print(stderr, "\r\033[K{:<24} [{:#<{}}{:.<{}}] {:3.0f} %", task, "", done, "",

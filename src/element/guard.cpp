@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <optional>
+#include <utility>
 
 #include "base/parallel.hpp"
 
@@ -13,69 +15,80 @@ namespace {
 constexpr double regular_trace_constant = 2.5;
 
 /// The true cell may not be so much thinner than its pixels that the trace constant grows more.
-constexpr double max_thinning = 200;
+constexpr double max_thinning = 1000;
 
 /// The share of the energy that Nitsche's terms must leave.
-constexpr double least_coercivity = 0.02;
+constexpr double least_coercivity = 0.1;
 
 /// A shift is halved this many times before it is dropped.
 constexpr int max_halvings = 3;
 
-/// The integrals of one element that decide its stability, for the Laplacian on P_k.
+/// Tests the boundary terms of one element for coercivity, for the Laplacian on P_k.
 class StabilityTest {
  public:
   StabilityTest(const Grid& grid, const Element& element, const OrthonormalBasis& basis)
       : grid_(grid), size_(element.size), basis_(basis), lower_(basis.count(basis.degree() - 1)) {
     cell_mass_ = Matrix::Identity(lower_, lower_);
     boundary_mass_ = Matrix::Zero(lower_, lower_);
-    consistency_ = penalty_ = symmetric_penalty_ = Matrix::Zero(basis.size(), basis.size());
+    consistency_ = penalty_ = Matrix::Zero(basis.size(), basis.size());
   }
 
-  void add(const BoundaryCurve& curve, EdgeRole role, bool is_interface, Correction correction) {
+  void add(BoundaryCurve curve, EdgeRole role, bool is_interface, Correction correction) {
     const Matrix values = basis_.values(curve.staircase);
     boundary_mass_ += inner(values.leftCols(lower_), curve.weights, values.leftCols(lower_));
-    if (is_interface && curve.has_gap()) {
-      const Matrix shifted = basis_.values(curve.surface()).leftCols(lower_);
-      const Vector stretch = curve.surface_normal.rowwise().squaredNorm().cwiseQuotient(curve.weights);
-      boundary_mass_ += inner(shifted, stretch, shifted);
+    if (role.flux) {
+      add_gap(curve);
     }
-    if (role.flux && curve.has_gap()) {
-      const Quadrature gap = curve.gap(basis_.degree());
-      const Matrix in_gap = basis_.values(gap.points).leftCols(lower_);
-      cell_mass_ += inner(in_gap, gap.weights, in_gap);
-    }
-    if (role.dirichlet && !curve.ray.isZero(0)) {
-      extrapolates_ = true;
+    if (is_interface) {
+      add_surface(curve);
     }
     if (role.dirichlet) {
       add_nitsche(curve, values, correction);
+      dirichlet_curves_.emplace_back(std::move(curve), role);
     }
   }
 
   double trace_constant() const { return largest_eigenvalue(boundary_mass_, cell_mass_); }
 
   /// The mildest guard that makes the form coercive, if there is one.
-  std::optional<Guard> guard() const {
-    const int k = basis_.degree();
-    Guard guard{trace_constant()};
-    if (!is_positive_definite(max_thinning * cell_mass_ - Matrix::Identity(lower_, lower_))) {
-      return std::nullopt;
+  std::optional<Guard> guard() && {
+    const bool extrapolates = std::ranges::any_of(
+        dirichlet_curves_, [](const auto& entry) { return !entry.first.ray.isZero(0); });
+    const std::optional<Guard> plain = stiffened();
+    if (!extrapolates || (plain && is_coercive(plain->stiffening))) {
+      return plain;
     }
-    guard.stiffening =
-        std::max(1.0, guard.trace_constant * size_ / (regular_trace_constant * k * k));
-    if (!extrapolates_ || is_coercive(guard.stiffening, penalty_)) {
-      return guard;
-    }
-    guard.symmetric_penalty = true;
-    for (int attempt = 0; attempt < 3; ++attempt, guard.stiffening *= 4) {
-      if (is_coercive(guard.stiffening, symmetric_penalty_)) {
-        return guard;
+    for (const auto& [curve, role] : dirichlet_curves_) {
+      add_surface(curve);
+      if (!role.flux) {
+        add_gap(curve);
       }
     }
-    return std::nullopt;
+    std::optional<Guard> on_surface = stiffened();
+    if (on_surface) {
+      on_surface->integrates_gap = true;
+    }
+    return on_surface;
   }
 
  private:
+  void add_gap(const BoundaryCurve& curve) {
+    if (curve.has_gap()) {
+      const Quadrature gap = curve.gap(basis_.degree());
+      const Matrix values = basis_.values(gap.points, basis_.degree() - 1);
+      cell_mass_ += inner(values, gap.weights, values);
+    }
+  }
+
+  void add_surface(const BoundaryCurve& curve) {
+    if (curve.has_gap()) {
+      const Matrix values = basis_.values(curve.surface(), basis_.degree() - 1);
+      const Vector weights =
+          curve.surface_normal.rowwise().squaredNorm().cwiseQuotient(curve.weights);
+      boundary_mass_ += inner(values, weights, values);
+    }
+  }
+
   void add_nitsche(const BoundaryCurve& curve, const Matrix& values, Correction correction) {
     const Matrix extrapolated = basis_.values(curve.staircase + curve.ray);
     const Matrix both = values + extrapolated;
@@ -83,14 +96,22 @@ class StabilityTest {
       const Matrix moments = inner(values.leftCols(lower_), curve.staircase_normal.col(axis), both);
       consistency_ -= grid_.axis_weights()[axis] * inner(basis_.derivative(axis), moments);
     }
-    const Vector weights = penalty_weights(grid_, curve);
-    const Matrix test = penalty_test(basis_, curve, values, extrapolated, correction, {});
-    penalty_ += inner(test, weights, extrapolated);
-    symmetric_penalty_ += inner(extrapolated, weights, extrapolated);
+    penalty_ += inner(penalty_test(basis_, curve, values, correction),
+                      penalty_weights(grid_, curve), extrapolated);
   }
 
-  bool is_coercive(double stiffening, const Matrix& penalty) const {
-    Matrix form = consistency_ + stiffening * default_gamma(basis_.degree()) / size_ * penalty;
+  /// A penalty and stabilisation that match the trace constant, unless the true cell is too thin.
+  std::optional<Guard> stiffened() const {
+    if (!is_positive_definite(max_thinning * cell_mass_ - Matrix::Identity(lower_, lower_))) {
+      return std::nullopt;
+    }
+    const int k = basis_.degree();
+    const double constant = trace_constant();
+    return Guard{constant, std::max(1.0, constant * size_ / (regular_trace_constant * k * k))};
+  }
+
+  bool is_coercive(double stiffening) const {
+    Matrix form = consistency_ + stiffening * default_gamma(basis_.degree()) / size_ * penalty_;
     for (int axis = 0; axis < 2; ++axis) {
       const Matrix& derivative = basis_.derivative(axis);
       form += (1 - least_coercivity) * grid_.axis_weights()[axis] *
@@ -103,12 +124,11 @@ class StabilityTest {
   int size_;
   const OrthonormalBasis& basis_;
   int lower_;  // dim P_{k−1}
-  bool extrapolates_ = false;
+  std::vector<std::pair<BoundaryCurve, EdgeRole>> dirichlet_curves_;
   Matrix cell_mass_;
   Matrix boundary_mass_;
   Matrix consistency_;
   Matrix penalty_;
-  Matrix symmetric_penalty_;
 };
 
 /// Scales the shifts on the sides of the `unstable` elements, and on their neighbours as far as
@@ -156,7 +176,7 @@ std::vector<Guard> guard_elements(const Mesh& mesh, const Shapes& shapes,
                       edge.kind == MacroEdge::Kind::interface, method.correction);
       }
     }
-    return method.fallback ? stability.guard() : Guard{stability.trace_constant()};
+    return method.fallback ? std::move(stability).guard() : Guard{stability.trace_constant()};
   };
 
   std::vector<int> pending;
@@ -195,11 +215,7 @@ BoundaryCurve local_curve(const Mesh& mesh, const std::vector<BoundaryCurve>& cu
 }
 
 Matrix penalty_test(const OrthonormalBasis& basis, const BoundaryCurve& curve,
-                    const Matrix& on_staircase, const Matrix& extrapolated, Correction correction,
-                    const Guard& guard) {
-  if (guard.symmetric_penalty) {
-    return extrapolated;
-  }
+                    const Matrix& on_staircase, Correction correction) {
   Matrix test = on_staircase;
   for (int axis = 0; axis < 2 && correction == Correction::sbm; ++axis) {
     const Matrix& derivative = basis.derivative(axis);

@@ -23,15 +23,17 @@ struct Guard {
   double trace_constant = 0;
   /// Scales the penalty and the stabilisation on the boundary.
   double stiffening = 1;
-  /// The penalty tests with q(x + δσ), which makes it positive. Accuracy is unchanged.
-  bool symmetric_penalty = false;
+  /// Dirichlet conditions are imposed on Γ itself, and the gap is integrated over as for a flux
+  /// condition. That is as accurate as extrapolating, and coercive on any true cell.
+  bool integrates_gap = false;
   /// The correction reaches only part of the way to Γ. The boundary is locally of first order.
   bool shortened = false;
 };
 
-/// Tests each boundary element for coercivity and takes the first remedy that restores it: a stiffer
-/// penalty, a symmetric one, then ever shorter shifts, which changes `curves`. The outcome depends
-/// on geometry, order and correction alone. Without `method.fallback` it only measures.
+/// Tests each boundary element for coercivity and takes the first remedy that restores it: a
+/// stiffer penalty, integrating over the gap, then ever shorter shifts, which changes `curves`. The
+/// outcome depends on geometry, order and correction alone. Without `method.fallback` it only
+/// measures.
 std::vector<Guard> guard_elements(const Mesh& mesh, const Shapes& shapes,
                                   std::vector<BoundaryCurve>& curves, const Method& method,
                                   const std::function<EdgeRole(const MacroEdge&)>& role);
@@ -39,11 +41,9 @@ std::vector<Guard> guard_elements(const Mesh& mesh, const Shapes& shapes,
 /// A curve as one side of its edge sees it, in that element's relative coordinates.
 BoundaryCurve local_curve(const Mesh& mesh, const std::vector<BoundaryCurve>& curves, Side side);
 
-/// The polynomials that Nitsche's penalty tests with, at the curve's nodes, given the basis there
-/// and at the ends of the rays.
+/// The polynomials q̂ that Nitsche's penalty tests with, given the basis at the curve's nodes.
 Matrix penalty_test(const OrthonormalBasis& basis, const BoundaryCurve& curve,
-                    const Matrix& on_staircase, const Matrix& extrapolated, Correction correction,
-                    const Guard& guard);
+                    const Matrix& on_staircase, Correction correction);
 
 /// ds on the staircase, times the Laplacian's coefficient along its normal.
 Vector penalty_weights(const Grid& grid, const BoundaryCurve& curve);

@@ -175,8 +175,8 @@ LocalSpace::LocalSpace(const Space& space, int element)
     elliptic_projector(0, n - moments) = 1;
   } else {
     const Vector one = interpolation.col(0);
-    const Matrix mean = one.cwiseProduct(tables.weights).transpose() /
-                        one.cwiseAbs2().dot(tables.weights);
+    const Matrix mean =
+        one.cwiseProduct(tables.weights).transpose() / one.cwiseAbs2().dot(tables.weights);
     elliptic_projector.row(0) = mean - product(product(mean, interpolation), elliptic_projector);
   }
 

@@ -35,7 +35,8 @@ Shapes::Shapes(const Mesh& mesh, int order) {
   std::map<std::vector<int>, int> known;
   for (int element = 0; element < std::ssize(mesh.elements); ++element) {
     std::vector<int> key = signature(mesh, mesh.elements[element]);
-    const int shape = key.empty() ? count() : known.try_emplace(std::move(key), count()).first->second;
+    const int shape =
+        key.empty() ? count() : known.try_emplace(std::move(key), count()).first->second;
     shape_of_element_.push_back(shape);
     if (shape == count()) {
       first_element_.push_back(element);

@@ -41,7 +41,8 @@ std::vector<Contact> find_contacts(const Grid& grid, std::span<const Element> el
       for (const Change& change : lines[line]) {
         const auto [below, above] = contact.elements;
         contact.end = change.position;
-        if (contact.end > contact.begin && (below != above || (contact.periodic && below != none))) {
+        if (contact.end > contact.begin &&
+            (below != above || (contact.periodic && below != none))) {
           contacts.push_back(contact);
         }
         contact.begin = change.position;

@@ -110,9 +110,7 @@ struct Mesh {
   int junction_count = 0;
 
   /// What to add to an edge's corners to have them in the coordinates of one side.
-  Point offset(Side side) const {
-    return side.index * to_point(edges[side.edge].period);
-  }
+  Point offset(Side side) const { return side.index * to_point(edges[side.edge].period); }
 
   LabelPair labels(const MacroEdge& edge) const {
     const auto [inside, outside] = edge.elements;

@@ -139,8 +139,8 @@ void add_macro_edges(Mesh& mesh, const std::vector<Segment>& segments) {
   std::vector<bool> used(segments.size());
   const auto walk = [&](int first) {
     const Segment& start = segments[first];
-    MacroEdge edge{kind_between(mesh, start.elements), start.tag, {start.from}, start.elements,
-                   start.period};
+    MacroEdge edge{
+        kind_between(mesh, start.elements), start.tag, {start.from}, start.elements, start.period};
     GridPoint heading{0, 0};
     for (int i = first; i != none && !used[i]; i = next[i]) {
       used[i] = true;

@@ -68,7 +68,8 @@ JunctionShift junction_shift(const Mesh& mesh, const Surface& surface, std::vect
   std::vector<LabelPair> pairs;
   for (int i = 0; i < curved_count; ++i) {
     const auto [a, b] = mesh.labels(*ends[i].edge);
-    if (const LabelPair pair{std::max(a, b), std::min(a, b)}; std::ranges::count(pairs, pair) == 0) {
+    if (const LabelPair pair{std::max(a, b), std::min(a, b)};
+        std::ranges::count(pairs, pair) == 0) {
       pairs.push_back(pair);
     }
   }
@@ -128,8 +129,8 @@ class Tracer {
       JunctionShift finish = ends[1];
       if (face + 1 < face_count()) {
         const auto target = closest(corners_[face + 1], face);
-        finish = target ? JunctionShift{target->position - corners_[face + 1], true}
-                        : JunctionShift{};
+        finish =
+            target ? JunctionShift{target->position - corners_[face + 1], true} : JunctionShift{};
       }
       trace_face(face, std::exchange(start, finish), finish);
     }

@@ -17,13 +17,15 @@ class EdgeTerms {
         side_number_(side),
         side_(terms.cell.sides[side]),
         edge_(terms.mesh.edges[side_.edge]),
+        guard_(terms.space.guards[terms.element]),
         curve_(local_curve(terms.mesh, terms.space.curves, side_)),
         on_staircase_(basis_.values(curve_.staircase)),
         staircase_moments_(moments(on_staircase_, curve_.staircase_normal, on_staircase_)) {
     if (curve_.has_gap()) {
-      // A Dirichlet gap only corrects the reported flux, and needs no exact rule.
+      // A gap that only corrects the reported flux needs no exact rule.
       const int order = basis_.degree();
-      gap_ = curve_.gap(terms.equation.role(edge_).flux ? order + 1 : order / 2 + 1);
+      const bool is_in_form = terms.equation.role(edge_).flux || guard_.integrates_gap;
+      gap_ = curve_.gap(is_in_form ? order + 1 : order / 2 + 1);
       in_gap_ = basis_.values(gap_.points);
     }
   }
@@ -33,11 +35,13 @@ class EdgeTerms {
       terms_.slot(terms_.trace_gap, i, axis) -= of_projection(staircase_moments_[axis], i, 1);
     }
     const Condition& condition = terms_.equation.condition(edge_, i);
-    if (condition.is_dirichlet) {
-      add_dirichlet(i, condition.value);
+    if (condition.is_dirichlet && !guard_.integrates_gap) {
+      add_extrapolated_dirichlet(i, condition.value);
     } else {
       add_gap(i);
-      if (edge_.kind == MacroEdge::Kind::interface) {
+      if (condition.is_dirichlet) {
+        add_surface_dirichlet(i, condition.value);
+      } else if (edge_.kind == MacroEdge::Kind::interface) {
         add_interface(i);
       } else if (!condition.value.is_zero() || !condition.robin.is_zero()) {
         add_flux_data(i, condition);
@@ -50,7 +54,8 @@ class EdgeTerms {
 
  private:
   /// ∫ φ n_a ψ for each axis a, with φ in P_{k−1} and ψ in the columns of `of`.
-  std::array<Matrix, 2> moments(const Matrix& values, const Points& normal, const Matrix& of) const {
+  std::array<Matrix, 2> moments(const Matrix& values, const Points& normal,
+                                const Matrix& of) const {
     const auto lower = values.leftCols(terms_.lower);
     return {inner(lower, normal.col(0), of), inner(lower, normal.col(1), of)};
   }
@@ -86,12 +91,11 @@ class EdgeTerms {
 
   double penalty(bool may_be_free) const {
     const Method& method = terms_.space.method;
-    const Guard& guard = terms_.space.guards[terms_.element];
     if (method.penalty == Penalty::inverse) {
-      return terms_.scale * inverse_margin * guard.trace_constant;
+      return terms_.scale * inverse_margin * guard_.trace_constant;
     }
     const bool is_free = may_be_free && method.penalty == Penalty::free;
-    return is_free ? 0 : terms_.scale * guard.stiffening * method.gamma / terms_.cell.size;
+    return is_free ? 0 : terms_.scale * guard_.stiffening * method.gamma / terms_.cell.size;
   }
 
   /// The first basis function is the constant, so q = 1 picks row 0 of a term tested with q.
@@ -110,31 +114,44 @@ class EdgeTerms {
            !(terms_.material.reaction.is_zero() && terms_.material.source[i].is_zero());
   }
 
-  /// −(τ ν, v) − (p(x + δσ) − g, σ(v) ν − γ/H q̂) on the staircase. The first is in T already.
-  /// Taylor's series of a polynomial is exact, so the correction evaluates p on Γ.
-  void add_dirichlet(int i, const Field& value) {
-    const Points targets = curve_.staircase + curve_.ray;
-    const Matrix extrapolated = basis_.values(targets);
-    const Matrix defect = with_data(extrapolated, data(value, targets));
-
-    const auto lifted = moments(on_staircase_, curve_.staircase_normal, defect);
+  /// −(defect, σ(v) n − γ/H q̂), given the basis where n is taken and q̂ in `test`. Testing with
+  /// v = 1 shows the flux that the form conserves.
+  void add_nitsche(int i, const Matrix& values, const Points& normal, const Matrix& test,
+                   const Vector& weights, const Matrix& defect) {
+    const auto lifted = moments(values, normal, defect);
     for (int axis = 0; axis < 2; ++axis) {
       terms_.slot(terms_.lift, i, axis) += trial(lifted[axis], i);
     }
-    const Matrix test =
-        penalty_test(basis_, curve_, on_staircase_, extrapolated, terms_.space.method.correction,
-                     terms_.space.guards[terms_.element]);
-    const Matrix penalised =
-        trial(penalty(true) * inner(test, penalty_weights(grid_, curve_), defect), i);
+    const Matrix penalised = trial(penalty(true) * inner(test, weights, defect), i);
     terms_.against_projection(i) += penalised;
+    add_sigma_flux(edge_.tag.condition, i, {lifted[0].col(0), lifted[1].col(0)}, one());
+    flux_of_u(edge_.tag.condition, i) -= one() * penalised.row(0);
+  }
 
-    // Testing with v = 1 shows the flux that the form conserves. The gap carries it on to Γ.
-    const int entry = edge_.tag.condition;
-    add_sigma_flux(entry, i, {staircase_moments_[0].col(0), staircase_moments_[1].col(0)}, one());
-    flux_of_u(entry, i) -= one() * penalised.row(0);
-    if (has_gap_balance(i)) {
-      flux_of_u(entry, i) += one() * gap_balance(i).row(0);
+  /// The paper's −(τ ν, v) − (p(x + δσ) − g, σ(v) ν − γ/H q̂) on the staircase; the first is in T
+  /// already. Taylor's series of a polynomial is exact, so the correction evaluates p on Γ.
+  void add_extrapolated_dirichlet(int i, const Field& value) {
+    const Points targets = curve_.staircase + curve_.ray;
+    add_nitsche(i, on_staircase_, curve_.staircase_normal,
+                penalty_test(basis_, curve_, on_staircase_, terms_.space.method.correction),
+                penalty_weights(grid_, curve_),
+                with_data(basis_.values(targets), data(value, targets)));
+    if (has_gap_balance(i)) {  // carries the flux on from the staircase to Γ
+      flux_of_u(edge_.tag.condition, i) += one() * gap_balance(i).row(0);
     }
+  }
+
+  /// −(τ n, q) − (p − g, σ(v) n − γ/H q) on Γ
+  void add_surface_dirichlet(int i, const Field& value) {
+    const Points points = curve_.surface();
+    const Matrix values = basis_.values(points);
+    const auto of_q = moments(values, curve_.surface_normal, values);
+    for (int axis = 0; axis < 2; ++axis) {
+      terms_.slot(terms_.test_gradient, i, axis) -= of_projection(of_q[axis], i);
+    }
+    add_nitsche(i, values, curve_.surface_normal, values,
+                grid_.axis_weights().maxCoeff() * curve_.weights,
+                with_data(values, data(value, points)));
   }
 
   /// (τ, ∇q) + (reaction p − source, q) on G, and −(τ ν, v − q) on the staircase. The part in v is
@@ -188,36 +205,38 @@ class EdgeTerms {
   }
 
   /// −(τ n, q − v(X)) on the flank at the vertex X. The neighbour's flank cancels the part in v(X),
-  /// so that is left out where the neighbour has a Dirichlet condition and no such term.
+  /// so that is left out next to a Dirichlet condition. Then flux passes through the flank.
   void add_flank(int i, int end, bool is_dirichlet) {
     const auto [first, second] = terms_.mesh.vertices[edge_.vertices[side_.index][end]].outer_edges;
     const MacroEdge& next = terms_.mesh.edges[first == side_.edge ? second : first];
     const bool next_is_dirichlet = terms_.equation.condition(next, i).is_dirichlet;
-    const int vertex = terms_.local.layout.ends[side_number_][end];
-    if (is_dirichlet ? !next_is_dirichlet || next.tag.condition == edge_.tag.condition
-                     : !next_is_dirichlet && vertex == none) {
-      return;  // the two flanks cancel, or the other one does the work
+    const bool is_in_form = !is_dirichlet || guard_.integrates_gap;
+    const bool parts_entries =
+        is_dirichlet && next_is_dirichlet && next.tag.condition != edge_.tag.condition;
+    if (!is_in_form && !parts_entries) {
+      return;
     }
     const BoundaryCurve::Flank flank = curve_.flank(end, basis_.degree());
     const Matrix values = basis_.values(flank.points);
     const auto of_q = moments(values, flank.normal, values);
     const std::array<Matrix, 2> of_one{one() * of_q[0].col(0), one() * of_q[1].col(0)};
 
-    if (is_dirichlet) {
-      // Flux through a flank passes from one entry to the other. Each side books half.
-      add_sigma_flux(edge_.tag.condition, i, of_one, -0.5);
-      add_sigma_flux(next.tag.condition, i, of_one, 0.5);
-      return;
-    }
-    for (int axis = 0; axis < 2; ++axis) {
+    // At a vertex of this element alone, both flanks are its own and v(X) drops out.
+    const int vertex = terms_.local.layout.ends[side_number_][end];
+    const bool touches_dirichlet = is_dirichlet || next_is_dirichlet;
+    for (int axis = 0; axis < 2 && is_in_form; ++axis) {
       auto test = terms_.slot(terms_.test_gradient, i, axis);
       test -= of_projection(of_q[axis], i);
-      if (!next_is_dirichlet) {
+      if (!touches_dirichlet && vertex != none) {
         test.col(terms_.components * vertex + i) += of_one[axis];
       }
     }
-    if (next_is_dirichlet) {
-      add_sigma_flux(next.tag.condition, i, of_one, 1);
+    if (is_in_form && touches_dirichlet) {
+      add_sigma_flux((is_dirichlet ? edge_ : next).tag.condition, i, of_one, 1);
+    }
+    if (parts_entries) {  // each side books half of what passes from one entry to the other
+      add_sigma_flux(edge_.tag.condition, i, of_one, -0.5);
+      add_sigma_flux(next.tag.condition, i, of_one, 0.5);
     }
   }
 
@@ -227,6 +246,7 @@ class EdgeTerms {
   int side_number_;
   Side side_;
   const MacroEdge& edge_;
+  const Guard& guard_;
   BoundaryCurve curve_;
   Matrix on_staircase_;
   std::array<Matrix, 2> staircase_moments_;

@@ -13,7 +13,10 @@ class Elasticity final : public Law {
   enum class Constants { lame, young };
 
   Elasticity(Constants constants, Field first, Field second, Plane plane)
-      : constants_(constants), first_(std::move(first)), second_(std::move(second)), plane_(plane) {}
+      : constants_(constants),
+        first_(std::move(first)),
+        second_(std::move(second)),
+        plane_(plane) {}
 
   int components() const override { return 2; }
   bool is_constant() const override { return first_.is_constant() && second_.is_constant(); }

@@ -164,8 +164,8 @@ ElementSystem element_system(const Space& space, const Equation& equation, int e
     add_pressure(terms, mass(moduli.lambda, terms.lower), flux, output_gradient);
   }
   residual += inner(terms.test_gradient, flux);
-  residual += inner(for_all_components(terms, local.elliptic_projector).leftCols(n),
-                    terms.on_projection);
+  residual +=
+      inner(for_all_components(terms, local.elliptic_projector).leftCols(n), terms.on_projection);
   const Matrix values = for_all_components(terms, local.l2_projector);
   if (const auto zero_order = zero_order_terms(terms, mass, held_modes)) {
     residual += inner(values.leftCols(n), product(*zero_order, values));

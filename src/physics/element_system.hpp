@@ -6,8 +6,8 @@
 namespace pixvem {
 
 /// Where the outputs of an element stand in their vector: for each component the coefficients of
-/// Π⁰_k u; for each component and axis those of Π⁰_{k−1} ∇u, in pixel coordinates; for each boundary
-/// entry and component the flux.
+/// Π⁰_k u; for each component and axis those of Π⁰_{k−1} ∇u, in pixel coordinates; for each
+/// boundary entry and component the flux.
 struct OutputLayout {
   OutputLayout(const Equation& equation, int order)
       : values(equation.components() * polynomial_count(2, order)),

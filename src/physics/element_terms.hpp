@@ -32,7 +32,9 @@ struct ElementTerms {
   auto slot(const Matrix& gradient, int i, int axis) const {
     return gradient.middleRows((2 * i + axis) * lower, lower);
   }
-  auto against_projection(int i) { return on_projection.middleRows(i * basis.size(), basis.size()); }
+  auto against_projection(int i) {
+    return on_projection.middleRows(i * basis.size(), basis.size());
+  }
   Points physical(const Points& relative) const {
     return mesh.grid.physical_points(cell.absolute(relative));
   }
@@ -50,10 +52,10 @@ struct ElementTerms {
   int size;          ///< n
   double scale = 0;  ///< the size of C, for penalties and the stabilisation
 
-  Matrix test_gradient;  ///< T
-  Matrix lift;           ///< J of Dirichlet conditions
+  Matrix test_gradient;   ///< T
+  Matrix lift;            ///< J of Dirichlet conditions
   Matrix interface_lift;  ///< J of interfaces
-  Matrix trace_gap;      ///< the trial operator u ↦ ∮ (u − Πu) q ν, on the boundary and interfaces
+  Matrix trace_gap;  ///< the trial operator u ↦ ∮ (u − Πu) q ν, on the boundary and interfaces
   Matrix on_projection;  ///< w
   Matrix residual;       ///< r, n × (n + 1)
 

@@ -13,7 +13,8 @@ Field::Field(Function function, std::string name)
     : function_(std::move(function)), name_(std::move(name)) {}
 
 Vector Field::operator()(const Points& points, const Points& normals) const {
-  Vector values = function_ ? function_(points, normals) : Vector::Constant(points.rows(), constant_);
+  Vector values =
+      function_ ? function_(points, normals) : Vector::Constant(points.rows(), constant_);
   require(values.array().isFinite(), values, points, "be finite");
   return values;
 }

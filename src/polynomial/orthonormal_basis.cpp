@@ -46,11 +46,11 @@ OrthonormalBasis::OrthonormalBasis(const Quadrature& region, int degree) {
   }
 }
 
-Matrix OrthonormalBasis::values(const Points& points) const {
+Matrix OrthonormalBasis::values(const Points& points, int up_to) const {
   const Points xi = whitened(points);
-  Matrix values(points.rows(), size());
+  Matrix values(points.rows(), count(up_to));
   values.col(0).setConstant(constant_);
-  for (int d = 1; d <= degree(); ++d) {
+  for (int d = 1; d <= up_to; ++d) {
     const Step& step = steps_[d - 1];
     values.middleCols(count(d - 1), step.raised.cols()) =
         product(candidates(xi, values, d), step.raised) -

@@ -32,7 +32,9 @@ class OrthonormalBasis {
   int size() const { return count(degree()); }
 
   /// One row a point, one column a function.
-  Matrix values(const Points& points) const;
+  Matrix values(const Points& points) const { return values(points, degree()); }
+  /// The same for the functions up to a lower degree.
+  Matrix values(const Points& points, int up_to) const;
 
   /// Maps the coefficients of p in P_k to those of ∂p/∂x_axis in P_{k−1}.
   const Matrix& derivative(int axis) const { return derivatives_[axis]; }

@@ -69,7 +69,8 @@ std::string_view advice(std::string_view toml, std::size_t line) {
     return text.find('\\') != std::string_view::npos ? "; write paths with /, or in 'single quotes'"
                                                      : "";
   }
-  if (comma > 0 && comma < text.size() - 1 && is_digit(text[comma - 1]) && is_digit(text[comma + 1])) {
+  if (comma > 0 && comma < text.size() - 1 && is_digit(text[comma - 1]) &&
+      is_digit(text[comma + 1])) {
     return "; a decimal comma must be a point";
   }
   return text.find('=') != std::string_view::npos ? "; text and formulas go in quotes" : "";
@@ -101,8 +102,9 @@ Setting& descend(Setting& parent, const std::string& key, const std::string& ori
                      parent.kind == Kind::array ? "; its entries are numbered from 0" : "");
   }
   const auto found = std::ranges::find(parent.children, key, &Setting::key);
-  return found != parent.children.end() ? *found
-                                        : parent.children.emplace_back(child_of(parent, key, origin));
+  return found != parent.children.end()
+             ? *found
+             : parent.children.emplace_back(child_of(parent, key, origin));
 }
 
 }  // namespace

@@ -10,7 +10,9 @@ namespace {
 std::string from_utf16(std::string_view bytes, bool big_endian) {
   std::u16string units;
   for (std::size_t i = 0; i + 1 < bytes.size(); i += 2) {
-    const auto byte = [&](bool high) { return static_cast<unsigned char>(bytes[i + (high != big_endian)]); };
+    const auto byte = [&](bool high) {
+      return static_cast<unsigned char>(bytes[i + (high != big_endian)]);
+    };
     units.push_back(static_cast<char16_t>(byte(true) << 8 | byte(false)));
   }
   units.push_back(u'\n');  // a file cut inside a surrogate pair still has its second half

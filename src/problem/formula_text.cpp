@@ -60,8 +60,8 @@ std::string_view find_misreading(std::string_view text) {
     const std::string_view token = tokens[i];
     Group& group = groups.back();
     if (token == "(") {
-      groups.push_back(
-          {i > 0 && is_among(tokens[i - 1], {"min", "max", "sum", "avg", "atan2", "pow", "hypot"})});
+      groups.push_back({i > 0 && is_among(tokens[i - 1],
+                                          {"min", "max", "sum", "avg", "atan2", "pow", "hypot"})});
     } else if (token == ")" && groups.size() > 1) {
       groups.pop_back();
     } else if (token == ",") {

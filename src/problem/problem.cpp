@@ -35,7 +35,8 @@ void read_penalty(const Setting& table, Problem& problem) {
     table.forbid({"gamma_bar"}, "cannot be given together with 'gamma'");
     if (gamma->kind == Setting::Kind::text && !text::to_number<double>(gamma->spelling) &&
         gamma->spelling.find(',') == std::string::npos) {
-      problem.method.penalty = gamma->choice({"auto", "inverse"}) == 1 ? Penalty::inverse : Penalty::gamma;
+      problem.method.penalty =
+          gamma->choice({"auto", "inverse"}) == 1 ? Penalty::inverse : Penalty::gamma;
     } else {
       problem.gamma = gamma->positive();
     }
@@ -56,7 +57,8 @@ void read_method(const Setting& table, Problem& problem) {
   if (const Setting* order = table.find("order")) {
     method.order = static_cast<int>(order->integer(1, max_order));
   }
-  if (const Setting* block = table.find("block"); block && text::lower_case(block->spelling) != "auto") {
+  if (const Setting* block = table.find("block");
+      block && text::lower_case(block->spelling) != "auto") {
     problem.mesh.block = static_cast<int>(block->integer(1, max_block));
   }
   if (const Setting* correction = table.find("correction")) {
@@ -106,7 +108,8 @@ Method Problem::method_at(int order) const {
 
 Problem read_problem(const Document& document) {
   const Setting& root = document.root();
-  root.allow_keys({"domain", "method", "equation", "material", "boundary", "refine", "exact", "define"});
+  root.allow_keys(
+      {"domain", "method", "equation", "material", "boundary", "refine", "exact", "define"});
   const Sections sections{root, read_definitions(root)};
 
   Problem problem(document);
@@ -121,7 +124,8 @@ Problem read_problem(const Document& document) {
     problem.exact = read_exact(sections, problem.equation.components());
   }
   if (!problem.domain.periodic[0] && !problem.domain.periodic[1]) {
-    sections.table("equation").forbid({"mean_gradient"}, "needs periodic sides: set domain.periodic");
+    sections.table("equation")
+        .forbid({"mean_gradient"}, "needs periodic sides: set domain.periodic");
   }
   return problem;
 }

@@ -66,7 +66,8 @@ ShapeSpec read_shape(const Setting& table, std::optional<Box> box) {
     shape.pixels = static_cast<int>(pixels->integer(1, max_pixels_across));
   }
   if (const Setting* rule = table.find("pixel_rule")) {
-    shape.rule = rule->choice({"inner", "centre", "center"}) == 0 ? PixelRule::inner : PixelRule::centre;
+    shape.rule =
+        rule->choice({"inner", "centre", "center"}) == 0 ? PixelRule::inner : PixelRule::centre;
   }
   return shape;
 }
@@ -85,9 +86,9 @@ ImageSpec read_image_spec(const Setting& table, const std::filesystem::path& fol
   if (!exists(image.path, ignored)) {
     name.fail("names {}, which does not exist", image.path.string());
   }
-  for (const auto& [key, text] : {std::pair("crop", &image.read.crop),
-                                  std::pair("raw_shape", &image.read.shape),
-                                  std::pair("dtype", &image.read.dtype)}) {
+  for (const auto& [key, text] :
+       {std::pair("crop", &image.read.crop), std::pair("raw_shape", &image.read.shape),
+        std::pair("dtype", &image.read.dtype)}) {
     if (const Setting* setting = table.find(key)) {
       *text = setting->list();
     }
@@ -146,8 +147,8 @@ DomainSpec read_domain(const Sections& sections, const std::filesystem::path& fo
   }
   const Setting& table = sections.table("domain");
   table.allow_keys({"image", "select", "pixel_size", "origin", "surface", "crop", "raw_shape",
-                    "dtype", "max_pixels", "shape", "center", "radius", "level_set", "box", "pixels",
-                    "pixel_rule", "periodic"});
+                    "dtype", "max_pixels", "shape", "center", "radius", "level_set", "box",
+                    "pixels", "pixel_rule", "periodic"});
   DomainSpec domain;
   domain.name = table.name();
   const std::optional<Box> box = read_region(sections, table, domain);

@@ -75,7 +75,8 @@ std::shared_ptr<const Law> read_diffusion(const Sections& sections, const Materi
 std::shared_ptr<const Law> read_elasticity(const Sections& sections, const MaterialKeys& keys) {
   const Setting* plane_key = keys.defaults.find("plane");
   const auto plane = static_cast<Plane>(plane_key ? plane_key->choice({"strain", "stress"}) : 0);
-  const bool has_own = std::ranges::any_of(elasticity_keys, [&](auto key) { return keys.own.find(key); });
+  const bool has_own =
+      std::ranges::any_of(elasticity_keys, [&](auto key) { return keys.own.find(key); });
   const Setting& decides = has_own ? keys.own : keys.defaults;
   if (decides.find("young") != nullptr || decides.find("poisson") != nullptr) {
     decides.forbid({"lambda", "mu"}, "cannot go with 'young' or 'poisson'");
@@ -176,13 +177,14 @@ std::vector<Condition> read_conditions(const Sections& sections, const Setting& 
 
 Equation read_equation(const Sections& sections) {
   const Setting& table = sections.table("equation");
-  table.allow_keys({"type", "conductivity", "reaction", "source", "lambda", "mu", "young", "poisson",
-                    "plane", "mean_gradient"});
-  const bool is_elastic = table.find("type") && table.at("type").choice({"diffusion", "elasticity"}) == 1;
+  table.allow_keys({"type", "conductivity", "reaction", "source", "lambda", "mu", "young",
+                    "poisson", "plane", "mean_gradient"});
+  const bool is_elastic =
+      table.find("type") && table.at("type").choice({"diffusion", "elasticity"}) == 1;
   Equation equation;
   for (const Setting* material : sections.tables("material")) {
-    material->allow_keys({"select", "level_set", "conductivity", "reaction", "source", "lambda", "mu",
-                          "young", "poisson"});
+    material->allow_keys({"select", "level_set", "conductivity", "reaction", "source", "lambda",
+                          "mu", "young", "poisson"});
     equation.materials.push_back(read_material(sections, {*material, table}, is_elastic));
   }
   if (equation.materials.empty()) {

@@ -34,7 +34,8 @@ void read_pixels(const ImageSpec& spec, Domain& domain) {
   domain.grid.origin = Point(image.placement.origin.data());
   domain.grid.pixel_size = Point(image.placement.pixel_size.data());
   try {
-    domain.selections = spec.selections.empty() ? std::vector{default_selection(image)} : spec.selections;
+    domain.selections =
+        spec.selections.empty() ? std::vector{default_selection(image)} : spec.selections;
     domain.labels = segment(image, domain.selections);
   } catch (const InputError& error) {
     throw InputError("{}: {}", spec.name, error.what());
@@ -61,9 +62,9 @@ void lay_grid(const DomainSpec& spec, int subdivision, Domain& domain) {
 void require_every_material(const DomainSpec& spec, const LabelImage& image) {
   for (std::size_t label = 1; label <= spec.material_regions.size(); ++label) {
     if (std::ranges::find(image.labels, label) == image.labels.end()) {
-      throw InputError("{} is empty: no pixel lies inside {}; a level set is negative inside",
-                       spec.name,
-                       spec.material_regions.size() > 1 ? fmt::format("material {}", label - 1) : "it");
+      throw InputError(
+          "{} is empty: no pixel lies inside {}; a level set is negative inside", spec.name,
+          spec.material_regions.size() > 1 ? fmt::format("material {}", label - 1) : "it");
     }
   }
 }
@@ -78,7 +79,8 @@ Domain make_domain(const DomainSpec& spec, int subdivision) {
   } else {
     lay_grid(spec, subdivision, domain);
   }
-  const auto exact = std::make_shared<const ExactSurface>(domain.grid, spec.region, spec.material_regions);
+  const auto exact =
+      std::make_shared<const ExactSurface>(domain.grid, spec.region, spec.material_regions);
   if (spec.shape) {
     domain.labels = exact->rasterise(spec.shape->rule);
     require_every_material(spec, domain.labels);
@@ -89,7 +91,8 @@ Domain make_domain(const DomainSpec& spec, int subdivision) {
   if (spec.shape || spec.region || spec.material_regions.front()) {
     domain.exact = exact;
   } else {
-    domain.recovered = recover_surface(*domain.image, domain.selections, domain.labels, spec.periodic);
+    domain.recovered =
+        recover_surface(*domain.image, domain.selections, domain.labels, spec.periodic);
   }
   return domain;
 }

@@ -70,7 +70,8 @@ FaceTag tag_face(const Problem& problem, const Domain& domain, const BoundaryFac
             (!face.on_border && place.neighbour->contains(domain.image->value(behind)))) &&
            (!place.where || holds(*place.where, domain, face, tag.curved));
   };
-  if (const auto first = std::ranges::find_if(problem.places, matches); first != problem.places.end()) {
+  if (const auto first = std::ranges::find_if(problem.places, matches);
+      first != problem.places.end()) {
     tag.condition = static_cast<int>(first - problem.places.begin());
   }
   return tag;
@@ -114,7 +115,8 @@ std::vector<Block> lay_blocks(const Problem& problem, const Domain& domain, int 
   std::vector<Block> blocks = uniform_blocks(domain.grid.shape, block);
   for (const Refinement& refinement : problem.mesh.refinements) {
     const Point point = domain.grid.pixel(refinement.point);
-    if ((point.array() < -1).any() || (point.array() > to_point(domain.grid.shape).array() + 1).any()) {
+    if ((point.array() < -1).any() ||
+        (point.array() > to_point(domain.grid.shape).array() + 1).any()) {
       const Point high = domain.grid.physical(to_point(domain.grid.shape));
       throw InputError("{} names a point outside the grid, which spans [{:g}, {:g}] x [{:g}, {:g}]",
                        refinement.name, domain.grid.origin.x(), high.x(), domain.grid.origin.y(),

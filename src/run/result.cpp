@@ -138,10 +138,14 @@ Json result_json(const Run& run) {
   add_discretisation(run, json);
   add_values(run, json);
   const SolveReport::Seconds& solver = run.solved.report.seconds;
-  json["seconds"] = {{"domain", run.seconds.domain},     {"mesh", run.seconds.mesh},
-                     {"setup", solver.setup},            {"assembly", solver.assembly},
-                     {"elimination", solver.elimination}, {"solve", solver.solve},
-                     {"analysis", run.seconds.analysis}, {"total", run.seconds.total}};
+  json["seconds"] = {{"domain", run.seconds.domain},
+                     {"mesh", run.seconds.mesh},
+                     {"setup", solver.setup},
+                     {"assembly", solver.assembly},
+                     {"elimination", solver.elimination},
+                     {"solve", solver.solve},
+                     {"analysis", run.seconds.analysis},
+                     {"total", run.seconds.total}};
   return json;
 }
 

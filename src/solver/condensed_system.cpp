@@ -19,7 +19,8 @@ CondensedElement condense(const ElementSystem& system) {
   // The element's own unknowns, as a map of (shared unknowns, 1, m).
   Matrix inputs(own, shared + loads);
   inputs << -system.matrix.bottomLeftCorner(own, shared), system.load.bottomRows(own);
-  const Matrix response = own > 0 ? solve(system.matrix.bottomRightCorner(own, own), inputs) : inputs;
+  const Matrix response =
+      own > 0 ? solve(system.matrix.bottomRightCorner(own, own), inputs) : inputs;
   if (!response.allFinite()) {
     throw SolveError("the equations of an element have no solution; check method.gamma and beta");
   }
@@ -104,14 +105,16 @@ void CondensedSystem::number_unknowns(const Space& space, const Equation& equati
 }
 
 SparseMatrix CondensedSystem::assemble_matrix() const {
-  return assemble(size_, unknowns_, [&](int element) -> const Matrix& { return of(element).matrix; });
+  return assemble(size_, unknowns_,
+                  [&](int element) -> const Matrix& { return of(element).matrix; });
 }
 
 Matrix CondensedSystem::solve(const DirectSolver& solver, const Matrix& moments) const {
   Vector load = Vector::Zero(size_);
   for (int element = 0; element < moments.cols(); ++element) {
     const CondensedElement& system = of(element);
-    Vector local = system.load.col(0) + system.load.rightCols(moments.rows()) * moments.col(element);
+    Vector local =
+        system.load.col(0) + system.load.rightCols(moments.rows()) * moments.col(element);
     if (jumps_[element].size() > 0) {
       local -= system.matrix * jumps_[element];
     }

@@ -34,7 +34,6 @@ std::array<double, UMFPACK_CONTROL> control() {
   umfpack_dl_defaults(settings.data());
   settings[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
   settings[UMFPACK_IRSTEP] = 1;
-  if (getenv("ORD")) settings[UMFPACK_ORDERING] = atoi(getenv("ORD"));
   return settings;
 }
 
@@ -43,8 +42,8 @@ void check(std::int64_t status, std::int64_t size) {
     throw InputError("the problem is singular: its matrix has no inverse");
   }
   if (status == UMFPACK_ERROR_out_of_memory) {
-    throw SolveError("not enough memory to factorise {} unknowns; try a larger block or lower order",
-                     size);
+    throw SolveError(
+        "not enough memory to factorise {} unknowns; try a larger block or lower order", size);
   }
   if (status < 0) {
     throw SolveError("the factorisation failed with UMFPACK's status {}", status);

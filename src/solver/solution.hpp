@@ -48,7 +48,7 @@ struct SolveReport {
   std::int64_t unknowns = 0;         ///< of the global system
   std::int64_t unknowns_active = 0;  ///< without the lazy ones, before condensation
   std::int64_t unknowns_full = 0;
-  int stiffened_elements = 0;          ///< with a stronger or symmetric penalty
+  int stiffened_elements = 0;          ///< with a stronger penalty, or with Dirichlet data on Γ
   std::vector<int> fallback_elements;  ///< with a correction that stops short of the surface
   std::vector<FloatingPartReport> floating_parts;
   Matrix boundary_flux;  ///< entries × components: ∫ σ n

@@ -92,8 +92,8 @@ void remove_mean_modes(const Space& space, const OutputLayout& layout, const Flo
     auto output = outputs.col(part.elements[e]);
     output.head(layout.values) -= motion;
     for (int slot = 0; slot < layout.gradients / lower; ++slot) {
-      output.segment(layout.values + slot * lower, lower) -=
-          product(basis.derivative(slot % 2), motion.segment(slot / 2 * basis.size(), basis.size()));
+      output.segment(layout.values + slot * lower, lower) -= product(
+          basis.derivative(slot % 2), motion.segment(slot / 2 * basis.size(), basis.size()));
     }
   }
 }
@@ -105,7 +105,7 @@ void report_space(const Space& space, int components, SolveReport& report) {
                                                        : report.unknowns_full;
   for (int element = 0; element < std::ssize(space.guards); ++element) {
     const Guard& guard = space.guards[element];
-    report.stiffened_elements += guard.stiffening > 1 || guard.symmetric_penalty;
+    report.stiffened_elements += guard.stiffening > 1 || guard.integrates_gap;
     const auto is_lost = [&](Side side) { return space.curves[side.edge].lost_faces > 0; };
     if (guard.shortened || std::ranges::any_of(space.mesh->elements[element].sides, is_lost)) {
       report.fallback_elements.push_back(element);

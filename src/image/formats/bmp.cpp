@@ -26,9 +26,10 @@ class BmpSource final : public Source {
     run_lengths_ = field(30) == run_length_8 && bits_ == 8;
     bottom_up_ = height > 0;
     const bool indexed = bits_ == 1 || bits_ == 4 || bits_ == 8;
-    const bool known_layout = field(30) == plain || (field(30) == bit_fields && has_bgr_masks());
-    if (field(14) < 40 || !(run_lengths_ || known_layout) ||
-        !(indexed || bits_ == 24 || bits_ == 32)) {
+    const bool known_depth = indexed || bits_ == 24 || bits_ == 32;
+    const bool known_layout =
+        run_lengths_ || field(30) == plain || (field(30) == bit_fields && has_bgr_masks());
+    if (field(14) < 40 || !known_layout || !known_depth) {
       throw InputError("BMP of {} bits with compression {} is not supported", bits_, field(30));
     }
     header_.format = "BMP";

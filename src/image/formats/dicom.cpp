@@ -103,7 +103,7 @@ class DicomSource final : public Source {
     const auto height = [&](const Frame& frame) {
       return std::inner_product(normal.begin(), normal.end(), frame.centre->begin(), 0.0);
     };
-    std::ranges::stable_sort(frames_, {}, height);
+    std::ranges::sort(frames_, {}, height);
     const auto gaps = static_cast<double>(frames_.size() - 1);
     const double mean = (height(frames_.back()) - height(frames_.front())) / gaps;
     double least = mean;
@@ -124,7 +124,8 @@ class DicomSource final : public Source {
   }
 
   void stack_by_number() {
-    std::ranges::stable_sort(frames_, {}, &Frame::instance);
+    std::ranges::sort(frames_, {},
+                      [](const Frame& f) { return std::tie(f.instance, f.path, f.index); });
     if (several_files_ && frames_.size() > 1) {
       header_.warnings.emplace_back("the slices have no positions, so their numbers order them");
     }

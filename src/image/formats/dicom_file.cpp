@@ -114,11 +114,11 @@ std::string DicomFile::string(const DcmTagKey& tag, std::int64_t frame) {
     DcmItem* item = nullptr;
     if (data().findAndGetSequenceItem(groups, item, index).good() &&
         item->findAndGetOFStringArray(tag, value, true).good()) {
-      return {value.c_str()};
+      return value.substr(0, value.find('\0'));
     }
   }
   data().findAndGetOFStringArray(tag, value);
-  return {value.c_str()};
+  return value.substr(0, value.find('\0'));
 }
 
 std::vector<double> DicomFile::numbers(const DcmTagKey& tag, std::size_t count,

@@ -22,20 +22,20 @@ InputFile::InputFile(const std::filesystem::path& path) {
 }
 
 void InputFile::seek(std::int64_t offset) {
-  if (offset < 0 || offset > size_ || std::fseek(handle(), offset, SEEK_SET) != 0) {
+  if (offset < 0 || offset > size_ || std::fseek(file_.get(), offset, SEEK_SET) != 0) {
     throw InputError("it is truncated or corrupt: it has no byte {}", offset);
   }
 }
 
 void InputFile::read(std::span<std::byte> bytes) {
-  if (std::fread(bytes.data(), 1, bytes.size(), handle()) != bytes.size()) {
+  if (std::fread(bytes.data(), 1, bytes.size(), file_.get()) != bytes.size()) {
     throw InputError("it is truncated");
   }
 }
 
 std::string InputFile::read_up_to(std::int64_t count) {
   std::string bytes(std::min(count, size_), '\0');
-  bytes.resize(std::fread(bytes.data(), 1, bytes.size(), handle()));
+  bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file_.get()));
   return bytes;
 }
 

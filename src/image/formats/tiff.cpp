@@ -166,7 +166,8 @@ class TiffSource final : public Source {
         format.photometric <= PHOTOMETRIC_MINISBLACK || format.photometric == PHOTOMETRIC_PALETTE;
     const bool rgb = format.photometric == PHOTOMETRIC_RGB ||
                      (format.photometric == PHOTOMETRIC_YCBCR && compression_ == COMPRESSION_JPEG);
-    if (!(grey && format.samples <= 2) && !(rgb && format.samples >= 3 && format.samples <= 4)) {
+    const int extra_samples = format.samples - (rgb ? 3 : 1);
+    if ((!grey && !rgb) || extra_samples < 0 || extra_samples > 1) {
       throw InputError("its pixels of {} samples are neither grey nor RGB", format.samples);
     }
   }
