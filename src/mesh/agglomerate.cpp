@@ -136,8 +136,10 @@ void merge_small_pieces(const Grid& grid, std::vector<Element>& pieces) {
       while (merged_into[other] != none) {
         other = merged_into[other];
       }
-      const int limit = max_blocks_across * std::max(pieces[piece].size, pieces[other].size);
-      if (other != piece && hull(pieces[piece].bounds, pieces[other].bounds).extent() <= limit) {
+      // On a graded mesh, what is small for its own block may dwarf its neighbour.
+      const int size = pieces[other].size;
+      if (other != piece && area[piece] < small_share * size * size &&
+          hull(pieces[piece].bounds, pieces[other].bounds).extent() <= max_blocks_across * size) {
         faces[other] += count;
       }
     }

@@ -123,6 +123,12 @@ void add_values(const Run& run, Json& json) {
         {{"name", run.problem.places[entry].name},
          {is_scalar ? "flux" : "force", by_component(run.solved.report.boundary_flux.row(entry))}});
   }
+  if (run.estimate) {
+    json["error_estimate"] = run.estimate->error;
+    json["surface_error_estimate"] = run.estimate->surface_error;
+    json["refinements"] = run.estimate->refinements;
+    json["tolerance_met"] = run.estimate->limit == Estimate::Limit::met;
+  }
   if (run.errors) {
     json["error"] = {{"h1", run.errors->h1}, {"l2", run.errors->l2}};
   }
@@ -144,6 +150,7 @@ Json result_json(const Run& run) {
                      {"assembly", solver.assembly},
                      {"elimination", solver.elimination},
                      {"solve", solver.solve},
+                     {"refinement", run.seconds.refinement},
                      {"analysis", run.seconds.analysis},
                      {"total", run.seconds.total}};
   return json;

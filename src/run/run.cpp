@@ -3,9 +3,10 @@
 #include <utility>
 
 #include "base/stopwatch.hpp"
+#include "run/adapt.hpp"
 #include "run/meshing.hpp"
+#include "run/solve_on.hpp"
 #include "run/warnings.hpp"
-#include "solver/solve_vem.hpp"
 
 namespace pixvem {
 namespace {
@@ -36,12 +37,16 @@ Run run_problem(Problem given) {
 
   run.block = choose_block(problem, run.domain);
   run.method = problem.method;
-  const auto mesh = mesh_domain(problem, run.domain, lay_blocks(problem, run.domain, run.block));
+  std::vector<Block> blocks = lay_blocks(problem, run.domain, run.block);
+  run.mesh = mesh_domain(problem, run.domain, blocks);
   run.seconds.mesh = watch.lap();
 
-  run.solved =
-      solve_vem(mesh, run.domain.surface(), problem.equation, run.method, problem.condition_number);
-  watch.lap();
+  run.solved = solve_on(problem, run.domain, run.mesh, run.method);
+  watch.lap();  // the solver keeps its own times
+  if (problem.tolerance) {
+    adapt(run, std::move(blocks));
+  }
+  run.seconds.refinement = watch.lap();
 
   analyse(run);
   run.seconds.analysis = watch.lap();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,13 +13,30 @@
 
 namespace pixvem {
 
+/// What refinement to a tolerance reached. Errors are relative, in the energy norm.
+struct Estimate {
+  enum class Limit {
+    met,      ///< the tolerance is met
+    surface,  ///< the image does not fix the boundary well enough for it
+    pixels,   ///< blocks are down to the pixels, and the order is at its highest
+    unknowns  ///< the system would grow too large
+  };
+
+  double error = 0;          ///< of the discretisation
+  double surface_error = 0;  ///< what the uncertainty of a recovered surface may add
+  int refinements = 0;
+  Limit limit = Limit::met;
+};
+
 /// A solved problem, with all that is known of it.
 struct Run {
   Problem problem;
   Domain domain{};
   int block = 0;    ///< the side of the coarsest blocks
   Method method{};  ///< of the solution, which a tolerance may have raised
+  std::shared_ptr<const Mesh> mesh{};
   Solved solved{};
+  std::optional<Estimate> estimate{};
   Totals totals{};
   Extremes extremes{};
   std::optional<Errors> errors{};
@@ -27,6 +45,7 @@ struct Run {
   struct Seconds {
     double domain = 0;  ///< reading or rasterising, and recovering the surface
     double mesh = 0;
+    double refinement = 0;
     double analysis = 0;
     double total = 0;
   } seconds{};

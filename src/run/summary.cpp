@@ -44,6 +44,10 @@ std::vector<std::pair<std::string, std::string>> summary(const Run& run) {
     lines.emplace_back("error", fmt::format("{:.3e} in H1, {:.3e} in L2, relative", run.errors->h1,
                                             run.errors->l2));
   }
+  if (run.estimate) {
+    lines.emplace_back("estimate", fmt::format("{:.2e} in energy, relative, after {} refinements",
+                                               run.estimate->error, run.estimate->refinements));
+  }
   if (report.condition_number) {
     lines.emplace_back("condition", fmt::format("{:.2e}", *report.condition_number));
   }

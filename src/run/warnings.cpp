@@ -62,6 +62,26 @@ void check_floating_parts(const Run& run, Warnings& warnings) {
   }
 }
 
+void check_tolerance(const Run& run, Warnings& warnings) {
+  if (!run.estimate || run.estimate->limit == Estimate::Limit::met) {
+    return;
+  }
+  const Estimate& estimate = *run.estimate;
+  std::string cause = "more refinement would make the system too large";
+  if (estimate.limit == Estimate::Limit::surface) {
+    cause = fmt::format(
+        "the image's resolution is the limit, since the doubt in its boundary alone may cost "
+        "{:.1e}",
+        estimate.surface_error);
+  } else if (estimate.limit == Estimate::Limit::pixels) {
+    cause = run.domain.image
+                ? "the image's resolution is the limit, since blocks are down to pixels"
+                : "the grid's resolution is the limit, so raise domain.pixels";
+  }
+  warnings.push_back(fmt::format("the tolerance {:g} is not met: {}. The estimated error is {:.1e}",
+                                 *run.problem.tolerance, cause, estimate.error));
+}
+
 }  // namespace
 
 std::vector<std::string> collect_warnings(const Run& run) {
@@ -69,6 +89,7 @@ std::vector<std::string> collect_warnings(const Run& run) {
   check_boundary_entries(run, warnings);
   check_fallback(run, warnings);
   check_floating_parts(run, warnings);
+  check_tolerance(run, warnings);
   return warnings;
 }
 
