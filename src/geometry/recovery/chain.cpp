@@ -8,7 +8,7 @@ namespace {
 
 /// The next face between the same two labels, unless this one ends on the border or at a node.
 std::optional<Face> successor(const Grid& grid, const Face& face, const SaddleRule& inside_passes) {
-  const Face ahead{face.to(), face.step};
+  Face ahead{face.to(), face.step};
   if (!grid.contains(ahead.inside())) {
     return std::nullopt;
   }

@@ -21,9 +21,9 @@ Vector left_of(const Vector& v) {
   return {-v.y(), v.x()};
 }
 
-/// The remainder in [0, period).
+/// The remainder in [0, period), or i itself if there is no period.
 inline std::int64_t wrap(std::int64_t i, std::int64_t period) {
-  return 0 <= i && i < period ? i : (i % period + period) % period;
+  return (0 <= i && i < period) || period == 0 ? i : (i % period + period) % period;
 }
 
 /// A label image that repeats along its periodic axes.

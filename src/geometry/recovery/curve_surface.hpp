@@ -27,7 +27,7 @@ class CurveSurface : public Surface {
   CurveSurface(std::span<const BoundaryCurve> curves, const Shape& shape,
                std::array<bool, 2> periodic);
 
-  LevelSample level(const Point& x, LabelPair sides) const override;
+  LevelSample level(const Point& position, LabelPair sides) const override;
   std::optional<SurfacePoint> closest(const Point& x, LabelPair sides, double reach) const override;
 
  private:

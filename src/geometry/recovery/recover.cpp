@@ -115,7 +115,7 @@ std::shared_ptr<CurveSurface> assemble(std::span<const Piece> pieces, const Grid
 /// The pixels that have their centre on the wrong side of the surface, or a face far from it.
 std::set<std::int64_t> find_misplaced(const Surface& surface, std::span<const Piece> pieces,
                                       const Grid& grid) {
-  constexpr double max_distance = 1.1;
+  constexpr double max_distance = 1.3;
   std::set<std::int64_t> pixels;
   std::mutex mutex;
   parallel_for(std::ssize(pieces), [&](std::int64_t p) {
@@ -125,8 +125,9 @@ std::set<std::int64_t> find_misplaced(const Surface& surface, std::span<const Pi
       const Crossing& crossing = pieces[p].fit->trace().crossings[i];
       const bool is_near = std::abs(level(crossing.middle)) < max_distance;
       for (int side = 0; side < 2; ++side) {
-        if (!(is_near &&
-              Crossing::sign(side) * level(crossing.centre(side)) < crossing.slack[side])) {
+        const bool on_its_side =
+            Crossing::sign(side) * level(crossing.centre(side)) < crossing.slack[side];
+        if (!is_near || !on_its_side) {
           const std::scoped_lock lock(mutex);
           pixels.insert(grid.index(side == 0 ? chain.faces[i].inside() : chain.faces[i].outside()));
         }

@@ -13,8 +13,8 @@ double CurvePoint::step_towards(const Point& x) const {
   return slope > 0 ? std::clamp((x - position).dot(velocity) / slope, -0.5, 0.5) : 0;
 }
 
-Spline::Spline(std::vector<Point> control_points, bool closed, const Point& period)
-    : control_(std::move(control_points)), closed_(closed), period_(period) {
+Spline::Spline(std::vector<Point> control_points, bool closed, Point period)
+    : control_(std::move(control_points)), closed_(closed), period_(std::move(period)) {
   spans_.reserve(span_count());
   for (std::int64_t s = 0; s < span_count(); ++s) {
     const Point centre = control(s + 1);

@@ -37,7 +37,7 @@ struct Cubic {
 /// control points s to s + 3. A closed curve repeats, moved by `period` each time round.
 class Spline {
  public:
-  Spline(std::vector<Point> control, bool closed, const Point& period);
+  Spline(std::vector<Point> control_points, bool closed, Point period);
 
   bool closed() const { return closed_; }
   const Point& period() const { return period_; }
