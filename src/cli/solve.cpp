@@ -1,11 +1,15 @@
+#include <utility>
+
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
 #include "base/file.hpp"
+#include "base/stopwatch.hpp"
 #include "cli/command.hpp"
 #include "cli/console.hpp"
 #include "output/text.hpp"
 #include "problem/document.hpp"
+#include "run/export/export.hpp"
 #include "run/result.hpp"
 
 namespace pixvem::cli {
@@ -22,13 +26,26 @@ Document read_document(const ProblemOptions& options) {
 }
 
 void run_solve(const ProblemOptions& options, const CommonOptions& common) {
-  const Run run = run_problem(read_problem(read_document(options)));
-  print_warnings(run.warnings);
-
-  const std::string result = json_text(result_json(run));
+  Problem problem = read_problem(read_document(options));
   const auto folder = output_folder(common, options.file.stem().string() + "_results");
   if (folder) {
-    write_file(*folder / "result.json", result);
+    require_writable(*folder);
+  }
+  Run run = run_problem(std::move(problem));
+  print_warnings(run.warnings);
+
+  const Stopwatch watch;
+  if (folder) {
+    export_run(run, *folder);
+  }
+  const double output_seconds = watch.seconds();
+  run.seconds.total += output_seconds;
+  Json json = result_json(run);
+  json["seconds"]["output"] = output_seconds;
+
+  const std::string result = json_text(json);
+  if (folder) {
+    write_file(*folder / result_file, result);
   }
   if (common.json) {
     fmt::print("{}", result);

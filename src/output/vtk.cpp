@@ -57,17 +57,31 @@ std::vector<int> triangle_order(int k) {
   return points;
 }
 
+void require_size(const VtkField& field, std::int64_t size, std::int64_t count) {
+  if (field.components < 1 || size != count * field.components) {
+    throw std::invalid_argument(fmt::format("the VTK array {} has {} values, not {} x {}",
+                                            field.name, size, count, field.components));
+  }
+}
+
+template <class T>
+void add_values(VtkDocument& document, const VtkField& field, std::int64_t count,
+                std::span<const T> values) {
+  require_size(field, std::ssize(values), count);
+  document.add_array(field.name, field.components, values);
+}
+
+void add_values(VtkDocument& document, const VtkField& field, std::int64_t count,
+                const VtkField::Deferred& make) {
+  document.add_deferred(field.name, field.components, count * field.components, [=] {
+    std::vector<float> values = make();
+    require_size(field, std::ssize(values), count);
+    return values;
+  });
+}
+
 void add_field(VtkDocument& document, const VtkField& field, std::int64_t count) {
-  std::visit(
-      [&](auto values) {
-        if (field.components < 1 || std::ssize(values) != count * field.components) {
-          throw std::invalid_argument(fmt::format("the VTK array {} has {} values, not {} x {}",
-                                                  field.name, values.size(), count,
-                                                  field.components));
-        }
-        document.add_array(field.name, field.components, values);
-      },
-      field.values);
+  std::visit([&](const auto& values) { add_values(document, field, count, values); }, field.values);
 }
 
 void add_fields(VtkDocument& document, std::string_view tag, const std::vector<VtkField>& fields,

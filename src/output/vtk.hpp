@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <span>
 #include <string>
 #include <variant>
@@ -14,9 +15,11 @@ namespace pixvem {
 /// A view of one value for each point or cell, with the components of a value side by side.
 /// ParaView takes 3 components for a vector, and 6 for a symmetric tensor: xx, yy, zz, xy, yz, xz.
 struct VtkField {
+  /// Called once, when its turn comes in the file, so that large fields need not coexist.
+  using Deferred = std::function<std::vector<float>()>;
   using Values =
       std::variant<std::span<const double>, std::span<const float>, std::span<const std::int64_t>,
-                   std::span<const std::int32_t>, std::span<const std::uint8_t>>;
+                   std::span<const std::int32_t>, std::span<const std::uint8_t>, Deferred>;
 
   std::string name;
   Values values;

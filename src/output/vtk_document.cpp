@@ -48,6 +48,21 @@ void VtkDocument::add(std::string_view name, std::string_view kind, int componen
   arrays_.push_back(std::move(array));
 }
 
+void VtkDocument::add_deferred(std::string_view name, int components, std::size_t count,
+                               const std::function<std::vector<float>()>& make) {
+  const auto fetch = [make, values = std::vector<float>()](std::size_t first, std::size_t length,
+                                                           char* bytes) mutable {
+    if (first == 0) {
+      values = make();
+    }
+    std::memcpy(bytes, &values[first], length * sizeof(float));
+    if (first + length == values.size()) {
+      values = std::vector<float>();
+    }
+  };
+  add(name, "Float", components, {count, sizeof(float), fetch});
+}
+
 void VtkDocument::encode(const Array& array, std::ostream& stream) {
   constexpr std::size_t values_per_piece = 1 << 14;
   const ArrayHeader header = array.count * array.value_size;

@@ -44,6 +44,10 @@ class VtkDocument {
     add(name, kind, components, {count, sizeof(T), fetch});
   }
 
+  /// An array of `count` values that exists only while it is being written.
+  void add_deferred(std::string_view name, int components, std::size_t count,
+                    const std::function<std::vector<float>()>& make);
+
   /// Closes the open elements and writes the file.
   void write(const std::filesystem::path& path);
 

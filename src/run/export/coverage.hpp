@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "run/export/lattice.hpp"
+#include "solver/solution.hpp"
+
+namespace pixvem {
+
+/// The element at each sample of a lattice, or `none`.
+using Owners = std::vector<std::int32_t>;
+
+/// By the elements' pixels.
+Owners pixel_owners(const Mesh& mesh, const Lattice& lattice);
+
+/// By the true cells, which end at the surface rather than at the staircase.
+Owners true_owners(const Solution& solution, const Lattice& lattice);
+
+/// A macro edge as the method sees it, in pixel coordinates: on the surface, if it has a gap.
+Points true_course(const Solution& solution, int edge);
+
+}  // namespace pixvem
