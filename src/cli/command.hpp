@@ -43,6 +43,23 @@ Document read_document(const ProblemOptions& options);
 
 void run_solve(const ProblemOptions& options, const CommonOptions& common);
 
+struct StudyOptions {
+  /// KEY=VALUES of each --vary, and of each --with that follows it.
+  std::vector<std::vector<std::string>> variations;
+  std::vector<std::string> report;
+  std::string x;
+};
+
+void run_study(const ProblemOptions& problem, const StudyOptions& options,
+               const CommonOptions& common);
+
+struct ReproduceOptions {
+  bool quick = false;
+  std::vector<std::string> only;  ///< names of experiments
+};
+
+void run_reproduce(const ReproduceOptions& options, const CommonOptions& common);
+
 struct InfoOptions {
   std::filesystem::path image;
   ReadOptions read;

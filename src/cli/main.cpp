@@ -69,6 +69,59 @@ void add_solve(CLI::App& app, ProblemOptions& options, CommonOptions& common) {
   command.callback([&] { run_solve(options, common); });
 }
 
+/// Each --with joins the --vary before it.
+std::vector<std::vector<std::string>> group_variations(const CLI::App& command,
+                                                       const CLI::Option* vary,
+                                                       const CLI::Option* with) {
+  std::vector<std::vector<std::string>> groups;
+  auto next_with = with->results().begin();
+  for (const CLI::Option* option : command.parse_order()) {
+    if (option == vary) {
+      groups.push_back({vary->results().at(groups.size())});
+    } else if (option == with && groups.empty()) {
+      throw InputError("--with must follow the --vary that it goes in step with");
+    } else if (option == with) {
+      groups.back().push_back(*next_with++);
+    }
+  }
+  return groups;
+}
+
+void add_study(CLI::App& app, ProblemOptions& problem, StudyOptions& options,
+               CommonOptions& common) {
+  CLI::App& command = *app.add_subcommand("study", "Sweep keys of a problem: rates and a plot");
+  const auto add_sweep = [&](const char* name, const std::string& description) {
+    return command.add_option(name, description)->type_name("KEY=VALUES")->take_all();
+  };
+  const CLI::Option* vary =
+      add_sweep("--vary",
+                "As in domain.pixels=64,128 or method.order=1:4 or domain.pixels=64:512:x2. The "
+                "first is the x axis, and others make series")
+          ->required();
+  const CLI::Option* with = add_sweep("--with", "Vary a key in step with the --vary before it");
+  command.add_option("--report", options.report, "A key of the result to show, as in error.h1")
+      ->type_name("KEY")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  command.add_option("--x", options.x, "Plot against this key, as in unknowns")->type_name("KEY");
+  add_problem_options(command, problem);
+  add_common_options(command, common);
+  command.callback([&, vary, with] {
+    options.variations = group_variations(command, vary, with);
+    run_study(problem, options, common);
+  });
+}
+
+void add_reproduce(CLI::App& app, ReproduceOptions& options, CommonOptions& common) {
+  CLI::App& command = *app.add_subcommand("reproduce", "The paper's experiments, as an HTML page");
+  command.add_flag("--quick", options.quick, "Stop at coarse meshes");
+  command.add_option("--only", options.only, "Run these experiments, as in bean,elasticity")
+      ->type_name("NAMES")
+      ->delimiter(',');
+  add_common_options(command, common);
+  command.callback([&] { run_reproduce(options, common); });
+}
+
 void add_read_options(CLI::App& command, ReadOptions& read) {
   command.add_option("--crop", read.crop, "Read only these pixels (half-open)")
       ->type_name("X0:X1,Y0:Y1[,Z0:Z1]");
@@ -98,8 +151,12 @@ int run(int argc, char** argv) {
   app.require_subcommand(1);
   CommonOptions common;
   ProblemOptions problem;
+  StudyOptions study;
+  ReproduceOptions reproduce;
   InfoOptions info;
   add_solve(app, problem, common);
+  add_study(app, problem, study, common);
+  add_reproduce(app, reproduce, common);
   add_info(app, info, common);
   show_progress();
   try {

@@ -1,0 +1,43 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "base/file.hpp"
+#include "cli/command.hpp"
+#include "cli/console.hpp"
+#include "output/text.hpp"
+#include "study/json.hpp"
+#include "study/report.hpp"
+
+namespace pixvem::cli {
+
+void run_study(const ProblemOptions& problem, const StudyOptions& options,
+               const CommonOptions& common) {
+  Study study{read_document(problem), {}, options.report, options.x};
+  study.variations.resize(options.variations.size());
+  std::ranges::transform(options.variations, study.variations.begin(), parse_variation);
+  const std::vector<StudyResult> results = run_studies({&study, 1});
+  const StudyResult& result = results.front();
+  print_warnings(result.warnings());
+
+  // The table comes first, so that a folder that cannot be written does not lose it.
+  const Table table = study_table(result);
+  const std::string json = study_json(result);
+  fmt::print("{}", common.json ? json : to_text(table) + '\n');
+  if (const auto folder = output_folder(common, problem.file.stem().string() + "_study")) {
+    write_file(*folder / "study.csv", to_csv(table));
+    write_file(*folder / "study.svg", to_svg(study_plot(result)));
+    write_file(*folder / "study.json", json);
+    if (!common.json) {
+      const bool has_rates = std::ranges::any_of(
+          table.columns(), [](const auto& column) { return column.name.ends_with(".rate"); });
+      if (has_rates) {
+        fmt::print("rates are against {}\n", single_line(rate_key(result)));
+      }
+      fmt::print("written to {}\n", single_line(folder->string()));
+    }
+  }
+  throw_if_failed(results);
+}
+
+}  // namespace pixvem::cli

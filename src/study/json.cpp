@@ -1,0 +1,69 @@
+#include "study/json.hpp"
+
+#include <type_traits>
+
+#include <nlohmann/json.hpp>
+
+#include "run/result.hpp"
+#include "study/report.hpp"
+
+namespace pixvem {
+namespace {
+
+Json cell_json(const Table::Cell& cell) {
+  return std::visit(
+      []<class Value>(const Value& value) -> Json {
+        if constexpr (std::is_same_v<Value, std::monostate>) {
+          return nullptr;
+        } else {
+          return value;
+        }
+      },
+      cell);
+}
+
+Json table_json(const Table& table) {
+  Json rows = Json::array();
+  for (const auto& cells : table.rows()) {
+    Json& row = rows.emplace_back();
+    for (std::size_t column = 0; column < cells.size(); ++column) {
+      row[table.columns()[column].name] = cell_json(cells[column]);
+    }
+  }
+  return rows;
+}
+
+}  // namespace
+
+std::string study_json(const StudyResult& result) {
+  Json json;
+  json["version"] = PIXVEM_VERSION;
+  json["problem"] = result.study.document.file().string();
+  json["warnings"] = result.warnings();
+  json["rates_against"] = rate_key(result);
+  json["table"] = table_json(study_table(result));
+  for (const Series& series : result.series) {
+    for (const Trial& trial : series) {
+      json["runs"].push_back(trial.solved() ? *trial.outcome->result : Json());
+    }
+  }
+  json["seconds"]["total"] = result.seconds;
+  return json_text(json);
+}
+
+std::string reproduction_json(const paper::Reproduction& reproduction) {
+  Json json;
+  json["version"] = PIXVEM_VERSION;
+  json["settings"]["quick"] = reproduction.quick;
+  json["warnings"] = reproduction.warnings();
+  for (const auto& section : reproduction.sections) {
+    for (std::size_t i = 0; i < section.results.size(); ++i) {
+      json["tables"][section.experiment.sweeps[i].name] =
+          table_json(study_table(reproduction.results[section.results[i]]));
+    }
+  }
+  json["seconds"]["total"] = reproduction.seconds();
+  return json_text(json);
+}
+
+}  // namespace pixvem

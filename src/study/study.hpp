@@ -1,0 +1,40 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "problem/document.hpp"
+#include "study/trial.hpp"
+#include "study/variation.hpp"
+
+namespace pixvem {
+
+/// A problem, to be solved for every combination of the variations' steps.
+struct Study {
+  Document document;
+  /// The first runs along each series, and the others tell the series apart.
+  std::vector<Variation> variations;
+  /// Keys of the result. By default the unknowns, and the errors or else the integral.
+  std::vector<std::string> report{};
+  /// The key along the plot's x axis. By default the first that is varied.
+  std::string x{};
+};
+
+struct StudyResult {
+  Study study;
+  std::vector<Series> series;
+  double seconds = 0;
+
+  /// Those of all runs, each with the run that it came from, unless it came from all.
+  std::vector<std::string> warnings() const;
+};
+
+/// Checks every problem before it solves the first, and solves none twice. A run that fails is
+/// recorded, and the others go on.
+std::vector<StudyResult> run_studies(std::span<const Study> studies);
+
+/// Throws if a run failed: an InputError if the input was at fault each time, else a SolveError.
+void throw_if_failed(std::span<const StudyResult> results);
+
+}  // namespace pixvem
