@@ -2,12 +2,18 @@
 
 #include <utility>
 
+#include "baseline/solve_fem.hpp"
 #include "solver/solve_vem.hpp"
 
 namespace pixvem {
 
 Solved solve_on(const Problem& problem, const Domain& domain, std::shared_ptr<const Mesh> mesh,
                 const Method& method) {
+  if (problem.space != SpaceKind::vem) {
+    return solve_fem(std::move(mesh), domain.surface(), problem.equation, method,
+                     problem.space == SpaceKind::fem_q ? CellShape::square : CellShape::triangle,
+                     problem.condition_number);
+  }
   return solve_vem(std::move(mesh), domain.surface(), problem.equation, method,
                    problem.condition_number);
 }

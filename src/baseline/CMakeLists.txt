@@ -1,0 +1,1 @@
+pixvem_add_layer(baseline PUBLIC pixvem_solver)
