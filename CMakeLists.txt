@@ -39,9 +39,7 @@ target_link_libraries(Eigen3::Eigen INTERFACE BLAS::BLAS)
 set(PIXVEM_LAYERS base algebra polynomial image geometry mesh element physics solver baseline
                   analysis output problem run study cli)
 foreach(layer IN LISTS PIXVEM_LAYERS)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/src/${layer}/CMakeLists.txt)
-    add_subdirectory(src/${layer})
-  endif()
+  add_subdirectory(src/${layer})
 endforeach()
 
 if(PIXVEM_TESTS)

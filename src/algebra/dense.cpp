@@ -1,5 +1,6 @@
 #include "algebra/dense.hpp"
 
+#include <algorithm>
 #include <limits>
 
 #include <Eigen/Cholesky>
@@ -7,18 +8,47 @@
 #include <Eigen/LU>
 #include <Eigen/QR>
 
+#include "algebra/multiply.hpp"
+
 namespace pixvem {
+namespace {
+
+/// With this many entries in both factors, the BLAS gains more from blocking than it spends on it.
+constexpr Eigen::Index large_factor = 100'000;
+
+bool are_large(const MatrixView& a, const MatrixView& b) {
+  return std::min(a.size(), b.size()) > large_factor;
+}
+
+}  // namespace
 
 Matrix product(const MatrixView& a, const MatrixView& b) {
-  return a * b;
+  if (are_large(a, b)) {
+    return a * b;
+  }
+  Matrix result(a.rows(), b.cols());
+  multiply(a, b, result);
+  return result;
 }
 
 Matrix inner(const MatrixView& a, const MatrixView& b) {
-  return a.transpose() * b;
+  if (are_large(a, b)) {
+    return a.transpose() * b;
+  }
+  if (std::min(a.cols(), b.cols()) <= 2) {
+    return a.transpose().lazyProduct(b);
+  }
+  return product(Matrix(a.transpose()), b);
 }
 
 Matrix inner(const MatrixView& a, const Eigen::Ref<const Vector>& weights, const MatrixView& b) {
-  return a.cols() <= b.cols() ? inner(scale_rows(weights, a), b) : inner(a, scale_rows(weights, b));
+  if (b.cols() <= 2) {
+    return inner(a, scale_rows(weights, b));
+  }
+  if (a.cols() <= 2) {
+    return inner(scale_rows(weights, a), b);
+  }
+  return product(Matrix(a.transpose() * weights.asDiagonal()), b);
 }
 
 Matrix scale_rows(const Eigen::Ref<const Vector>& weights, const MatrixView& a) {

@@ -63,7 +63,6 @@ void run_reproduce(const ReproduceOptions& options, const CommonOptions& common)
 struct InfoOptions {
   std::filesystem::path image;
   ReadOptions read;
-  std::vector<double> pixel_size;  ///< overrides the file's: one value, or one for each axis
 };
 
 void run_info(const InfoOptions& options, const CommonOptions& common);

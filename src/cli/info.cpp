@@ -173,11 +173,7 @@ void print_phases(const std::vector<Phase>& phases, std::int64_t all_pixels) {
 
 void run_info(const InfoOptions& options, const CommonOptions& common) {
   const Stopwatch watch;
-  ReadOptions read = options.read;
-  if (!options.pixel_size.empty()) {
-    read.pixel_size = options.pixel_size;
-  }
-  const Image image = read_image(options.image, read);
+  const Image image = read_image(options.image, options.read);
   const ValueSummary summary = summarize_values(image);
   const std::vector<Phase> phases = measure_phases(image, summary);
 

@@ -137,7 +137,7 @@ void add_info(CLI::App& app, InfoOptions& options, CommonOptions& common) {
   CLI::App& command = *app.add_subcommand("info", "An image's size, spacing, values, connectivity");
   command.add_option("IMAGE", options.image, "An image file or a folder of slices")->required();
   add_read_options(command, options.read);
-  command.add_option("--pixel-size", options.pixel_size, "Overrides the file's pixel size")
+  command.add_option("--pixel-size", options.read.pixel_size, "Overrides the file's pixel size")
       ->type_name("X[,Y,Z]")
       ->delimiter(',')
       ->allow_extra_args(false);

@@ -29,7 +29,7 @@ class StabilityTest {
   StabilityTest(const Grid& grid, const Element& element, const OrthonormalBasis& basis)
       : grid_(grid), size_(element.size), basis_(basis), lower_(basis.count(basis.degree() - 1)) {
     cell_mass_ = Matrix::Identity(lower_, lower_);
-    boundary_mass_ = Matrix::Zero(lower_, lower_);
+    boundary_mass_ = interface_mass_ = Matrix::Zero(lower_, lower_);
     consistency_ = penalty_ = Matrix::Zero(basis.size(), basis.size());
   }
 
@@ -40,7 +40,7 @@ class StabilityTest {
       add_gap(curve);
     }
     if (is_interface) {
-      add_surface(curve);
+      interface_mass_ += add_surface(curve);
     }
     if (role.dirichlet) {
       add_nitsche(curve, values, correction);
@@ -48,7 +48,12 @@ class StabilityTest {
     }
   }
 
-  double trace_constant() const { return largest_eigenvalue(boundary_mass_, cell_mass_); }
+  /// The constants, with no remedy.
+  Guard measured() const {
+    return {.trace_constant = largest_eigenvalue(boundary_mass_, cell_mass_),
+            .interface_constant =
+                interface_mass_.isZero(0) ? 0 : largest_eigenvalue(interface_mass_, cell_mass_)};
+  }
 
   /// The mildest guard that makes the form coercive, if there is one.
   std::optional<Guard> guard() && {
@@ -80,13 +85,16 @@ class StabilityTest {
     }
   }
 
-  void add_surface(const BoundaryCurve& curve) {
-    if (curve.has_gap()) {
-      const Matrix values = basis_.values(curve.surface(), basis_.degree() - 1);
-      const Vector weights =
-          curve.surface_normal.rowwise().squaredNorm().cwiseQuotient(curve.weights);
-      boundary_mass_ += inner(values, weights, values);
+  /// Returns the mass matrix of Γ.
+  Matrix add_surface(const BoundaryCurve& curve) {
+    const Matrix values = basis_.values(curve.surface(), basis_.degree() - 1);
+    const Vector weights =
+        curve.surface_normal.rowwise().squaredNorm().cwiseQuotient(curve.weights);
+    Matrix mass = inner(values, weights, values);
+    if (curve.has_gap()) {  // or else it is the staircase, which is counted already
+      boundary_mass_ += mass;
     }
+    return mass;
   }
 
   void add_nitsche(const BoundaryCurve& curve, const Matrix& values, Correction correction) {
@@ -106,8 +114,10 @@ class StabilityTest {
       return std::nullopt;
     }
     const int k = basis_.degree();
-    const double constant = trace_constant();
-    return Guard{constant, std::max(1.0, constant * size_ / (regular_trace_constant * k * k))};
+    Guard guard = measured();
+    guard.stiffening =
+        std::max(1.0, guard.trace_constant * size_ / (regular_trace_constant * k * k));
+    return guard;
   }
 
   bool is_coercive(double stiffening) const {
@@ -127,6 +137,7 @@ class StabilityTest {
   std::vector<std::pair<BoundaryCurve, EdgeRole>> dirichlet_curves_;
   Matrix cell_mass_;
   Matrix boundary_mass_;
+  Matrix interface_mass_;
   Matrix consistency_;
   Matrix penalty_;
 };
@@ -176,7 +187,7 @@ std::vector<Guard> guard_elements(const Mesh& mesh, const Shapes& shapes,
                       edge.kind == MacroEdge::Kind::interface, method.correction);
       }
     }
-    return method.fallback ? std::move(stability).guard() : Guard{stability.trace_constant()};
+    return method.fallback ? std::move(stability).guard() : stability.measured();
   };
 
   std::vector<int> pending;

@@ -28,6 +28,8 @@ struct Guard {
   bool integrates_gap = false;
   /// The correction reaches only part of the way to Γ. The boundary is locally of first order.
   bool shortened = false;
+  /// The trace constant of the true interfaces alone.
+  double interface_constant = 0;
 };
 
 /// Tests each boundary element for coercivity and takes the first remedy that restores it: a

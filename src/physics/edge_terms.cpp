@@ -6,6 +6,10 @@
 namespace pixvem {
 namespace {
 
+/// The penalty on an interface, in units of the least that is coercive. A large one would tie the
+/// polynomials of both sides together, which stiffens fine structure with many junctions.
+constexpr double interface_margin = 2;
+
 /// The terms of one macro edge. Below, p = Πu and q = Πv; τ stands for σ(u); G is the gap between
 /// the staircase and Γ, and R a flank of it.
 class EdgeTerms {
@@ -21,11 +25,8 @@ class EdgeTerms {
         curve_(local_curve(terms.mesh, terms.space.curves, side_)),
         on_staircase_(basis_.values(curve_.staircase)),
         staircase_moments_(moments(on_staircase_, curve_.staircase_normal, on_staircase_)) {
-    if (curve_.has_gap()) {
-      // A gap that only corrects the reported flux needs no exact rule.
-      const int order = basis_.degree();
-      const bool is_in_form = terms.equation.role(edge_).flux || guard_.integrates_gap;
-      gap_ = curve_.gap(is_in_form ? order + 1 : order / 2 + 1);
+    if (curve_.has_gap() && (terms.equation.role(edge_).flux || guard_.integrates_gap)) {
+      gap_ = curve_.gap(basis_.degree() + 1);
       in_gap_ = basis_.values(gap_.points);
     }
   }
@@ -89,12 +90,12 @@ class EdgeTerms {
     }
   }
 
-  double penalty(bool may_be_free) const {
+  double penalty() const {
     const Method& method = terms_.space.method;
     if (method.penalty == Penalty::inverse) {
       return terms_.scale * inverse_margin * guard_.trace_constant;
     }
-    const bool is_free = may_be_free && method.penalty == Penalty::free;
+    const bool is_free = method.penalty == Penalty::free;
     return is_free ? 0 : terms_.scale * guard_.stiffening * method.gamma / terms_.cell.size;
   }
 
@@ -104,9 +105,24 @@ class EdgeTerms {
   /// (reaction p − source, q) on G
   Matrix gap_balance(int i) const {
     const Points points = terms_.physical(gap_.points);
-    const Matrix integrand = with_data(scale_rows(terms_.material.reaction(points), in_gap_),
-                                       terms_.material.source[i](points));
-    return trial(grid_.pixel_area() * inner(in_gap_, gap_.weights, integrand), i);
+    const Field& reaction = terms_.material.reaction;
+    const Matrix mass = reaction.is_zero()
+                            ? Matrix::Zero(basis_.size(), basis_.size())
+                            : inner(in_gap_, gap_.weights.cwiseProduct(reaction(points)), in_gap_);
+    const Vector load = inner(in_gap_, gap_.weights, terms_.material.source[i](points));
+    return grid_.pixel_area() * terms_.trial(mass, i, load);
+  }
+
+  /// The same for q = 1. It only corrects a reported flux, and needs no exact rule.
+  Matrix gap_total(int i) const {
+    const Quadrature gap = curve_.gap(basis_.degree() / 2 + 1);
+    const Points points = terms_.physical(gap.points);
+    const Field& reaction = terms_.material.reaction;
+    const Matrix mass = reaction.is_zero()
+                            ? Matrix::Zero(1, basis_.size())
+                            : inner(reaction(points), gap.weights, basis_.values(gap.points));
+    const Vector load = inner(gap.weights, terms_.material.source[i](points));
+    return grid_.pixel_area() * terms_.trial(mass, i, load);
   }
 
   bool has_gap_balance(int i) const {
@@ -122,7 +138,7 @@ class EdgeTerms {
     for (int axis = 0; axis < 2; ++axis) {
       terms_.slot(terms_.lift, i, axis) += trial(lifted[axis], i);
     }
-    const Matrix penalised = trial(penalty(true) * inner(test, weights, defect), i);
+    const Matrix penalised = trial(penalty() * inner(test, weights, defect), i);
     terms_.against_projection(i) += penalised;
     add_sigma_flux(edge_.tag.condition, i, {lifted[0].col(0), lifted[1].col(0)}, one());
     flux_of_u(edge_.tag.condition, i) -= one() * penalised.row(0);
@@ -137,7 +153,7 @@ class EdgeTerms {
                 penalty_weights(grid_, curve_),
                 with_data(basis_.values(targets), data(value, targets)));
     if (has_gap_balance(i)) {  // carries the flux on from the staircase to Γ
-      flux_of_u(edge_.tag.condition, i) += one() * gap_balance(i).row(0);
+      flux_of_u(edge_.tag.condition, i) += gap_total(i);
     }
   }
 
@@ -200,7 +216,8 @@ class EdgeTerms {
       terms_.slot(terms_.test_gradient, i, axis) -= lifted[axis];
       terms_.slot(terms_.interface_lift, i, axis).leftCols(terms_.size) += lifted[axis];
     }
-    const double weight = penalty(false) * grid_.axis_weights().maxCoeff();
+    const double weight = terms_.scale * interface_margin * guard_.interface_constant *
+                          grid_.axis_weights().maxCoeff();
     terms_.residual.leftCols(terms_.size) += weight * inner(jump, curve_.weights, jump);
   }
 

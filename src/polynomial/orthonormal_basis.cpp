@@ -1,8 +1,26 @@
 #include "polynomial/orthonormal_basis.hpp"
 
+#include <algorithm>
 #include <cmath>
 
+#include "algebra/multiply.hpp"
+
 namespace pixvem {
+namespace {
+
+/// The recurrence runs on this many points at a time, which keeps it in the first-level cache.
+constexpr Eigen::Index batch_size = 48;
+
+/// Fills `products` with [ξ₁ last, ξ₂ last, ...].
+void raise_degree(const MatrixView& xi, const MatrixView& last, Eigen::Ref<Matrix> products) {
+  for (int b = 0; b < xi.cols(); ++b) {
+    for (int j = 0; j < last.cols(); ++j) {
+      products.col(b * last.cols() + j) = xi.col(b).cwiseProduct(last.col(j));
+    }
+  }
+}
+
+}  // namespace
 
 OrthonormalBasis::OrthonormalBasis(const Quadrature& region, int degree) {
   const double measure = region.weights.sum();
@@ -25,7 +43,8 @@ OrthonormalBasis::OrthonormalBasis(const Quadrature& region, int degree) {
     const int added = count(d) - known;
     const int last = known - count(d - 2);
 
-    Matrix fresh = candidates(xi, values, d);
+    Matrix fresh(xi.rows(), dimension() * last);
+    raise_degree(xi, values.middleCols(known - last, last), fresh);
     const Matrix overlap = inner(values.leftCols(known), fresh);
     fresh -= product(values.leftCols(known), overlap);
     // There are more candidates than new functions: keep the dominant directions.
@@ -33,9 +52,9 @@ OrthonormalBasis::OrthonormalBasis(const Quadrature& region, int degree) {
     const Vector norms = gram.values.tail(added).cwiseSqrt();
     const Matrix directions = gram.vectors.rightCols(added);
     const Matrix raised = directions * norms.cwiseInverse().asDiagonal();
-    values.middleCols(known, added) = product(fresh, raised);
+    multiply(fresh, raised, values.middleCols(known, added));
 
-    steps_.push_back({raised, product(overlap, raised)});
+    steps_.emplace_back(raised.rows() + known, added) << raised, -product(overlap, raised);
     differentiate(steps_.back(), d, multiplication);
     const Matrix leading = scale_rows(norms, directions.transpose());
     for (int b = 0; b < dimension(); ++b) {
@@ -49,12 +68,23 @@ OrthonormalBasis::OrthonormalBasis(const Quadrature& region, int degree) {
 Matrix OrthonormalBasis::values(const Points& points, int up_to) const {
   const Points xi = whitened(points);
   Matrix values(points.rows(), count(up_to));
-  values.col(0).setConstant(constant_);
-  for (int d = 1; d <= up_to; ++d) {
-    const Step& step = steps_[d - 1];
-    values.middleCols(count(d - 1), step.raised.cols()) =
-        product(candidates(xi, values, d), step.raised) -
-        product(values.leftCols(count(d - 1)), step.lowered);
+  // The products with ξ stand just before Q_0, so that a step is one matrix product.
+  const int start = dimension() * (count(up_to - 1) - count(up_to - 2));
+  Matrix table(std::min(batch_size, points.rows()), start + values.cols());
+  table.col(start).setConstant(constant_);
+  for (Eigen::Index first = 0; first < points.rows(); first += batch_size) {
+    auto batch = table.topRows(std::min(batch_size, points.rows() - first));
+    for (int d = 1; d <= up_to; ++d) {
+      const Matrix& step = steps_[d - 1];
+      const int known = count(d - 1);
+      const auto products = step.rows() - known;
+      const auto last = products / dimension();
+      raise_degree(xi.middleRows(first, batch.rows()), batch.middleCols(start + known - last, last),
+                   batch.middleCols(start - products, products));
+      multiply(batch.middleCols(start - products, step.rows()), step,
+               batch.middleCols(start + known, step.cols()));
+    }
+    values.middleRows(first, batch.rows()) = batch.rightCols(values.cols());
   }
   return values;
 }
@@ -64,34 +94,23 @@ Points OrthonormalBasis::whitened(const Points& points) const {
   return product(centred, whitening_);
 }
 
-Matrix OrthonormalBasis::candidates(const Points& xi, const Matrix& values, int degree) const {
-  const int first = count(degree - 2);
-  const int last = count(degree - 1) - first;
-  Matrix products(xi.rows(), dimension() * last);
-  for (int b = 0; b < dimension(); ++b) {
-    products.middleCols(b * last, last) = xi.col(b).asDiagonal() * values.middleCols(first, last);
-  }
-  return products;
-}
-
 /// The recurrence, differentiated in coefficients: ∂(ξ_b q) = (∂ξ_b) q + ξ_b ∂q.
-void OrthonormalBasis::differentiate(const Step& step, int degree,
+void OrthonormalBasis::differentiate(const Matrix& step, int degree,
                                      const std::vector<Matrix>& multiplication) {
   const int known = count(degree - 1);
   const int first = count(degree - 2);
   const int last = known - first;
   for (int axis = 0; axis < dimension(); ++axis) {
     Matrix& derivative = derivatives_[axis];
-    Matrix of_candidates(known, dimension() * last);
+    Matrix of_factors(known, step.rows());
     for (int b = 0; b < dimension(); ++b) {
       Matrix part = product(multiplication[b].topLeftCorner(known, first),
                             derivative.block(0, first, first, last));
       part.bottomRows(last).diagonal().array() += whitening_(axis, b);
-      of_candidates.middleCols(b * last, last) = part;
+      of_factors.middleCols(b * last, last) = part;
     }
-    derivative.block(0, known, known, step.raised.cols()) =
-        product(of_candidates, step.raised) -
-        product(derivative.topLeftCorner(known, known), step.lowered);
+    of_factors.rightCols(known) = derivative.topLeftCorner(known, known);
+    multiply(of_factors, step, derivative.block(0, known, known, step.cols()));
   }
 }
 

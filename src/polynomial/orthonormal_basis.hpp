@@ -40,21 +40,15 @@ class OrthonormalBasis {
   const Matrix& derivative(int axis) const { return derivatives_[axis]; }
 
  private:
-  /// Q_d = [ξ₁ Q_{d−1}, ξ₂ Q_{d−1}, ...] raised − [Q_0, ..., Q_{d−1}] lowered
-  struct Step {
-    Matrix raised;
-    Matrix lowered;
-  };
-
   int dimension() const { return static_cast<int>(centroid_.size()); }
   Points whitened(const Points& points) const;
-  Matrix candidates(const Points& xi, const Matrix& values, int degree) const;
-  void differentiate(const Step& step, int degree, const std::vector<Matrix>& multiplication);
+  void differentiate(const Matrix& step, int degree, const std::vector<Matrix>& multiplication);
 
   Eigen::RowVectorXd centroid_;
   Matrix whitening_;  ///< ξ = (x − centroid) whitening has unit covariance
   double constant_;
-  std::vector<Step> steps_;
+  /// Q_d = [ξ₁ Q_{d−1}, ξ₂ Q_{d−1}, ..., Q_0, ..., Q_{d−1}] steps_[d − 1]
+  std::vector<Matrix> steps_;
   std::vector<Matrix> derivatives_;
 };
 

@@ -102,8 +102,11 @@ int choose_block(const Problem& problem, const Domain& domain) {
     return block * pixel_subdivision(problem);
   }
   const Features features = measure_features(domain.labels);
-  if (features.width < block) {
-    return block / 2;
+  // A low order needs more blocks across a feature, and is stable on smaller ones.
+  const int order = problem.method.order;
+  const int smallest = order <= 2 ? 2 : block / 2;
+  while (block > smallest && 4 * block > features.width * std::min(order, 4)) {
+    block /= 2;
   }
   while (features.area > ample_blocks * block * block && 4 * block <= features.width) {
     block *= 2;

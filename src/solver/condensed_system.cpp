@@ -3,6 +3,7 @@
 #include <map>
 #include <utility>
 
+#include "algebra/multiply.hpp"
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "base/stopwatch.hpp"
@@ -114,9 +115,9 @@ Matrix CondensedSystem::solve(const DirectSolver& solver, const Matrix& moments)
   for (int element = 0; element < moments.cols(); ++element) {
     const CondensedElement& system = of(element);
     Vector local =
-        system.load.col(0) + system.load.rightCols(moments.rows()) * moments.col(element);
+        system.load.col(0) + product(system.load.rightCols(moments.rows()), moments.col(element));
     if (jumps_[element].size() > 0) {
-      local -= system.matrix * jumps_[element];
+      local -= product(system.matrix, jumps_[element]);
     }
     for (int i = 0; i < local.size(); ++i) {
       load[unknowns_[element][i]] += local[i];
@@ -130,7 +131,7 @@ Matrix CondensedSystem::solve(const DirectSolver& solver, const Matrix& moments)
     Vector inputs(of(element).output.cols());
     inputs << solution(unknowns_[element]), 1, moments.col(element);
     inputs.head(jumps_[element].size()) += jumps_[element];
-    outputs.col(element).noalias() = of(element).output * inputs;
+    multiply(of(element).output, inputs, outputs.middleCols(element, 1));
   });
   return outputs;
 }

@@ -1,7 +1,6 @@
 """Problem files and images with known answers, shared by the tests."""
 
 import json
-import math
 
 import numpy as np
 from PIL import Image
@@ -30,10 +29,16 @@ def solve(pixvem, problem, **settings):
 
 
 def rates(pixvem, problem, pixels, **settings):
-    """The H1 and L2 rates between two resolutions."""
-    coarse, fine = (solve(pixvem, problem, domain__pixels=n, **settings)["error"] for n in pixels)
-    step = math.log(pixels[1] / pixels[0])
-    return [math.log(coarse[norm] / fine[norm]) / step for norm in ("h1", "l2")]
+    """The H1 and L2 rates, fitted over some resolutions.
+
+    The staircase and the merged elements differ from one resolution to the next, and the error's
+    constant with them. Where the error sits at the boundary, a rate needs a wide range.
+    """
+    errors = [solve(pixvem, problem, domain__pixels=n, **settings)["error"] for n in pixels]
+    return [
+        -np.polyfit(np.log(pixels), np.log([error[norm] for error in errors]), 1)[0]
+        for norm in ("h1", "l2")
+    ]
 
 
 def assert_optimal(measured, order):

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from problems import assert_optimal, rates
 
 SPACES = ["fem-q", "fem-p"]
 
@@ -26,12 +27,6 @@ def solve(pixvem, problem, **settings):
         for key, value in settings.items()
     ]
     return pixvem.result("solve", problem, *options)
-
-
-def rates(pixvem, problem, coarse, **settings):
-    """The orders of convergence in H1 and L2, from `coarse` to twice as many pixels."""
-    first, second = (solve(pixvem, problem, pixels=n, **settings) for n in (coarse, 2 * coarse))
-    return [math.log2(first["error"][norm] / second["error"][norm]) for norm in ("h1", "l2")]
 
 
 def polynomial_problem(k):
@@ -74,13 +69,13 @@ def test_every_variant_is_consistent(pixvem, space, variant):
     "variant", [{"correction": "sbm"}, {"correction": "bhl", "gamma": "inverse"}]
 )
 def test_low_orders_converge_at_the_optimal_rates(pixvem, examples, space, order, variant):
-    h1, l2 = rates(pixvem, examples / "disk.toml", 32, space=space, order=order, **variant)
-    assert h1 > order - 0.2
-    assert l2 > order + 0.7
+    method = {"space": space, "order": order} | variant
+    assert_optimal(rates(pixvem, examples / "disk.toml", (16, 32, 64, 128), method=method), order)
 
 
 def test_without_correction_the_rate_is_one_half(pixvem, examples):
-    h1, _ = rates(pixvem, examples / "disk.toml", 32, space="fem-q", order=2, correction="none")
+    method = {"space": "fem-q", "order": 2, "correction": "none"}
+    h1, _ = rates(pixvem, examples / "disk.toml", (32, 64), method=method)
     assert h1 == pytest.approx(0.5, abs=0.15)
 
 

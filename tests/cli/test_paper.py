@@ -146,9 +146,8 @@ def test_unknowns_do_not_grow_with_the_block(pixvem, examples):
 
 @pytest.mark.parametrize("order", range(1, 7))
 def test_elasticity_has_optimal_rates(pixvem, examples, order):
-    assert_optimal(
-        rates(pixvem, examples / "elasticity.toml", (128, 256), method__order=order), order
-    )
+    pixels = 64, 128, 256, 384
+    assert_optimal(rates(pixvem, examples / "elasticity.toml", pixels, method__order=order), order)
 
 
 @pytest.mark.parametrize("order", [2, 3, 4])

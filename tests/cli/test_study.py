@@ -54,17 +54,17 @@ def study(pixvem, problem, arguments):
 
 def test_rates_are_optimal_and_each_run_is_that_of_solve(pixvem, examples):
     disk = examples / "disk.toml"
-    result = study(pixvem, disk, "--vary domain.pixels=96,144 --vary method.order=1:2")
+    result = study(pixvem, disk, "--vary domain.pixels=128,384 --vary method.order=1:2")
     rows = result["table"]
     assert result["rates_against"] == "block_size"
     assert column(rows, "method.order") == [1, 1, 2, 2]
     for coarse, fine in (rows[:2], rows[2:]):
         assert coarse["error.h1.rate"] is None
-        rate = math.log(coarse["error.h1"] / fine["error.h1"]) / math.log(1.5)
+        rate = math.log(coarse["error.h1"] / fine["error.h1"]) / math.log(3)
         assert fine["error.h1.rate"] == pytest.approx(rate)
         assert rate == pytest.approx(fine["method.order"], abs=0.2)
         assert fine["error.l2.rate"] == pytest.approx(fine["method.order"] + 1, abs=0.2)
-    alone = pixvem.result("solve", disk, "--order", 2, "--set", "domain.pixels=96")
+    alone = pixvem.result("solve", disk, "--order", 2, "--set", "domain.pixels=128")
     assert result["runs"][2]["error"] == pytest.approx(alone["error"])
     assert list(pixvem.folder.iterdir()) == []
 
