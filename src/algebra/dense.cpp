@@ -16,14 +16,32 @@ namespace {
 /// With this many entries in both factors, the BLAS gains more from blocking than it spends on it.
 constexpr Eigen::Index large_factor = 100'000;
 
-bool are_large(const MatrixView& a, const MatrixView& b) {
-  return std::min(a.size(), b.size()) > large_factor;
+/// aᵀ diag(weights) b. The sum runs over batches of rows, whose transposes stay in the cache.
+Matrix inner_by_transposing(const MatrixView& a, const Eigen::Ref<const Vector>& weights,
+                            const MatrixView& b) {
+  constexpr Eigen::Index batch_size = 256;
+  AlignedMatrix storage(a.cols(), std::min(batch_size, a.rows()));
+  auto transposed = storage.view();
+  Matrix sum(a.cols(), b.cols());
+  Eigen::Index first = 0;
+  do {
+    const Eigen::Index rows = std::min(batch_size, a.rows() - first);
+    transposed.leftCols(rows) =
+        a.middleRows(first, rows).transpose() * weights.segment(first, rows).asDiagonal();
+    if (first == 0) {
+      multiply(transposed.leftCols(rows), b.topRows(rows), sum);
+    } else {
+      sum += product(transposed.leftCols(rows), b.middleRows(first, rows));
+    }
+    first += rows;
+  } while (first < a.rows());
+  return sum;
 }
 
 }  // namespace
 
 Matrix product(const MatrixView& a, const MatrixView& b) {
-  if (are_large(a, b)) {
+  if (std::min(a.size(), b.size()) > large_factor) {
     return a * b;
   }
   Matrix result(a.rows(), b.cols());
@@ -32,13 +50,10 @@ Matrix product(const MatrixView& a, const MatrixView& b) {
 }
 
 Matrix inner(const MatrixView& a, const MatrixView& b) {
-  if (are_large(a, b)) {
-    return a.transpose() * b;
-  }
   if (std::min(a.cols(), b.cols()) <= 2) {
     return a.transpose().lazyProduct(b);
   }
-  return product(Matrix(a.transpose()), b);
+  return inner_by_transposing(a, Vector::Ones(a.rows()), b);
 }
 
 Matrix inner(const MatrixView& a, const Eigen::Ref<const Vector>& weights, const MatrixView& b) {
@@ -48,11 +63,13 @@ Matrix inner(const MatrixView& a, const Eigen::Ref<const Vector>& weights, const
   if (a.cols() <= 2) {
     return inner(scale_rows(weights, a), b);
   }
-  return product(Matrix(a.transpose() * weights.asDiagonal()), b);
+  return inner_by_transposing(a, weights, b);
 }
 
 Matrix scale_rows(const Eigen::Ref<const Vector>& weights, const MatrixView& a) {
-  return weights.asDiagonal() * a;
+  Matrix result(a.rows(), a.cols());
+  multiply_rows(weights, a, result);
+  return result;
 }
 
 Matrix solve(const MatrixView& a, const MatrixView& b) {

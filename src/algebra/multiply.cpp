@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <cassert>
 #include <cstring>
+#include <memory>
 
 namespace pixvem {
 namespace {
 
 using Eigen::Index;
+
+constexpr Index cache_line = 8;  // doubles
 
 /// Column-major arrays, each with the distance between its columns.
 struct Operands {
@@ -130,6 +133,16 @@ auto fastest_kernel() {
   return &multiply_portably;
 }
 
+#ifdef __x86_64__
+[[gnu::target_clones("avx512f", "avx2", "default")]]
+#endif
+void multiply_entries(const double* a, const double* b, double* c, Index count) {
+#pragma omp simd
+  for (Index i = 0; i < count; ++i) {
+    c[i] = a[i] * b[i];
+  }
+}
+
 }  // namespace
 
 void multiply(const MatrixView& a, const MatrixView& b, Eigen::Ref<Matrix> c) {
@@ -137,6 +150,25 @@ void multiply(const MatrixView& a, const MatrixView& b, Eigen::Ref<Matrix> c) {
   static const auto kernel = fastest_kernel();
   kernel({a.data(), a.outerStride(), b.data(), b.outerStride(), c.data(), c.outerStride(), a.rows(),
           a.cols(), b.cols()});
+}
+
+void multiply_rows(const Eigen::Ref<const Vector>& weights, const MatrixView& a,
+                   Eigen::Ref<Matrix> c) {
+  assert(weights.size() == a.rows() && c.rows() == a.rows() && c.cols() == a.cols());
+  for (Index j = 0; j < a.cols(); ++j) {
+    multiply_entries(weights.data(), a.col(j).data(), c.col(j).data(), a.rows());
+  }
+}
+
+AlignedMatrix::AlignedMatrix(Index rows, Index columns)
+    : rows_(rows), storage_((rows + cache_line - 1) / cache_line * cache_line, columns + 1) {}
+
+AlignedMatrix::View AlignedMatrix::view() {
+  void* start = storage_.data();
+  std::size_t bytes = storage_.size() * sizeof(double);
+  std::align(cache_line * sizeof(double), 0, start, bytes);
+  return {static_cast<double*>(start), rows_, storage_.cols() - 1,
+          Eigen::OuterStride<>(storage_.rows())};
 }
 
 }  // namespace pixvem

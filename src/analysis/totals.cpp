@@ -8,22 +8,14 @@
 namespace pixvem {
 namespace {
 
-/// A lattice on each rectangle, with about n points across the element, and the nodes of its true
-/// boundary. Near a curved boundary only pixel centres are sure to be inside, so it keeps to those.
-Points sample_points(const Solution& solution, int element, int n) {
-  const Mesh& mesh = solution.mesh();
+/// A lattice on each rectangle, with about n points across the element. It keeps half a pixel from
+/// the boundary, since only pixel centres are sure to be inside.
+Points sample_points(const Mesh& mesh, int element, int n) {
   const Element& cell = mesh.elements[element];
   std::vector<Point> points;
-  double inset = 0;
-  for (const Side side : cell.sides) {
-    if (!mesh.is_interior(side)) {
-      inset = mesh.edges[side.edge].tag.curved ? 0.5 : inset;
-      const Points nodes = solution.curves()[side.edge].surface();
-      for (int i = 0; i < nodes.rows(); ++i) {
-        points.emplace_back(nodes.row(i).transpose() + mesh.offset(side));
-      }
-    }
-  }
+  const bool is_interior =
+      std::ranges::all_of(cell.sides, [&](Side side) { return mesh.is_interior(side); });
+  const double inset = is_interior ? 0 : 0.5;
   for (const Rectangle& rectangle : cell.rectangles) {
     const Point low = to_point(rectangle.low).array() + inset;
     const Point span = (to_point(rectangle.high) - low).array() - inset;
@@ -35,6 +27,27 @@ Points sample_points(const Solution& solution, int element, int n) {
     }
   }
   return Eigen::Map<const Matrix>(points.front().data(), 2, std::ssize(points)).transpose();
+}
+
+/// u on the true boundary. Where a condition gives it, that is its value.
+Matrix boundary_values(const Solution& solution, const Equation& equation, int element, Side side) {
+  const Mesh& mesh = solution.mesh();
+  const BoundaryCurve& curve = solution.curves()[side.edge];
+  const Points nodes = curve.surface().rowwise() + mesh.offset(side).transpose();
+  Matrix values = solution.evaluate(element, nodes).value;
+  for (int i = 0; i < values.cols(); ++i) {
+    if (const Condition& given = equation.condition(mesh.edges[side.edge], i); given.is_dirichlet) {
+      values.col(i) = boundary_data(given.value, mesh.grid, curve, nodes);
+    }
+  }
+  return values;
+}
+
+/// The greatest of −u and of u.
+Vector greatest_of(const Matrix& u) {
+  Vector both(2 * u.cols());
+  both << -u.colwise().minCoeff().transpose(), u.colwise().maxCoeff().transpose();
+  return both;
 }
 
 }  // namespace
@@ -64,18 +77,22 @@ Totals integrate(const Solution& solution, const Equation& equation) {
   return totals;
 }
 
-Extremes find_extremes(const Solution& solution) {
+Extremes find_extremes(const Solution& solution, const Equation& equation) {
+  const Mesh& mesh = solution.mesh();
   const int c = solution.components();
-  // The greatest of −u and of u on each element.
-  Matrix greatest(2 * c, solution.mesh().elements.size());
-  const auto sample = [&](std::int64_t element, int n) -> Vector {
-    const Matrix u = solution.evaluate(element, sample_points(solution, element, n)).value;
-    Vector both(2 * c);
-    both << -u.colwise().minCoeff().transpose(), u.colwise().maxCoeff().transpose();
-    return both;
+  Matrix greatest(2 * c, mesh.elements.size());
+  const auto sample = [&](std::int64_t element, int n) {
+    return greatest_of(solution.evaluate(element, sample_points(mesh, element, n)).value);
   };
-  parallel_for(greatest.cols(),
-               [&](std::int64_t e) { greatest.col(e) = sample(e, solution.order() + 1); });
+  parallel_for(greatest.cols(), [&](std::int64_t e) {
+    greatest.col(e) = sample(e, solution.order() + 1);
+    for (const Side side : mesh.elements[e].sides) {
+      if (!mesh.is_interior(side)) {
+        greatest.col(e) =
+            greatest.col(e).cwiseMax(greatest_of(boundary_values(solution, equation, e, side)));
+      }
+    }
+  });
 
   // A closer look at the leading elements.
   constexpr int leaders = 4;

@@ -24,6 +24,6 @@ struct Extremes {
   Vector max;
 };
 
-Extremes find_extremes(const Solution& solution);
+Extremes find_extremes(const Solution& solution, const Equation& equation);
 
 }  // namespace pixvem

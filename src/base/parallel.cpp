@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cstdlib>
 #include <exception>
 #include <mutex>
 
@@ -12,6 +13,18 @@
 #endif
 
 namespace pixvem {
+namespace {
+
+/// glibc returns freed memory to the system above a threshold, so the scratch matrices of each
+/// element would be paged in afresh. Freeing one larger block raises that threshold to its size.
+bool keep_scratch_memory() {
+  constexpr std::size_t scratch_bytes = 16 << 20;
+  void* volatile block = std::malloc(scratch_bytes);
+  std::free(block);
+  return true;
+}
+
+}  // namespace
 
 #ifdef _OPENMP
 void set_thread_count(int count) {
@@ -29,6 +42,7 @@ int thread_count() {
 
 void parallel_for(std::int64_t count, const std::function<void(std::int64_t)>& body,
                   std::string_view task) {
+  [[maybe_unused]] static const bool once = keep_scratch_memory();
   const std::int64_t chunk = std::max<std::int64_t>(1, count / (128 * thread_count()));
   Progress progress(task, count);
   std::atomic<std::int64_t> first_failure = count;

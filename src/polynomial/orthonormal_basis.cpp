@@ -14,9 +14,7 @@ constexpr Eigen::Index batch_size = 48;
 /// Fills `products` with [ξ₁ last, ξ₂ last, ...].
 void raise_degree(const MatrixView& xi, const MatrixView& last, Eigen::Ref<Matrix> products) {
   for (int b = 0; b < xi.cols(); ++b) {
-    for (int j = 0; j < last.cols(); ++j) {
-      products.col(b * last.cols() + j) = xi.col(b).cwiseProduct(last.col(j));
-    }
+    multiply_rows(xi.col(b), last, products.middleCols(b * last.cols(), last.cols()));
   }
 }
 
@@ -70,7 +68,8 @@ Matrix OrthonormalBasis::values(const Points& points, int up_to) const {
   Matrix values(points.rows(), count(up_to));
   // The products with ξ stand just before Q_0, so that a step is one matrix product.
   const int start = dimension() * (count(up_to - 1) - count(up_to - 2));
-  Matrix table(std::min(batch_size, points.rows()), start + values.cols());
+  AlignedMatrix storage(std::min(batch_size, points.rows()), start + values.cols());
+  auto table = storage.view();
   table.col(start).setConstant(constant_);
   for (Eigen::Index first = 0; first < points.rows(); first += batch_size) {
     auto batch = table.topRows(std::min(batch_size, points.rows() - first));
@@ -84,7 +83,9 @@ Matrix OrthonormalBasis::values(const Points& points, int up_to) const {
       multiply(batch.middleCols(start - products, step.rows()), step,
                batch.middleCols(start + known, step.cols()));
     }
-    values.middleRows(first, batch.rows()) = batch.rightCols(values.cols());
+    for (int j = 0; j < values.cols(); ++j) {
+      std::copy_n(&batch(0, start + j), batch.rows(), &values(first, j));
+    }
   }
   return values;
 }

@@ -12,6 +12,9 @@ namespace {
 /// By default, blocks grow until there are about this many, as far as the features allow.
 constexpr double ample_blocks = 16'384;
 
+/// The same for a recovered boundary, whose own error is the larger one long before.
+constexpr double ample_blocks_on_image = 4'096;
+
 /// The smallest block on which the correction is comfortable: δ / H must fall like 1 / k².
 int least_block(int order) {
   return std::max(4, (order * order + 4) / 5);
@@ -108,7 +111,9 @@ int choose_block(const Problem& problem, const Domain& domain) {
   while (block > smallest && 4 * block > features.width * std::min(order, 4)) {
     block /= 2;
   }
-  while (features.area > ample_blocks * block * block && 4 * block <= features.width) {
+  const bool is_recovered = domain.surface() != nullptr && !domain.exact;
+  const double ample = is_recovered ? ample_blocks_on_image : ample_blocks;
+  while (features.area > ample * block * block && 4 * block <= features.width) {
     block *= 2;
   }
   return block;

@@ -14,7 +14,7 @@ namespace {
 void analyse(Run& run) {
   const Problem& problem = run.problem;
   run.totals = integrate(run.solution(), problem.equation);
-  run.extremes = find_extremes(run.solution());
+  run.extremes = find_extremes(run.solution(), problem.equation);
   if (problem.exact) {
     MaterialAt material_at;
     if (run.domain.exact && problem.equation.materials.size() > 1) {

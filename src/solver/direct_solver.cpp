@@ -33,7 +33,8 @@ std::array<double, UMFPACK_CONTROL> control() {
   std::array<double, UMFPACK_CONTROL> settings{};
   umfpack_dl_defaults(settings.data());
   settings[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
-  settings[UMFPACK_IRSTEP] = 1;
+  settings[UMFPACK_BLOCK_SIZE] = 64;
+  settings[UMFPACK_IRSTEP] = 0;  // its own refinement costs twice as much as that in solve()
   return settings;
 }
 
@@ -106,6 +107,7 @@ Vector DirectSolver::solve(const Vector& load) const {
   if (x.size() == 0) {
     return x;
   }
+  x += substitute(UMFPACK_A, load - matrix_.times(x));
   const Eigen::Map<const Vector> entries(matrix_.values.data(), std::ssize(matrix_.values));
   const double residual = (matrix_.times(x) - load).lpNorm<Eigen::Infinity>();
   const double scale = entries.lpNorm<Eigen::Infinity>() * x.lpNorm<Eigen::Infinity>() +

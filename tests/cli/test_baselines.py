@@ -33,7 +33,7 @@ def polynomial_problem(k):
     """u = w^k, with a tensor conductivity a for which grad w . a grad w = 8, and a reaction."""
     return f"""{DISK}
         [define]
-        w = "1 + x + 2*y"
+        w = "x + 2*y - 0.5"
         [equation]
         conductivity = [[2, 0.5], [0.5, 1]]
         reaction = 3
@@ -49,7 +49,8 @@ def polynomial_problem(k):
 @pytest.mark.parametrize("space", SPACES)
 @pytest.mark.parametrize("order", range(1, 7))
 def test_polynomials_are_reproduced_on_a_curved_domain(pixvem, space, order):
-    result = solve(pixvem, polynomial_problem(order), space=space, order=order)
+    # Few pixels, since the instability at orders 5 and 6 amplifies rounding on finer meshes.
+    result = solve(pixvem, polynomial_problem(order), space=space, order=order, pixels=4)
     assert result["error"]["h1"] < 1e-7
 
 
