@@ -1,6 +1,7 @@
 #include "analysis/totals.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <numeric>
 
 #include "base/parallel.hpp"
@@ -9,8 +10,9 @@ namespace pixvem {
 namespace {
 
 /// A lattice on each rectangle, with about n points across the element. It keeps half a pixel from
-/// the boundary, since only pixel centres are sure to be inside.
-Points sample_points(const Mesh& mesh, int element, int n) {
+/// the staircase, and leaves out what the true boundary cuts off beyond that.
+Points sample_points(const Solution& solution, int element, int n) {
+  const Mesh& mesh = solution.mesh();
   const Element& cell = mesh.elements[element];
   std::vector<Point> points;
   const bool is_interior =
@@ -26,7 +28,22 @@ Points sample_points(const Mesh& mesh, int element, int n) {
       }
     }
   }
-  return Eigen::Map<const Matrix>(points.front().data(), 2, std::ssize(points)).transpose();
+  for (const Side side : cell.sides) {
+    const BoundaryCurve& curve = solution.curves()[side.edge];
+    for (int i = 0; i < curve.shift.rows(); ++i) {
+      const double depth = curve.shift.row(i).norm();
+      if (depth > inset &&
+          side.orientation() * curve.shift.row(i).dot(curve.true_normal.row(i)) < 0) {
+        const Point node = curve.staircase.row(i).transpose() + mesh.offset(side);
+        std::erase_if(points, [&](const Point& x) { return (x - node).norm() < depth; });
+      }
+    }
+  }
+  Points rows(points.size(), 2);
+  for (int i = 0; i < rows.rows(); ++i) {
+    rows.row(i) = points[i];
+  }
+  return rows;
 }
 
 /// u on the true boundary. Where a condition gives it, that is its value.
@@ -45,6 +62,9 @@ Matrix boundary_values(const Solution& solution, const Equation& equation, int e
 
 /// The greatest of −u and of u.
 Vector greatest_of(const Matrix& u) {
+  if (u.rows() == 0) {
+    return Vector::Constant(2 * u.cols(), -std::numeric_limits<double>::infinity());
+  }
   Vector both(2 * u.cols());
   both << -u.colwise().minCoeff().transpose(), u.colwise().maxCoeff().transpose();
   return both;
@@ -82,7 +102,7 @@ Extremes find_extremes(const Solution& solution, const Equation& equation) {
   const int c = solution.components();
   Matrix greatest(2 * c, mesh.elements.size());
   const auto sample = [&](std::int64_t element, int n) {
-    return greatest_of(solution.evaluate(element, sample_points(mesh, element, n)).value);
+    return greatest_of(solution.evaluate(element, sample_points(solution, element, n)).value);
   };
   parallel_for(greatest.cols(), [&](std::int64_t e) {
     greatest.col(e) = sample(e, solution.order() + 1);

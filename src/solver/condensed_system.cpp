@@ -35,6 +35,16 @@ CondensedElement condense(const ElementSystem& system) {
           system.shared_one, system.load_size};
 }
 
+/// Takes out the rounding in matrix 1 = 0. A matrix that many elements share has the same defect in
+/// all of them, which adds up like a reaction term.
+void restore_constants(CondensedElement& system, int components) {
+  const Vector one = system.shared_one.normalized();
+  for (int i = 0; i < components; ++i) {
+    auto columns = system.matrix(Eigen::all, Eigen::seqN(i, one.size(), components));
+    columns -= product(product(Matrix(columns), one), one.transpose());
+  }
+}
+
 }  // namespace
 
 CondensedSystem::CondensedSystem(const Space& space, const Equation& equation,
@@ -76,6 +86,10 @@ void CondensedSystem::condense_elements(const Space& space, const Equation& equa
     const ElementSystem system = element_system(space, equation, first_element[s],
                                                 held == held_modes.end() ? Matrix() : held->second);
     systems_[s] = condense(system);
+    if (space.shapes.is_repeated(space.shapes.of(first_element[s])) && held == held_modes.end() &&
+        equation.material(mesh.elements[first_element[s]]).reaction.is_zero()) {
+      restore_constants(systems_[s], equation.components());
+    }
     seconds.col(s) << system.elimination_seconds, watch.seconds();
   };
   parallel_for(std::ssize(systems_), build, "Building elements");

@@ -184,7 +184,7 @@ Experiment incompressible_experiment(Meshes meshes) {
 }  // namespace
 
 std::vector<Experiment> experiments(bool quick) {
-  const Meshes fine = quick ? Meshes{4, 16} : Meshes{8, 64};
+  const Meshes fine = quick ? Meshes{8, 32} : Meshes{8, 64};
   const Meshes medium = quick ? Meshes{4, 16} : Meshes{4, 32};
   const Meshes coarse = quick ? Meshes{4, 8} : Meshes{4, 32};
   std::vector<Experiment> all{baseline_experiment(fine),     convergence_experiment(fine),
