@@ -45,7 +45,8 @@ bench: packages $(VENV)/installed
 	$(CONFIGURE) -B build -DPIXVEM_BENCHMARKS=ON
 	cmake --build build -j $(JOBS) --target pixvem benchmarks
 	$(VENV)/bin/python bench/solver.py build
-	build/bench/recovery
+	$(VENV)/bin/python bench/accuracy.py build
+	OMP_NUM_THREADS=1 build/bench/recovery
 
 clean:
 	rm -rf build

@@ -3,46 +3,15 @@
 Usage: python bench/solver.py BUILD_FOLDER
 """
 
-import json
-import os
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from PIL import Image
+from program import BUILD, EXAMPLES, fastest, table
 
-BUILD = Path(sys.argv[1])
-DISK = Path(__file__).resolve().parents[1] / "examples" / "disk.toml"
-REPEATS = 3
-
-Result = dict[str, Any]
-
-
-def solve(problem: Path, *options: str) -> Result:
-    """The result of one run, with its peak memory under "megabytes"."""
-    command = [str(BUILD / "pixvem"), "solve", str(problem), "--json", *options]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        sys.exit(f"failed: {' '.join(command)}")
-    result: Result = json.loads(output)
-    return result | {"megabytes": usage.ru_maxrss / 1024}
-
-
-def fastest(problem: Path, *options: str) -> Result:
-    runs = [solve(problem, *options) for _ in range(REPEATS)]
-    return min(runs, key=lambda run: run["seconds"]["total"])
-
-
-def table(title: str, header: list[str], rows: list[list[str]]) -> None:
-    print(f"\n{title}\n")
-    for row in [header, ["---"] * len(header), *rows]:
-        print("| " + " | ".join(row) + " |", flush=True)
+DISK = EXAMPLES / "disk.toml"
 
 
 def write_mask(folder: Path, pixels: int) -> Path:
@@ -76,7 +45,7 @@ def against_five_point() -> None:
     runs = [[float(word) for word in subprocess.check_output(command).split()] for _ in range(2)]
     unknowns, baseline, error = min(runs)
     rows = [["five-point stencil", f"{unknowns:,.0f}", f"{error:.1e}", f"{baseline:.2f}", "1"]]
-    for order, block in ((4, 8), (6, 32)):
+    for order, block in ((4, 8), (5, 16), (6, 32)):
         run = fastest(DISK, "--set=domain.pixels=1024", f"--order={order}", f"--block={block}")
         seconds = run["seconds"]["total"]
         rows.append(
@@ -85,6 +54,20 @@ def against_five_point() -> None:
         )
     header = ["Method", "Unknowns", "H¹ error", "Seconds", "Times faster"]
     table("The disk at 1024 pixels", header, rows)
+
+
+def time_to_accuracy() -> None:
+    rows = []
+    for order, block, across in ((4, 8, 16), (6, 8, 16), (8, 8, 21), (9, 8, 16)):
+        options = f"--set=domain.pixels={across * block}", f"--order={order}", f"--block={block}"
+        run = fastest(DISK, *options)
+        seconds = run["seconds"]["total"] - run["seconds"]["analysis"]
+        rows.append(
+            [str(order), str(across * block), f"{run['unknowns']:,}", f"{run['error']['h1']:.1e}"]
+            + [f"{seconds:.3f}"]
+        )
+    header = ["Order", "Pixels", "Unknowns", "H¹ error", "Seconds"]
+    table("The disk with block 8, from geometry to solution", header, rows)
 
 
 def lazy_elimination() -> None:
@@ -105,4 +88,5 @@ def lazy_elimination() -> None:
 if __name__ == "__main__":
     scaling()
     against_five_point()
+    time_to_accuracy()
     lazy_elimination()

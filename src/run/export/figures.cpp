@@ -111,7 +111,7 @@ std::optional<AxisRange> range_without_peaks(std::vector<float> values) {
   }
   const auto high = values.begin() + std::ssize(values) * 995 / 1000;
   std::ranges::nth_element(values, high);
-  const bool has_peaks = *high > 0 && *std::max_element(high, values.end()) > 1.25 * *high;
+  const bool has_peaks = *high > 0 && *std::max_element(high, values.end()) > 2 * *high;
   return has_peaks ? std::optional(AxisRange{0, *high}) : std::nullopt;
 }
 
