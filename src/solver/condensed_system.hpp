@@ -31,6 +31,7 @@ class CondensedSystem {
   Matrix solve(const DirectSolver& solver, const Matrix& moments) const;
 
   std::int64_t size() const { return size_; }
+  std::span<const Unknowns> unknowns() const { return unknowns_; }
   const CondensedElement& of(int element) const { return systems_[system_of_element_[element]]; }
 
   /// The share of the work on elements that went into eliminating lazy unknowns.

@@ -70,7 +70,8 @@ double power_iteration(std::int64_t size, const std::function<Vector(const Vecto
 
 }  // namespace
 
-DirectSolver::DirectSolver(SparseMatrix matrix) : matrix_(std::move(matrix)) {
+DirectSolver::DirectSolver(SparseMatrix matrix, std::span<const std::int64_t> order)
+    : matrix_(std::move(matrix)) {
   const std::int64_t n = matrix_.size();
   if (n == 0) {
     return;
@@ -79,8 +80,9 @@ DirectSolver::DirectSolver(SparseMatrix matrix) : matrix_(std::move(matrix)) {
   const SerialBlas serial;
   const auto* columns = matrix_.column_start.data();
   void* symbolic = nullptr;
-  check(umfpack_dl_symbolic(n, n, columns, matrix_.rows.data(), matrix_.values.data(), &symbolic,
-                            control().data(), nullptr),
+  check(umfpack_dl_qsymbolic(n, n, columns, matrix_.rows.data(), matrix_.values.data(),
+                             order.empty() ? nullptr : order.data(), &symbolic, control().data(),
+                             nullptr),
         n);
   progress.advance();
   void* numeric = nullptr;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 
 #include "solver/sparse_matrix.hpp"
 
@@ -11,7 +12,8 @@ namespace pixvem {
 class DirectSolver {
  public:
   /// Throws an InputError if the matrix is singular, and a SolveError if memory runs out.
-  explicit DirectSolver(SparseMatrix matrix);
+  /// The unknowns are eliminated in the given `order`, or else by minimum degree.
+  explicit DirectSolver(SparseMatrix matrix, std::span<const std::int64_t> order = {});
 
   /// Throws a SolveError unless the result satisfies the equations to rounding.
   Vector solve(const Vector& load) const;

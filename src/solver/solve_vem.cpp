@@ -7,6 +7,7 @@
 #include "base/error.hpp"
 #include "base/stopwatch.hpp"
 #include "solver/condensed_system.hpp"
+#include "solver/dissection.hpp"
 
 namespace pixvem {
 namespace {
@@ -132,7 +133,8 @@ Solved solve_vem(std::shared_ptr<const Mesh> mesh, const Surface* surface, const
   report.seconds.assembly = watch.lap() - report.seconds.elimination;
 
   const OutputLayout layout(equation, method.order);
-  const DirectSolver solver(std::move(matrix));
+  const DirectSolver solver(std::move(matrix),
+                            dissection_order(*space->mesh, system.size(), system.unknowns()));
   Matrix outputs = system.solve(solver, moments);
   if (balance_parts(*space, equation, system, floating, outputs.topRows(layout.values), moments,
                     report)) {
