@@ -103,18 +103,19 @@ class EdgeTerms {
   double one() const { return 1 / on_staircase_(0, 0); }
 
   /// (reaction p − source, q) on G
-  Matrix gap_balance(int i) const {
+  Matrix gap_balance(int i) {
     const Points points = terms_.physical(gap_.points);
     const Field& reaction = terms_.material.reaction;
     const Matrix mass = reaction.is_zero()
                             ? Matrix::Zero(basis_.size(), basis_.size())
                             : inner(in_gap_, gap_.weights.cwiseProduct(reaction(points)), in_gap_);
     const Vector load = inner(in_gap_, gap_.weights, terms_.material.source[i](points));
+    terms_.gap_source[i] += grid_.pixel_area() * one() * load[0];
     return grid_.pixel_area() * terms_.trial(mass, i, load);
   }
 
   /// The same for q = 1. It only corrects a reported flux, and needs no exact rule.
-  Matrix gap_total(int i) const {
+  Matrix gap_total(int i) {
     const Quadrature gap = curve_.gap(basis_.degree() / 2 + 1);
     const Points points = terms_.physical(gap.points);
     const Field& reaction = terms_.material.reaction;
@@ -122,6 +123,7 @@ class EdgeTerms {
                             ? Matrix::Zero(1, basis_.size())
                             : inner(reaction(points), gap.weights, basis_.values(gap.points));
     const Vector load = inner(gap.weights, terms_.material.source[i](points));
+    terms_.gap_source[i] += grid_.pixel_area() * load[0];
     return grid_.pixel_area() * terms_.trial(mass, i, load);
   }
 

@@ -133,6 +133,15 @@ std::optional<Matrix> zero_order_terms(const ElementTerms& terms, const Masses& 
   return matrix;
 }
 
+Matrix total_source(const ElementTerms& terms) {
+  Matrix total = Matrix::Zero(terms.components, 1 + terms.components * terms.basis.size());
+  total.col(0) = terms.gap_source;
+  for (int i = 0; i < terms.components; ++i) {
+    total(i, 1 + i * terms.basis.size()) = std::sqrt(terms.cell.area());
+  }
+  return total;
+}
+
 }  // namespace
 
 ElementSystem element_system(const Space& space, const Equation& equation, int element,
@@ -177,6 +186,7 @@ ElementSystem element_system(const Space& space, const Equation& equation, int e
                        Matrix(n, 1 + values.rows()),
                        Matrix(OutputLayout(equation, space.method.order).size(), n + 1),
                        local.interpolation.col(0).head(shared) * std::sqrt(terms.cell.area()),
+                       total_source(terms),
                        terms.load_size,
                        local.elimination_seconds};
   system.load << -residual.col(n), values.leftCols(n).transpose();

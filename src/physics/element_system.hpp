@@ -30,6 +30,8 @@ struct ElementSystem {
   Matrix output;  ///< acts on (u, 1)
   /// The shared scalar unknowns of the function 1.
   Vector shared_one;
+  /// Row i acts on (1, m), and gives ∫ source_i on the true cell.
+  Matrix total_source;
   double load_size;  ///< ∫ |data| of the flux conditions
   double elimination_seconds;
 };

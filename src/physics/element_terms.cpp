@@ -21,7 +21,8 @@ ElementTerms::ElementTerms(const Space& space, const Equation& equation, int ele
       on_projection(Matrix::Zero(components * basis.size(), size + 1)),
       residual(Matrix::Zero(size, size + 1)),
       flux_of_sigma(Matrix::Zero(components * std::ssize(equation.boundaries), lift.rows())),
-      flux_of_u(Matrix::Zero(flux_of_sigma.rows(), size + 1)) {}
+      flux_of_u(Matrix::Zero(flux_of_sigma.rows(), size + 1)),
+      gap_source(Vector::Zero(components)) {}
 
 Matrix ElementTerms::on_component(const MatrixView& scalar, int i, int extra) const {
   Matrix spread = Matrix::Zero(scalar.rows(), size + extra);

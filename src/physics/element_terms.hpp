@@ -62,6 +62,8 @@ struct ElementTerms {
   /// Row c b + i of flux_of_sigma σ(u) + flux_of_u (u, 1) is ∫ (σ n)_i on the boundary entry b.
   Matrix flux_of_sigma;
   Matrix flux_of_u;
+  /// For each component, ∫ source on the gap.
+  Vector gap_source;
   /// ∫ |data| of the flux conditions: what an imbalance is compared with.
   double load_size = 0;
 };

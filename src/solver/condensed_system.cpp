@@ -1,6 +1,5 @@
 #include "solver/condensed_system.hpp"
 
-#include <algorithm>
 #include <map>
 #include <utility>
 
@@ -8,6 +7,7 @@
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "base/stopwatch.hpp"
+#include "solver/conservation.hpp"
 
 namespace pixvem {
 namespace {
@@ -34,30 +34,6 @@ CondensedElement condense(const ElementSystem& system) {
   return {system.matrix.topLeftCorner(shared, shared) + coupling.leftCols(shared),
           system.load.topRows(shared) - coupling.rightCols(loads), std::move(output),
           system.shared_one, system.load_size};
-}
-
-/// Whether component i of an element has no condition or reaction that sees a constant.
-bool is_free(const Mesh& mesh, const Equation& equation, const Element& element, int i) {
-  return equation.material(element).reaction.is_zero() &&
-         std::ranges::none_of(element.sides, [&](Side side) {
-           const Condition& condition = equation.condition(mesh.edges[side.edge], i);
-           return condition.is_dirichlet || !condition.robin.is_zero();
-         });
-}
-
-/// On a free component a constant causes no flux, and what flows in flows out. Condensation keeps
-/// both only to its rounding, which acts like a reaction term. That adds up over equal blocks, and
-/// in a good conductor it rivals the flux through a poor one.
-void restore_constants(CondensedElement& system, int i, int components) {
-  Vector one = Vector::Zero(system.matrix.rows());
-  one(Eigen::seqN(i, system.shared_one.size(), components)) = system.shared_one.normalized();
-  system.matrix -= product(product(system.matrix, one), one.transpose());
-  // Next to a Dirichlet condition, flux really does leave through the gap's flank.
-  constexpr double rounding = 1e-8;
-  if (const Matrix leak = inner(one, system.matrix);
-      leak.norm() < rounding * system.matrix.norm()) {
-    system.matrix -= product(one, leak);
-  }
 }
 
 }  // namespace
@@ -101,10 +77,9 @@ void CondensedSystem::condense_elements(const Space& space, const Equation& equa
     const ElementSystem system = element_system(space, equation, first_element[s],
                                                 held == held_modes.end() ? Matrix() : held->second);
     systems_[s] = condense(system);
-    for (int i = 0; i < equation.components() && held == held_modes.end(); ++i) {
-      if (is_free(mesh, equation, mesh.elements[first_element[s]], i)) {
-        restore_constants(systems_[s], i, equation.components());
-      }
+    const Element& cell = mesh.elements[first_element[s]];
+    if (held == held_modes.end() && equation.material(cell).reaction.is_zero()) {
+      restore_conservation(systems_[s], system.total_source, mesh, equation, cell);
     }
     seconds.col(s) << system.elimination_seconds, watch.seconds();
   };

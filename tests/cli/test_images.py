@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from problems import area_fractions, ends_held, save_png, solve, torsion
+from scipy.ndimage import gaussian_filter
 
 # Rayleigh's values for a square array of disks: area fraction, their conductivity, the array's.
 DISK_ARRAYS = [
@@ -91,6 +92,20 @@ def test_noise_stays_within_the_maximum_principle(pixvem, seed, order):
     assert 0 < result["max"] < 0.0737 / 4
     assert result["min"] > -result["max"]
     assert result["integral"] > 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_fluxes_balance_on_fine_structure_at_high_contrast(pixvem, seed):
+    # Single pixels at the border have wide gaps, where rounding grows most.
+    noise = gaussian_filter(np.random.default_rng(seed).normal(size=(2, 64, 48)), (0, 1, 1))
+    labels = np.where(noise[0] > 0.1, 0, 1 + (noise[1] > 0))
+    problem = {
+        "domain": {"image": save_png(pixvem.folder, labels / 255)},
+        "material": [{"select": v, "conductivity": k} for v, k in enumerate([1, 1e-3, 1e3])],
+        "boundary": ends_held(1, 0),
+    }
+    inflow, outflow = (entry["flux"] for entry in solve(pixvem, problem)["boundaries"])
+    assert inflow == pytest.approx(-outflow, rel=1e-6)
 
 
 def test_a_binary_image_limits_the_tolerance(pixvem, examples):
