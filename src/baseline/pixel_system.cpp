@@ -7,10 +7,6 @@
 namespace pixvem {
 namespace {
 
-/// On a single pixel the extrapolation reaches as far as the element is wide, which the inverse
-/// inequality knows nothing of. With inverse_margin, correction (B) is unstable at order 3.
-constexpr double pixel_inverse_margin = 3 * inverse_margin;
-
 /// A field with its gradient and flux at some points, as maps of a pixel's unknowns. The last two
 /// are indexed like FieldValues::gradient.
 struct PointMaps {
@@ -151,7 +147,7 @@ class PixelTerms {
   double penalty() const {
     switch (space_.method.penalty) {
       case Penalty::inverse:
-        return pixel_inverse_margin * inverse_constant();
+        return inverse_margin(1) * inverse_constant();
       case Penalty::free:
         return 0;
       default:

@@ -21,8 +21,11 @@ enum class Penalty {
 };
 
 /// Nitsche's form is coercive once the penalty exceeds the inverse inequality's constant. With four
-/// times as much, half of the energy is left.
-inline constexpr double inverse_margin = 4;
+/// times as much, half of the energy is left. The extrapolation takes more of it the farther it
+/// reaches in the element's size, so the margin grows to twelve on single pixels.
+constexpr double inverse_margin(int block_size) {
+  return 4 + 8.0 / block_size;
+}
 
 /// The discretisation, apart from the mesh.
 struct Method {

@@ -12,8 +12,11 @@
 namespace pixvem {
 namespace {
 
-/// A piece is small below this share of its block.
-constexpr double small_share = 0.3;
+/// A piece is small below this area. A merged element is longer and so less accurate, but the
+/// correction is unstable on a strip one pixel wide, which is a larger share of a small block.
+double small_area(int block_size) {
+  return (block_size < 8 ? 0.3 : 0.2) * block_size * block_size;
+}
 
 /// Merging stops at this many blocks across, or a thin strut would become one long element.
 constexpr int max_blocks_across = 2;
@@ -96,9 +99,7 @@ std::vector<Element> connected_pieces(const LabelImage& labels, const Block& blo
 /// Merges the small pieces, smallest first. A merged piece is left with no rectangles.
 void merge_small_pieces(const Grid& grid, std::vector<Element>& pieces) {
   std::vector<std::int64_t> area(pieces.size());
-  const auto is_small = [&](int i) {
-    return area[i] < small_share * pieces[i].size * pieces[i].size;
-  };
+  const auto is_small = [&](int i) { return area[i] < small_area(pieces[i].size); };
   std::vector<int> queue;
   for (int i = 0; i < std::ssize(pieces); ++i) {
     area[i] = pieces[i].area();
@@ -138,7 +139,7 @@ void merge_small_pieces(const Grid& grid, std::vector<Element>& pieces) {
       }
       // On a graded mesh, what is small for its own block may dwarf its neighbour.
       const int size = pieces[other].size;
-      if (other != piece && area[piece] < small_share * size * size &&
+      if (other != piece && area[piece] < small_area(size) &&
           hull(pieces[piece].bounds, pieces[other].bounds).extent() <= max_blocks_across * size) {
         faces[other] += count;
       }

@@ -20,7 +20,7 @@ constexpr auto digit_pairs = [] {
 }();
 
 /// Three bytes as four digits.
-inline void encode_group(const char* bytes, char* code) {
+inline void encode_group(std::string_view bytes, char* code) {
   const auto byte = [bytes](int i) -> std::uint32_t {
     return static_cast<unsigned char>(bytes[i]);
   };
@@ -35,12 +35,12 @@ std::string base64(std::string_view bytes) {
   std::string code(base64_length(bytes.size()), '\0');
   char* out = code.data();
   for (; bytes.size() >= 3; bytes.remove_prefix(3), out += 4) {
-    encode_group(bytes.data(), out);
+    encode_group(bytes, out);
   }
   if (!bytes.empty()) {
     std::array<char, 3> last{};
     bytes.copy(last.data(), last.size());
-    encode_group(last.data(), out);
+    encode_group({last.data(), last.size()}, out);
     std::memset(out + bytes.size() + 1, '=', 3 - bytes.size());
   }
   return code;

@@ -93,7 +93,7 @@ class EdgeTerms {
   double penalty() const {
     const Method& method = terms_.space.method;
     if (method.penalty == Penalty::inverse) {
-      return terms_.scale * inverse_margin * guard_.trace_constant;
+      return terms_.scale * inverse_margin(terms_.cell.size) * guard_.trace_constant;
     }
     const bool is_free = method.penalty == Penalty::free;
     return is_free ? 0 : terms_.scale * guard_.stiffening * method.gamma / terms_.cell.size;

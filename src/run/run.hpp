@@ -53,6 +53,6 @@ struct Run {
   const Solution& solution() const { return *solved.solution; }
 };
 
-Run run_problem(Problem problem);
+Run run_problem(Problem given);
 
 }  // namespace pixvem

@@ -50,13 +50,14 @@ def test_interfaces_keep_the_rates(pixvem, contrast, order):
         "boundary": [{"dirichlet": "u"}],
         "exact": {"value": "u"},
     }
-    assert_optimal(rates(pixvem, problem, (64, 128, 256, 384)), order)
+    # The field outside falls like r^-5, which coarser blocks do not resolve.
+    assert_optimal(rates(pixvem, problem, (256, 512)), order)
 
 
 @pytest.mark.parametrize("order", range(1, 5))
 def test_plate_with_a_hole_keeps_the_rates(pixvem, examples, order):
     settings = {"method__order": order, "method__block": 8}
-    assert_optimal(rates(pixvem, examples / "plate.toml", (128, 256, 512, 768), **settings), order)
+    assert_optimal(rates(pixvem, examples / "plate.toml", (192, 256, 384, 512), **settings), order)
 
 
 def test_forces_on_the_plate_are_kirschs(pixvem, examples):
