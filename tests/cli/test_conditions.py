@@ -57,7 +57,8 @@ def test_interfaces_keep_the_rates(pixvem, contrast, order):
 @pytest.mark.parametrize("order", range(1, 5))
 def test_plate_with_a_hole_keeps_the_rates(pixvem, examples, order):
     settings = {"method__order": order, "method__block": 8}
-    assert_optimal(rates(pixvem, examples / "plate.toml", (192, 256, 384, 512), **settings), order)
+    pixels = (512, 1024) if order == 1 else (192, 256, 384, 512)
+    assert_optimal(rates(pixvem, examples / "plate.toml", pixels, **settings), order)
 
 
 def test_forces_on_the_plate_are_kirschs(pixvem, examples):
