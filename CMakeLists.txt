@@ -37,7 +37,7 @@ target_link_libraries(Eigen3::Eigen INTERFACE BLAS::BLAS)
 
 # A layer includes only from those before it: see docs/architecture.md.
 set(PIXVEM_LAYERS base algebra polynomial image geometry mesh element physics solver baseline
-                  analysis output problem run study cli)
+                  analysis ranks sparse solid volume voxel output problem run property study cli)
 foreach(layer IN LISTS PIXVEM_LAYERS)
   add_subdirectory(src/${layer})
 endforeach()

@@ -8,19 +8,6 @@
 namespace pixvem {
 namespace {
 
-/// For central differences of fourth order, in pixels. Two steps from a Gauss point stay inside
-/// its pixel, so that an exact solution is never asked for beyond the domain.
-constexpr double difference_step = 1.0 / 256;
-
-Vector differentiate(const Field& field, const Grid& grid, const Points& points, int axis) {
-  const double step = difference_step * grid.pixel_size[axis];
-  const auto difference = [&](int steps) -> Vector {
-    const Eigen::RowVector2d offset = steps * step * Eigen::RowVector2d::Unit(axis);
-    return field(points.rowwise() + offset) - field(points.rowwise() - offset);
-  };
-  return (8 * difference(1) - difference(2)) / (12 * step);
-}
-
 FieldValues evaluate(const ExactSolution& exact, const Grid& grid, const Points& pixel_points) {
   const Points points = grid.physical_points(pixel_points);
   const auto components = std::ssize(exact.value);
@@ -28,9 +15,10 @@ FieldValues evaluate(const ExactSolution& exact, const Grid& grid, const Points&
   for (int i = 0; i < components; ++i) {
     values.value.col(i) = exact.value[i](points);
     for (int axis = 0; axis < 2; ++axis) {
-      values.gradient.col(2 * i + axis) = exact.gradient.empty()
-                                              ? differentiate(exact.value[i], grid, points, axis)
-                                              : exact.gradient[2 * i + axis](points);
+      values.gradient.col(2 * i + axis) =
+          exact.gradient.empty()
+              ? exact.value[i].derivative(points, axis, difference_step * grid.pixel_size[axis])
+              : exact.gradient[2 * i + axis](points);
     }
   }
   return values;

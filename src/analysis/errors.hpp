@@ -8,6 +8,10 @@
 
 namespace pixvem {
 
+/// For Field::derivative, in pixels. Two steps from a Gauss point stay inside its pixel, so that an
+/// exact solution is never asked for beyond the domain.
+inline constexpr double difference_step = 1.0 / 256;
+
 struct ExactSolution {
   std::vector<Field> value;
   /// Indexed like FieldValues::gradient. If empty, the value is differentiated numerically.

@@ -1,6 +1,10 @@
 #include "base/file.hpp"
 
+#include <algorithm>
+#include <array>
+#include <atomic>
 #include <cerrno>
+#include <csignal>
 #include <cstring>
 #include <fstream>
 #include <iterator>
@@ -13,6 +17,50 @@
 namespace pixvem {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+/// The temporary files that are being written. A signal handler may read nothing but atomics.
+std::array<std::atomic<const char*>, 16> partial_files;
+
+class PartialFile {
+ public:
+  explicit PartialFile(const fs::path& path)
+      : slot_(std::ranges::find_if(partial_files, [&](std::atomic<const char*>& slot) {
+          const char* empty = nullptr;
+          return slot.compare_exchange_strong(empty, path.c_str());
+        })) {}
+  PartialFile(const PartialFile&) = delete;
+  PartialFile& operator=(const PartialFile&) = delete;
+  ~PartialFile() {
+    if (slot_ != partial_files.end()) {
+      *slot_ = nullptr;
+    }
+  }
+
+ private:
+  decltype(partial_files)::iterator slot_;
+};
+
+void remove_partial_files_and_end(int signal) {
+  for (const std::atomic<const char*>& slot : partial_files) {
+    if (const char* path = slot) {
+      unlink(path);
+    }
+  }
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
+}
+
+}  // namespace
+
+void remove_partial_files_on_signals() {
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+    if (std::signal(signal, remove_partial_files_and_end) == SIG_IGN) {  // as under nohup
+      std::signal(signal, SIG_IGN);
+    }
+  }
+}
 
 std::string read_file(const fs::path& path) {
   std::error_code ignored;
@@ -37,6 +85,7 @@ void replace_file(const fs::path& path, const std::function<void(const fs::path&
   }
   const fs::path temporary =
       path.parent_path() / fmt::format(".{}.{}.part", path.filename().string(), getpid());
+  const PartialFile partial(temporary);
   try {
     write(temporary);
     fs::rename(temporary, path, error);

@@ -18,4 +18,8 @@ void replace_file(const std::filesystem::path& path,
 /// replace_file for contents that are in memory.
 void write_file(const std::filesystem::path& path, std::string_view contents);
 
+/// From now on, Ctrl-C and SIGTERM remove replace_file's temporary files before they end the
+/// process.
+void remove_partial_files_on_signals();
+
 }  // namespace pixvem

@@ -70,4 +70,11 @@ void parallel_for(std::int64_t count, const std::function<void(std::int64_t)>& b
   }
 }
 
+void parallel_ranges(std::int64_t count,
+                     const std::function<void(std::int64_t, std::int64_t)>& body) {
+  parallel_for((count + range_length - 1) / range_length, [&](std::int64_t i) {
+    body(i * range_length, std::min(count, (i + 1) * range_length));
+  });
+}
+
 }  // namespace pixvem

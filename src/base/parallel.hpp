@@ -16,4 +16,10 @@ int thread_count();
 void parallel_for(std::int64_t count, const std::function<void(std::int64_t)>& body,
                   std::string_view task = {});
 
+inline constexpr std::int64_t range_length = 2048;
+
+/// For cheap bodies: calls `body(begin, end)` on ranges of range_length that cover 0 <= i < count.
+void parallel_ranges(std::int64_t count,
+                     const std::function<void(std::int64_t begin, std::int64_t end)>& body);
+
 }  // namespace pixvem

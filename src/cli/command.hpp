@@ -32,9 +32,10 @@ struct ProblemOptions {
     std::string name;
     std::string key;
     std::string value;
+    bool is_text = false;  ///< and never to be read as TOML
   };
 
-  std::filesystem::path file;
+  std::filesystem::path file;            ///< empty for none
   std::vector<std::string> assignments;  ///< KEY=VALUE
   std::vector<Flag> flags;
 };
@@ -42,6 +43,20 @@ struct ProblemOptions {
 Document read_document(const ProblemOptions& options);
 
 void run_solve(const ProblemOptions& options, const CommonOptions& common);
+
+/// What a property's command takes beside the keys of a problem. See PropertyRequest.
+struct PropertyOptions {
+  std::vector<std::string> materials;
+  std::string axis;
+  std::string ends = "frictionless";
+  double strain = -0.01;
+  std::string modulus;
+  std::optional<double> poisson;
+};
+
+/// `name` is that of the command.
+void run_property(const std::string& name, const ProblemOptions& keys,
+                  const PropertyOptions& options, const CommonOptions& common);
 
 struct StudyOptions {
   /// KEY=VALUES of each --vary, and of each --with that follows it.

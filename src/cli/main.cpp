@@ -7,20 +7,17 @@
 #include <CLI/CLI.hpp>
 
 #include "base/error.hpp"
+#include "base/file.hpp"
 #include "base/parallel.hpp"
 #include "cli/command.hpp"
 #include "cli/console.hpp"
+#include "ranks/ranks.hpp"
 
 namespace pixvem::cli {
 namespace {
 
 constexpr int bad_input = 2;
 constexpr int failed_solve = 3;
-
-int fail(int status, const char* message) {
-  print_message("error", message);
-  return status;
-}
 
 void add_common_options(CLI::App& command, CommonOptions& common) {
   command.add_flag("--json", common.json, "Print the result alone, as JSON");
@@ -33,33 +30,110 @@ void add_common_options(CLI::App& command, CommonOptions& common) {
       ->check(CLI::Range(1, 1024));
 }
 
+enum class Value { plain, array, text };
+
+/// A flag that is short for a key of the problem file.
+CLI::Option* add_key(CLI::App& command, ProblemOptions& options, const char* name, const char* type,
+                     const char* key, Value kind, const char* description) {
+  const auto record = [=, &options](const std::string& value) {
+    options.flags.push_back(
+        {name, key, kind == Value::array ? "[" + value + "]" : value, kind == Value::text});
+  };
+  return command.add_option_function<std::string>(name, record, description)->type_name(type);
+}
+
+void add_select(CLI::App& command, ProblemOptions& options, const char* description) {
+  add_key(command, options, "--select", "VALUES", "domain.select", Value::text, description);
+}
+
+void add_shared_keys(CLI::App& command, ProblemOptions& options) {
+  const auto add = [&](auto... arguments) { add_key(command, options, arguments...); };
+  add("--order", "K", "method.order", Value::plain, "The polynomial order");
+  add("--block", "M", "method.block", Value::plain, "Pixels along the side of an element");
+  add("--tolerance", "T", "method.tolerance", Value::plain,
+      "Refine until the estimated relative error is below this");
+  add("--surface", "auto|smooth|pixels", "domain.surface", Value::plain,
+      "Recover a smooth boundary, or keep the staircase");
+  add("--method", "vem|voxel", "method.space", Value::plain,
+      "voxel is the classical method, with unknowns on every pixel");
+  add("--solver", "auto|direct|iterative", "method.solver", Value::plain,
+      "The linear solver in 3D");
+  add("--pixel-size", "X[,Y,Z]", "domain.pixel_size", Value::array,
+      "Overrides the file's pixel size");
+  add("--crop", "X0:X1,Y0:Y1[,Z0:Z1]", "domain.crop", Value::text,
+      "Read only these pixels (half-open)");
+  add("--shape", "NX,NY[,NZ]", "domain.raw_shape", Value::text, "Size of a raw file");
+  add("--dtype", "TYPE", "domain.dtype", Value::text,
+      "Pixel type of a raw file: uint8, uint16, float32, ...");
+  add("--max-pixels", "N", "domain.max_pixels", Value::plain,
+      "Refuse images with more pixels than this");
+  add("--max-memory", "GB", "method.max_memory", Value::plain,
+      "Refuse a 3D job that needs more. Default: what is free");
+}
+
 void add_problem_options(CLI::App& command, ProblemOptions& options) {
   command.add_option("PROBLEM", options.file, "A problem file")->required();
   command.add_option("--set", options.assignments, "Set a key, as in method.order=6")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
+  add_select(command, options, "The stored values that are material");
+  add_shared_keys(command, options);
+}
 
-  enum class Value { plain, array, text };
-  const auto add_flag = [&](const char* name, const char* type, const char* key, Value kind) {
-    const auto record = [=, &options](const std::string& value) {
-      options.flags.push_back({name, key,
-                               kind == Value::array  ? "[" + value + "]"
-                               : kind == Value::text ? "'" + value + "'"
-                                                     : value});
-    };
-    command.add_option_function<std::string>(name, record, std::string("Sets ") + key)
-        ->type_name(type);
+void add_properties(CLI::App& app, ProblemOptions& keys, PropertyOptions& options,
+                    CommonOptions& common) {
+  const auto add_command = [&](const std::string& name, const char* description) -> CLI::App& {
+    CLI::App& command = *app.add_subcommand(name, description);
+    add_key(command, keys, "IMAGE", "", "domain.image", Value::text,
+            "An image file or a folder of slices")
+        ->required();
+    command.callback([&, name] { run_property(name, keys, options, common); });
+    return command;
   };
-  add_flag("--order", "K", "method.order", Value::plain);
-  add_flag("--block", "M", "method.block", Value::plain);
-  add_flag("--tolerance", "T", "method.tolerance", Value::plain);
-  add_flag("--surface", "auto|smooth|pixels", "domain.surface", Value::plain);
-  add_flag("--select", "VALUES", "domain.select", Value::text);
-  add_flag("--pixel-size", "X[,Y]", "domain.pixel_size", Value::array);
-  add_flag("--crop", "X0:X1,Y0:Y1[,Z0:Z1]", "domain.crop", Value::text);
-  add_flag("--shape", "NX,NY[,NZ]", "domain.raw_shape", Value::text);
-  add_flag("--dtype", "TYPE", "domain.dtype", Value::text);
-  add_flag("--max-pixels", "N", "domain.max_pixels", Value::plain);
+  const auto add_materials = [&](CLI::App& command, const char* form) {
+    command
+        .add_option("--material", options.materials,
+                    "Once for each material; other values are void")
+        ->type_name(form)
+        ->allow_extra_args(false);
+  };
+  CLI::App& tortuosity =
+      add_command("tortuosity", "Effective diffusivity and tortuosity of a pore space");
+  add_select(tortuosity, keys, "The pore's stored values: 0, 0:89 or 1,2");
+  CLI::App& conductivity =
+      add_command("conductivity", "Effective conductivity of several materials");
+  add_materials(conductivity, "VALUES=K");
+  CLI::App& stiffness = add_command("stiffness", "The effective stiffness tensor");
+  CLI::App& compress =
+      add_command("compress", "A compression test: force, modulus and failure load");
+  for (CLI::App* command : {&stiffness, &compress}) {
+    add_materials(*command, "VALUES=E,NU");
+  }
+  for (CLI::App* command : {&tortuosity, &conductivity}) {
+    command->add_option("--axis", options.axis, "Default: all")->type_name("x|y|z|all");
+  }
+  for (CLI::App* command : {&tortuosity, &conductivity, &stiffness}) {
+    command->add_flag_callback(
+        "--periodic",
+        [&] {
+          keys.flags.push_back({"--periodic", "domain.periodic", "true"});
+        },
+        "The image is a periodic cell");
+  }
+  compress.add_option("--axis", options.axis, "Default: the last")->type_name("x|y|z");
+  compress.add_option("--strain", options.strain, "Negative shortens")->capture_default_str();
+  compress.add_option("--ends", options.ends, "frictionless, bonded, confined or fixed-sliding")
+      ->capture_default_str();
+  compress
+      .add_option("--modulus", options.modulus,
+                  "In place of --material: E from the stored value, as in 0.5*grey^1.5")
+      ->type_name("FORMULA");
+  add_select(compress, keys, "With --modulus: the stored values that are solid");
+  compress.add_option("--poisson", options.poisson, "With --modulus; default 0.3")->type_name("NU");
+  for (CLI::App* command : {&tortuosity, &conductivity, &stiffness, &compress}) {
+    add_shared_keys(*command, keys);
+    add_common_options(*command, common);
+  }
 }
 
 void add_solve(CLI::App& app, ProblemOptions& options, CommonOptions& common) {
@@ -145,7 +219,7 @@ void add_info(CLI::App& app, InfoOptions& options, CommonOptions& common) {
   command.callback([&] { run_info(options, common); });
 }
 
-int run(int argc, char** argv) {
+void run(int argc, char** argv) {
   CLI::App app("Diffusion and elasticity on images, with high-order virtual elements", "pixvem");
   app.set_version_flag("--version", "pixvem " PIXVEM_VERSION);
   app.require_subcommand(1);
@@ -154,33 +228,58 @@ int run(int argc, char** argv) {
   StudyOptions study;
   ReproduceOptions reproduce;
   InfoOptions info;
+  PropertyOptions property;
+  add_properties(app, problem, property, common);
   add_solve(app, problem, common);
   add_study(app, problem, study, common);
   add_reproduce(app, reproduce, common);
   add_info(app, info, common);
-  show_progress();
+  if (ranks::own() == 0) {
+    show_progress();
+  }
+  app.parse_complete_callback([&] {
+    for (const char* name : {"study", "reproduce", "info"}) {
+      if (ranks::count() > 1 && app.got_subcommand(name)) {
+        throw InputError("{} runs on one rank: start it without mpirun", name);
+      }
+    }
+  });
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {  // --help or --version
-    return app.exit(request);
+    if (ranks::own() == 0) {
+      app.exit(request);
+    }
   }
-  return 0;
+}
+
+std::optional<ranks::Failure> try_to_run(int argc, char** argv) {
+  try {
+    run(argc, argv);
+    return std::nullopt;
+  } catch (const ranks::FailedElsewhere&) {
+    return std::nullopt;
+  } catch (const CLI::ParseError& error) {
+    return ranks::Failure{bad_input, error.what()};
+  } catch (const InputError& error) {
+    return ranks::Failure{bad_input, error.what()};
+  } catch (const std::bad_alloc&) {
+    return ranks::Failure{failed_solve, "out of memory"};
+  } catch (const std::exception& error) {
+    return ranks::Failure{failed_solve, error.what()};
+  }
 }
 
 }  // namespace
 }  // namespace pixvem::cli
 
 int main(int argc, char** argv) {
-  using namespace pixvem::cli;
-  try {
-    return run(argc, argv);
-  } catch (const CLI::ParseError& error) {
-    return fail(bad_input, error.what());
-  } catch (const pixvem::InputError& error) {
-    return fail(bad_input, error.what());
-  } catch (const std::bad_alloc&) {
-    return fail(failed_solve, "out of memory");
-  } catch (const std::exception& error) {
-    return fail(failed_solve, error.what());
+  using namespace pixvem;
+  ranks::join();
+  remove_partial_files_on_signals();
+  const std::optional<ranks::Failure> failure = ranks::leave(cli::try_to_run(argc, argv));
+  if (failure && ranks::own() == 0) {
+    cli::print_message("error", failure->message);
   }
+  return failure ? failure->status : 0;
 }

@@ -1,26 +1,49 @@
+// The commands that solve: a problem file, or a property of an image.
+
+#include <algorithm>
 #include <utility>
 
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
-#include "base/file.hpp"
-#include "base/stopwatch.hpp"
 #include "cli/command.hpp"
 #include "cli/console.hpp"
 #include "output/text.hpp"
 #include "problem/document.hpp"
+#include "property/property.hpp"
+#include "ranks/ranks.hpp"
 #include "run/export/export.hpp"
-#include "run/result.hpp"
+#include "run/result_values.hpp"
 
 namespace pixvem::cli {
+namespace {
+
+void present(Answer answer, const std::optional<std::filesystem::path>& folder, bool as_json) {
+  const bool speaks = ranks::own() == 0;
+  if (speaks) {
+    print_warnings(answer.warnings());
+  }
+  if (folder) {
+    write_answer(answer, *folder);
+    answer.summary.emplace_back("written to", folder->string());
+  }
+  if (speaks && as_json) {
+    fmt::print("{}", json_text(answer.json));
+  } else if (speaks) {
+    for (const auto& [name, value] : answer.summary) {
+      fmt::print("{:<10} {}\n", name, single_line(value));
+    }
+  }
+}
+
+}  // namespace
 
 Document read_document(const ProblemOptions& options) {
-  Document document = Document::read(options.file);
+  Document document = options.file.empty() ? Document("", "") : Document::read(options.file);
   for (const std::string& assignment : options.assignments) {
     document.assign(assignment);
   }
-  for (const ProblemOptions::Flag& flag : options.flags) {
-    document.set(flag.key, flag.value, flag.name);
+  for (const auto& [name, key, value, is_text] : options.flags) {
+    is_text ? document.set_text(key, value, name) : document.set(key, value, name);
   }
   return document;
 }
@@ -31,30 +54,22 @@ void run_solve(const ProblemOptions& options, const CommonOptions& common) {
   if (folder) {
     require_writable(*folder);
   }
-  Run run = run_problem(std::move(problem));
-  print_warnings(run.warnings);
+  problem.samples_fields = folder.has_value();
+  present(solve_problem(std::move(problem)), folder, common.json);
+}
 
-  const Stopwatch watch;
-  if (folder) {
-    export_run(run, *folder);
+void run_property(const std::string& name, const ProblemOptions& keys,
+                  const PropertyOptions& options, const CommonOptions& common) {
+  if (common.out) {
+    require_writable(*common.out);
   }
-  const double output_seconds = watch.seconds();
-  run.seconds.total += output_seconds;
-  Json json = result_json(run);
-  json["seconds"]["output"] = output_seconds;
-
-  const std::string result = json_text(json);
-  if (folder) {
-    write_file(*folder / result_file, result);
-  }
-  if (common.json) {
-    fmt::print("{}", result);
-    return;
-  }
-  for (const auto& [name, value] : summary(run)) {
-    fmt::print("{:<10} {}\n", name, single_line(value));
-  }
-  fmt::print("{:<10} {}\n", "written to", single_line(folder->string()));
+  const auto property =
+      static_cast<Property>(std::ranges::find(property_names, name) - property_names.begin());
+  const PropertyRequest request{
+      property,        read_document(keys),   nullptr,        options.materials,
+      options.axis,    options.ends,          options.strain, options.modulus,
+      options.poisson, common.out.has_value()};
+  present(measure_property(request), common.out, common.json);
 }
 
 }  // namespace pixvem::cli

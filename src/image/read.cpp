@@ -113,7 +113,7 @@ void warn_of_nan(Image& image) {
 Image read_source(formats::Source& source, const ReadOptions& options) {
   const formats::Header& header = source.header();
   header.total_bytes();  // throws for a shape that cannot be
-  const Box box = parse_crop(options.crop, header.shape);
+  Box box = parse_crop(options.crop, header.shape);
   check_size(header, box, options.max_pixels);
   Image image{box.shape(),     header.placement, {},         header.notes,
               header.warnings, header.format,    header.unit};
@@ -127,6 +127,16 @@ Image read_source(formats::Source& source, const ReadOptions& options) {
   }
   move_origin(image.placement, box.begin);
   check_placement(image);
+  if (options.pages) {
+    const auto [first, last] = *options.pages;
+    if (first == last) {
+      return image;
+    }
+    box.end[2] = box.begin[2] + last;
+    box.begin[2] += first;
+    image.shape = box.shape();
+    move_origin(image.placement, {0, 0, first});
+  }
   formats::read_samples(source, box, image);
   formats::merge_channels(image, header.channels);
   warn_of_nan<float>(image);
@@ -134,7 +144,35 @@ Image read_source(formats::Source& source, const ReadOptions& options) {
   return image;
 }
 
+class MemorySource final : public formats::Source {
+ public:
+  explicit MemorySource(const Image& image) : image_(image) {
+    header_.format = "array";
+    header_.shape = image.shape;
+    header_.placement = image.placement;
+    header_.unit = image.unit;
+    header_.warnings = image.warnings;
+    header_.type = std::visit(
+        []<class T>(const std::vector<T>&) { return formats::SampleType::of<T>(); }, image.values);
+  }
+
+  formats::Rescale read_page(std::int64_t index, std::span<std::byte> page) override {
+    const auto bytes = std::visit(
+        [](const auto& values) { return std::as_bytes(std::span(values)); }, image_.values);
+    std::ranges::copy(bytes.subspan(index * page.size(), page.size()), page.begin());
+    return {};
+  }
+
+ private:
+  const Image& image_;
+};
+
 }  // namespace
+
+Image read_image(const Image& image, const ReadOptions& options) {
+  MemorySource source(image);
+  return read_source(source, options);
+}
 
 Image read_image(const std::filesystem::path& path, const ReadOptions& options) {
   try {

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,9 +21,15 @@ struct ReadOptions {
   std::int64_t max_pixels = default_max_pixels;  ///< checked before any allocation
   /// Replaces the file's, before the crop moves the origin: one value, or one for each axis.
   std::vector<double> pixel_size{};
+  /// Reads only the pages first <= k < last of the crop. With none, it reads the header alone, and
+  /// the shape is that of the whole crop.
+  std::optional<std::array<std::int64_t, 2>> pages{};
 };
 
 /// Reads an image file of any supported format, or a folder of slices.
 Image read_image(const std::filesystem::path& path, const ReadOptions& options = {});
+
+/// The same options on an image that is in memory.
+Image read_image(const Image& image, const ReadOptions& options);
 
 }  // namespace pixvem

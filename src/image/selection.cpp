@@ -93,7 +93,7 @@ Label label_of(double value, std::span<const Selection> materials) {
 }
 
 template <class T>
-std::vector<Label> label_pixels(const std::vector<T>& values, std::vector<Selection> materials) {
+std::vector<Label> label_values(const std::vector<T>& values, std::vector<Selection> materials) {
   if constexpr (std::is_same_v<T, float>) {
     std::ranges::for_each(materials, round_to_float);
   }
@@ -164,10 +164,7 @@ LabelImage segment(const Image& image, std::span<const Selection> materials) {
       }
     }
   }
-  const auto label = [&](const auto& values) {
-    return label_pixels(values, {materials.begin(), materials.end()});
-  };
-  LabelImage segmented{image.shape, std::visit(label, image.values)};
+  LabelImage segmented = label_pixels(image, materials);
   for (std::size_t i = 0; i < materials.size(); ++i) {
     if (std::ranges::find(segmented.labels, static_cast<Label>(i + 1)) == segmented.labels.end()) {
       throw InputError("the selection {} has no pixel: the image {}", to_string(materials[i]),
@@ -175,6 +172,13 @@ LabelImage segment(const Image& image, std::span<const Selection> materials) {
     }
   }
   return segmented;
+}
+
+LabelImage label_pixels(const Image& image, std::span<const Selection> materials) {
+  const auto label = [&](const auto& values) {
+    return label_values(values, {materials.begin(), materials.end()});
+  };
+  return {image.shape, std::visit(label, image.values)};
 }
 
 }  // namespace pixvem

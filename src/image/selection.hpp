@@ -40,4 +40,7 @@ Selection default_selection(const Image& image);
 /// selection has no pixel or two overlap. NaN is void.
 LabelImage segment(const Image& image, std::span<const Selection> materials);
 
+/// segment() without its checks, for a part of an image.
+LabelImage label_pixels(const Image& image, std::span<const Selection> materials);
+
 }  // namespace pixvem

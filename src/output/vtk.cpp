@@ -1,5 +1,6 @@
 #include "output/vtk.hpp"
 
+#include <array>
 #include <stdexcept>
 
 #include <fmt/format.h>
@@ -13,6 +14,7 @@ namespace {
 
 constexpr std::uint8_t vtk_lagrange_triangle = 69;
 constexpr std::uint8_t vtk_lagrange_quadrilateral = 70;
+constexpr std::uint8_t vtk_lagrange_hexahedron = 72;
 
 /// Corners anticlockwise, then the sides j = 0, i = k, j = k and i = 0, then the interior.
 std::vector<int> quadrilateral_order(int k) {
@@ -55,6 +57,52 @@ std::vector<int> triangle_order(int k) {
     }
   }
   return points;
+}
+
+/// Corners and edges of the bottom and the top as in a quadrilateral, then the upright edges; the
+/// faces across i, j and k; the interior.
+std::vector<int> hexahedron_order(int k) {
+  const std::vector<int> square = quadrilateral_order(k);
+  const int row = k + 1;
+  const int layer = row * row;
+  std::vector<int> points;
+  for (const auto& [first, last] : {std::pair(0, 4), std::pair(4, 4 * k)}) {
+    for (const int level : {0, k}) {
+      for (int i = first; i < last; ++i) {
+        points.push_back(square[i] + level * layer);
+      }
+    }
+  }
+  for (int corner = 0; corner < 4; ++corner) {
+    for (int level = 1; level < k; ++level) {
+      points.push_back(square[corner] + level * layer);
+    }
+  }
+  const auto add_square = [&](int start, int fast, int slow) {
+    for (int n = 0; n < (k - 1) * (k - 1); ++n) {
+      points.push_back(start + (1 + n % (k - 1)) * fast + (1 + n / (k - 1)) * slow);
+    }
+  };
+  for (const auto& [across, fast, slow] :
+       {std::array{1, row, layer}, {row, 1, layer}, {layer, 1, row}}) {
+    add_square(0, fast, slow);
+    add_square(k * across, fast, slow);
+  }
+  for (int level = 1; level < k; ++level) {
+    add_square(level * layer, 1, row);
+  }
+  return points;
+}
+
+std::string extent_of(const Shape& shape, std::int64_t first_page, std::int64_t pages) {
+  return fmt::format("0 {} 0 {} {} {}", shape[0], shape[1], first_page,
+                     shape[2] == 1 ? 0 : first_page + pages);
+}
+
+std::string grid_attributes(const std::string& extent, const Placement& placement) {
+  return fmt::format(R"( WholeExtent="{}" Origin="{}" Spacing="{}" Direction="{}")", extent,
+                     fmt::join(placement.origin, " "), fmt::join(placement.pixel_size, " "),
+                     fmt::join(placement.direction, " "));
 }
 
 void require_size(const VtkField& field, std::int64_t size, std::int64_t count) {
@@ -109,7 +157,9 @@ std::vector<int> vtk_point_order(LagrangeShape shape, int order) {
   if (order < 1) {
     throw std::invalid_argument("the order of a Lagrange cell is at least 1");
   }
-  return shape == LagrangeShape::triangle ? triangle_order(order) : quadrilateral_order(order);
+  return shape == LagrangeShape::triangle     ? triangle_order(order)
+         : shape == LagrangeShape::hexahedron ? hexahedron_order(order)
+                                              : quadrilateral_order(order);
 }
 
 void write_vtu(const std::filesystem::path& path, const LagrangeCells& cells,
@@ -119,8 +169,9 @@ void write_vtu(const std::filesystem::path& path, const LagrangeCells& cells,
   const std::int64_t per_cell = std::ssize(order);
   const std::int64_t cell_count = std::ssize(cells.coordinates) / (3 * per_cell);
   const std::int64_t point_count = cell_count * per_cell;
-  const std::uint8_t type =
-      cells.shape == LagrangeShape::triangle ? vtk_lagrange_triangle : vtk_lagrange_quadrilateral;
+  const std::uint8_t type = cells.shape == LagrangeShape::triangle     ? vtk_lagrange_triangle
+                            : cells.shape == LagrangeShape::hexahedron ? vtk_lagrange_hexahedron
+                                                                       : vtk_lagrange_quadrilateral;
 
   VtkDocument document("UnstructuredGrid");
   document.open("Piece",
@@ -141,15 +192,39 @@ void write_vtu(const std::filesystem::path& path, const LagrangeCells& cells,
 
 void write_vti(const std::filesystem::path& path, const Shape& shape, const Placement& placement,
                const std::vector<VtkField>& cell_fields) {
-  const std::string extent =
-      fmt::format("0 {} 0 {} 0 {}", shape[0], shape[1], shape[2] == 1 ? 0 : shape[2]);
-  VtkDocument document(
-      "ImageData",
-      fmt::format(R"( WholeExtent="{}" Origin="{}" Spacing="{}" Direction="{}")", extent,
-                  fmt::join(placement.origin, " "), fmt::join(placement.pixel_size, " "),
-                  fmt::join(placement.direction, " ")));
+  write_vti_piece(path.parent_path(), {path.filename(), 0, shape[2]}, shape, placement,
+                  cell_fields);
+}
+
+void write_vti_piece(const std::filesystem::path& folder, const VtkPiece& piece, const Shape& shape,
+                     const Placement& placement, const std::vector<VtkField>& cell_fields) {
+  const std::string extent = extent_of(shape, piece.first_page, piece.pages);
+  VtkDocument document("ImageData", grid_attributes(extent, placement));
   document.open("Piece", fmt::format(R"( Extent="{}")", extent));
-  add_fields(document, "CellData", cell_fields, pixel_count(shape));
+  add_fields(document, "CellData", cell_fields, shape[0] * shape[1] * piece.pages);
+  document.write(folder / piece.file);
+}
+
+void write_pvti(const std::filesystem::path& path, const std::vector<VtkPiece>& pieces,
+                const Shape& shape, const Placement& placement,
+                const std::vector<VtkField>& cell_fields) {
+  VtkDocument document("PImageData", grid_attributes(extent_of(shape, 0, shape[2]), placement) +
+                                         R"( GhostLevel="0")");
+  document.open("PCellData");
+  for (const VtkField& field : cell_fields) {
+    constexpr std::array types{"Float64", "Float32", "Int64", "Int32", "UInt8", "Float32"};
+    document.open("PDataArray", fmt::format(R"( type="{}" Name="{}" NumberOfComponents="{}")",
+                                            types.at(field.values.index()),
+                                            escape_markup(field.name), field.components));
+    document.close();
+  }
+  document.close();
+  for (const VtkPiece& piece : pieces) {
+    document.open("Piece", fmt::format(R"( Extent="{}" Source="{}")",
+                                       extent_of(shape, piece.first_page, piece.pages),
+                                       escape_markup(piece.file)));
+    document.close();
+  }
   document.write(path);
 }
 

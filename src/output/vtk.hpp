@@ -27,8 +27,8 @@ struct VtkField {
 };
 
 /// The points of a cell of order k are p(i, j) = p0 + (i a + j b) / k, with i running fastest:
-/// 0 <= i, j <= k in a quadrilateral, and i + j <= k in a triangle.
-enum class LagrangeShape { quadrilateral, triangle };
+/// 0 <= i, j <= k in a quadrilateral, and i + j <= k in a triangle. A hexahedron has a third index.
+enum class LagrangeShape { quadrilateral, triangle, hexahedron };
 
 /// Cells that share no points, so that a field may jump between them.
 struct LagrangeCells {
@@ -51,5 +51,21 @@ void write_vtu(const std::filesystem::path& path, const LagrangeCells& cells,
 /// flat, in the plane through the origin.
 void write_vti(const std::filesystem::path& path, const Shape& shape, const Placement& placement,
                const std::vector<VtkField>& cell_fields);
+
+/// Some pages of a volume, in a file of their own.
+struct VtkPiece {
+  std::string file;  ///< relative to the .pvti file
+  std::int64_t first_page;
+  std::int64_t pages;
+};
+
+/// The same for a piece of a volume with this shape and placement.
+void write_vti_piece(const std::filesystem::path& folder, const VtkPiece& piece, const Shape& shape,
+                     const Placement& placement, const std::vector<VtkField>& cell_fields);
+
+/// The index of all pieces. It takes the names and types of the fields, and not their values.
+void write_pvti(const std::filesystem::path& path, const std::vector<VtkPiece>& pieces,
+                const Shape& shape, const Placement& placement,
+                const std::vector<VtkField>& cell_fields);
 
 }  // namespace pixvem

@@ -1,4 +1,4 @@
-#include <optional>
+#include <algorithm>
 #include <utility>
 
 #include "physics/law.hpp"
@@ -9,31 +9,43 @@ namespace {
 /// σ = a ∇u, with a scalar or a symmetric tensor a.
 class Diffusion final : public Law {
  public:
-  Diffusion(Field xx, Field xy, std::optional<Field> yy)
-      : xx_(std::move(xx)), xy_(std::move(xy)), yy_(std::move(yy)) {}
+  explicit Diffusion(std::vector<Field> entries) : entries_(std::move(entries)) {}
 
   int components() const override { return 1; }
-
-  bool is_constant() const override {
-    return xx_.is_constant() && xy_.is_constant() && (!yy_ || yy_->is_constant());
-  }
-
-  bool is_laplacian() const override { return is_constant() && !yy_; }
+  bool is_constant() const override { return std::ranges::all_of(entries_, &Field::is_constant); }
+  bool is_laplacian() const override { return is_constant() && entries_.size() == 1; }
 
   Moduli moduli(const Points& points) const override {
-    const Vector xx = positive(xx_, points);
-    const Vector yy = yy_ ? positive(*yy_, points) : xx;
-    const Vector xy = xy_(points);
-    xy_.require(xy.array().abs() < xx.array().sqrt() * yy.array().sqrt(), xy, points,
-                "leave the tensor positive definite");
-    Moduli moduli{Matrix(points.rows(), 4), {}};
-    moduli.tensor << xx, xy, xy, yy;
+    const auto d = points.cols();
+    Moduli moduli{Matrix::Zero(points.rows(), d * d), {}};
+    const auto entry = [&](int i, int j) { return moduli.tensor.col(d * i + j).array(); };
+    for (int i = 0; i < d; ++i) {
+      entry(i, i) = i == 0 || entries_.size() > 1 ? positive(entries_[(d + 1) * i], points)
+                                                  : Vector(entry(0, 0));
+    }
+    // Sylvester's criterion: all principal minors are positive.
+    for (int i = 1; i < d && entries_.size() > 1; ++i) {
+      for (int j = 0; j < i; ++j) {
+        entry(i, j) = entry(j, i) = entries_[d * j + i](points);
+        const auto correlation = [&](int a, int b) {
+          return entry(a, b) / (entry(a, a).sqrt() * entry(b, b).sqrt());
+        };
+        Eigen::ArrayXd minor = 1 - correlation(i, j).square();
+        if (i == 2 && j == 1) {
+          minor +=
+              correlation(0, 1) * (2 * correlation(0, 2) * correlation(1, 2) - correlation(0, 1)) -
+              correlation(0, 2).square();
+        }
+        entries_[d * j + i].require(minor > 0, entry(i, j), points,
+                                    "leave the tensor positive definite");
+      }
+    }
     return moduli;
   }
 
   std::vector<NamedValues> outputs(const Points& points, const FieldValues& u) const override {
     Matrix flux = Matrix::Zero(points.rows(), 3);
-    flux.leftCols(2) = -moduli(points).flux(u.gradient);
+    flux.leftCols(points.cols()) = -moduli(points).flux(u.gradient);
     return {{"u", u.value}, {"flux", flux}};
   }
 
@@ -44,19 +56,17 @@ class Diffusion final : public Law {
     return values;
   }
 
-  Field xx_;
-  Field xy_;
-  std::optional<Field> yy_;  // empty for a scalar
+  std::vector<Field> entries_;  // one for a scalar
 };
 
 }  // namespace
 
 std::shared_ptr<const Law> isotropic_diffusion(Field conductivity) {
-  return std::make_shared<Diffusion>(std::move(conductivity), 0, std::nullopt);
+  return std::make_shared<Diffusion>(std::vector{std::move(conductivity)});
 }
 
-std::shared_ptr<const Law> anisotropic_diffusion(Field xx, Field xy, Field yy) {
-  return std::make_shared<Diffusion>(std::move(xx), std::move(xy), std::move(yy));
+std::shared_ptr<const Law> anisotropic_diffusion(std::vector<Field> tensor) {
+  return std::make_shared<Diffusion>(std::move(tensor));
 }
 
 }  // namespace pixvem

@@ -7,7 +7,7 @@ namespace {
 
 using Array = Eigen::ArrayXd;
 
-/// σ = 2μ ε + λ (tr ε) I, for an isotropic solid in plane strain or plane stress.
+/// σ = 2μ ε + λ (tr ε) I, for an isotropic solid in space, in plane strain or in plane stress.
 class Elasticity final : public Law {
  public:
   enum class Constants { lame, young };
@@ -18,16 +18,17 @@ class Elasticity final : public Law {
         second_(std::move(second)),
         plane_(plane) {}
 
-  int components() const override { return 2; }
+  int components() const override { return plane_ == Plane::none ? 3 : 2; }
   bool is_constant() const override { return first_.is_constant() && second_.is_constant(); }
 
   Moduli moduli(const Points& points) const override {
     const auto [lambda, mu] = plane_constants(points);
-    Moduli moduli{Matrix::Zero(points.rows(), 16), lambda};
-    for (int i = 0; i < 2; ++i) {
-      for (int a = 0; a < 2; ++a) {
-        moduli.tensor.col(4 * (2 * i + a) + 2 * i + a) += mu.matrix();
-        moduli.tensor.col(4 * (2 * i + a) + 2 * a + i) += mu.matrix();
+    const int d = components();
+    Moduli moduli{Matrix::Zero(points.rows(), d * d * d * d), lambda};
+    for (int i = 0; i < d; ++i) {
+      for (int a = 0; a < d; ++a) {
+        moduli.tensor.col(d * d * (d * i + a) + d * i + a) += mu.matrix();
+        moduli.tensor.col(d * d * (d * i + a) + d * a + i) += mu.matrix();
       }
     }
     return moduli;
@@ -35,12 +36,15 @@ class Elasticity final : public Law {
 
   std::vector<NamedValues> outputs(const Points& points, const FieldValues& u) const override {
     const auto [lambda, mu] = plane_constants(points);
-    const Array trace = u.gradient.col(0) + u.gradient.col(3);
-
+    const int d = components();
     Matrix strain = Matrix::Zero(points.rows(), 6);
-    strain.col(0) = u.gradient.col(0);
-    strain.col(1) = u.gradient.col(3);
-    strain.col(3) = (u.gradient.col(1) + u.gradient.col(2)) / 2;
+    for (int i = 0; i < d; ++i) {
+      strain.col(i) = u.gradient.col(d * i + i);
+      if (const int j = (i + 1) % 3; j < d) {
+        strain.col(3 + i) = (u.gradient.col(d * i + j) + u.gradient.col(d * j + i)) / 2;
+      }
+    }
+    const Array trace = strain.leftCols(3).rowwise().sum();
     if (plane_ == Plane::stress) {
       strain.col(2) = -lambda * trace / (2 * mu);
     }
@@ -53,10 +57,11 @@ class Elasticity final : public Law {
     const auto s = [&](int column) { return stress.col(column).array(); };
     const Array differences =
         (s(0) - s(1)).square() + (s(1) - s(2)).square() + (s(2) - s(0)).square();
-    const Matrix von_mises = (differences / 2 + 3 * s(3).square()).sqrt();
+    const Matrix von_mises =
+        (differences / 2 + 3 * (s(3).square() + s(4).square() + s(5).square())).sqrt();
 
     Matrix displacement = Matrix::Zero(points.rows(), 3);
-    displacement.leftCols(2) = u.value;
+    displacement.leftCols(d) = u.value;
     return {{"displacement", displacement},
             {"strain", strain},
             {"stress", stress},
@@ -64,14 +69,14 @@ class Elasticity final : public Law {
   }
 
  private:
-  /// λ and μ of the 2D problem. In plane stress, λ becomes 2λμ / (λ + 2μ).
+  /// λ and μ of the problem. In plane stress, λ becomes 2λμ / (λ + 2μ).
   std::pair<Array, Array> plane_constants(const Points& points) const {
     const Array first = first_(points);
     const Array second = second_(points);
     if (constants_ == Constants::lame) {
       second_.require(second > 0, second, points, "be positive");
       first_.require(3 * first + 2 * second > 0, first, points, "exceed -2/3 mu");
-      return {plane_ == Plane::strain ? first : Array(2 * first * second / (first + 2 * second)),
+      return {plane_ != Plane::stress ? first : Array(2 * first * second / (first + 2 * second)),
               second};
     }
     first_.require(first > 0, first, points, "be positive");

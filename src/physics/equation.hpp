@@ -30,7 +30,7 @@ struct Equation {
   std::vector<Material> materials;
   /// boundaries[b][i] holds for component i on the faces tagged b. Elsewhere there is no flux.
   std::vector<std::vector<Condition>> boundaries;
-  /// components × 2, or empty for zero: u minus this times x is periodic.
+  /// components × dimension, or empty for zero: u minus this times x is periodic.
   Matrix mean_gradient;
 
   int components() const { return materials.front().law->components(); }

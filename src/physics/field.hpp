@@ -26,6 +26,9 @@ class Field {
   /// Throws an InputError if a value is not finite.
   Vector operator()(const Points& points, const Points& normals = {}) const;
 
+  /// By central differences of fourth order, which look two steps to either side.
+  Vector derivative(const Points& points, int axis, double step) const;
+
   /// Throws an InputError at the first point where `holds` is false.
   void require(const Eigen::Array<bool, Eigen::Dynamic, 1>& holds, const Vector& values,
                const Points& points, std::string_view requirement) const;
@@ -35,5 +38,8 @@ class Field {
   Function function_;
   std::string name_;
 };
+
+/// As in "x = 1, y = 2".
+std::string describe_point(const Vector& point);
 
 }  // namespace pixvem

@@ -21,11 +21,23 @@ Matrix Moduli::flux(const Matrix& gradient) const {
     flux.col(i) = tensor.middleCols(i * size, size).cwiseProduct(gradient).rowwise().sum();
   }
   if (lambda.size() > 0) {
-    const Vector pressure = lambda.cwiseProduct(gradient.col(0) + gradient.col(3));
-    flux.col(0) += pressure;
-    flux.col(3) += pressure;
+    const auto diagonal = Eigen::seq(0, size - 1, size == 4 ? 3 : 4);
+    const Matrix stretches = gradient(Eigen::all, diagonal);
+    flux(Eigen::all, diagonal) +=
+        lambda.cwiseProduct(stretches.rowwise().sum()).replicate(1, stretches.cols());
   }
   return flux;
+}
+
+Matrix Moduli::with_lambda() const {
+  Matrix whole = tensor;
+  const int d = tensor.cols() == 16 ? 2 : 3;
+  for (int i = 0; i < d && lambda.size() > 0; ++i) {
+    for (int j = 0; j < d; ++j) {
+      whole.col((d + 1) * (d * d * i + j)) += lambda;
+    }
+  }
+  return whole;
 }
 
 }  // namespace pixvem

@@ -9,8 +9,8 @@
 
 namespace pixvem {
 
-/// A field with c components at some points, one row a point. Column 2i + a of the gradient is
-/// ∂u_i/∂x_a, in physical units.
+/// A field with c components at some points, one row a point. In d dimensions, column
+/// d i + a of the gradient is ∂u_i/∂x_a, in physical units.
 struct FieldValues {
   Matrix value;
   Matrix gradient;
@@ -19,12 +19,14 @@ struct FieldValues {
 /// The flux is σ = C ∇u + λ (div u) I, with both indexed like FieldValues::gradient. λ stands apart
 /// because it may be huge, and then must stay out of penalties.
 struct Moduli {
-  Matrix tensor;  ///< one row a point, with entry (I, J) of C in column 2c I + J
+  Matrix tensor;  ///< one row a point, with entry (I, J) of C in column d c I + J
   Vector lambda;  ///< empty for diffusion
 
   /// The largest diagonal entry of C.
   double scale() const;
   Matrix flux(const Matrix& gradient) const;
+  /// The tensor of the whole of σ.
+  Matrix with_lambda() const;
 };
 
 /// A quantity for the outputs, one row a point. Vectors have three columns, and symmetric tensors
@@ -50,9 +52,11 @@ class Law {
 };
 
 std::shared_ptr<const Law> isotropic_diffusion(Field conductivity);
-std::shared_ptr<const Law> anisotropic_diffusion(Field xx, Field xy, Field yy);
+/// The tensor is symmetric, and given row by row.
+std::shared_ptr<const Law> anisotropic_diffusion(std::vector<Field> tensor);
 
-enum class Plane { strain, stress };
+/// What a 2D solid stands for; `none` in 3D.
+enum class Plane { strain, stress, none };
 std::shared_ptr<const Law> lame_elasticity(Field lambda, Field mu, Plane plane);
 std::shared_ptr<const Law> young_elasticity(Field young, Field poisson, Plane plane);
 

@@ -126,7 +126,7 @@ Document::Document(std::string_view toml, std::filesystem::path file) : file_(st
   }
 }
 
-void Document::set(std::string_view key, std::string_view value, const std::string& origin) {
+Setting& Document::emptied(std::string_view key, const std::string& origin) {
   std::string dotted(key);  // "boundary[0].flux" is "boundary.0.flux"
   std::ranges::replace(dotted, '[', '.');
   std::erase(dotted, ']');
@@ -136,13 +136,23 @@ void Document::set(std::string_view key, std::string_view value, const std::stri
   }
   setting->origin = origin;
   setting->children.clear();
+  return *setting;
+}
+
+void Document::set(std::string_view key, std::string_view value, const std::string& origin) {
   if (const auto table = parse_value(value)) {
-    setting->kind = Kind::table;
-    fill(*setting, *table->get("value"), [&](const toml::source_region&) { return origin; });
+    Setting& setting = emptied(key, origin);
+    setting.kind = Kind::table;
+    fill(setting, *table->get("value"), [&](const toml::source_region&) { return origin; });
   } else {
-    setting->kind = Kind::text;
-    setting->spelling = text::trim(value);
+    set_text(key, std::string(text::trim(value)), origin);
   }
+}
+
+void Document::set_text(std::string_view key, std::string text, const std::string& origin) {
+  Setting& setting = emptied(key, origin);
+  setting.kind = Kind::text;
+  setting.spelling = std::move(text);
 }
 
 void Document::assign(std::string_view assignment) {

@@ -20,6 +20,9 @@ class Document {
   /// is that, and else as text. `origin` says in messages where it came from.
   void set(std::string_view key, std::string_view value, const std::string& origin = "--set");
 
+  /// set(), for text that is never to be read as TOML.
+  void set_text(std::string_view key, std::string text, const std::string& origin);
+
   /// set(), given "KEY=VALUE".
   void assign(std::string_view assignment);
 
@@ -27,6 +30,8 @@ class Document {
   const std::filesystem::path& file() const { return file_; }
 
  private:
+  Setting& emptied(std::string_view key, const std::string& origin);
+
   std::filesystem::path file_;
   Setting root_;
 };

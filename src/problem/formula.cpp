@@ -15,17 +15,18 @@
 namespace pixvem {
 namespace {
 
-constexpr std::array<const char*, 4> variable_names{"x", "y", "nx", "ny"};
+constexpr std::array<const char*, 6> variable_names{"x", "y", "z", "nx", "ny", "nz"};
 
 /// muParser reads its variables through pointers, so each thread needs a parser of its own.
 struct Evaluator {
-  std::array<double, 4> variables{};
+  std::array<double, 6> variables{};
   mu::Parser parser;
 
   explicit Evaluator(const std::string& text) {
     for (std::size_t i = 0; i < variables.size(); ++i) {
       parser.DefineVar(variable_names[i], &variables[i]);
     }
+    parser.DefineVar("grey", variables.data());
     parser.ClearConst();  // its _pi is off by 8e-13
     parser.DefineConst("pi", std::numbers::pi);
     parser.DefineConst("e", std::numbers::e);
@@ -61,14 +62,18 @@ Evaluator& evaluator(std::size_t id, const std::string& text) {
 }  // namespace
 
 Formula::Formula(std::string_view text, const std::string& name, Scope scope,
-                 const Definitions& definitions)
+                 const Definitions& definitions, int dimension)
     : name_(name), text_(normalise_formula(text, name, definitions)), id_(intern(text_)) {
   try {
     const mu::Parser& parser = evaluator(id_, text_).parser;
     const mu::varmap_type used = parser.GetUsedVar();
     for (const auto& [variable, address] : used) {
-      if (address == nullptr) {
-        throw InputError("{}: unknown name '{}' in the formula \"{}\"", name, variable, text);
+      if (address == nullptr || (variable == "grey") != (scope == Scope::value)) {
+        throw InputError("{}: unknown name '{}' in the formula \"{}\"{}", name, variable, text,
+                         scope == Scope::value ? "; the stored value is called grey" : "");
+      }
+      if (dimension == 2 && variable.ends_with('z')) {
+        throw InputError("{}: '{}' exists only in 3D", name, variable);
       }
       if (scope == Scope::domain && variable.starts_with('n')) {
         throw InputError("{}: the normal '{}' exists only on a boundary", name, variable);
@@ -81,9 +86,9 @@ Formula::Formula(std::string_view text, const std::string& name, Scope scope,
   }
 }
 
-double Formula::operator()(double x, double y) const {
+double Formula::operator()(double x, double y, double z) const {
   Evaluator& own = evaluator(id_, text_);
-  own.variables = {x, y, 0, 0};
+  own.variables = {x, y, z, 0, 0, 0};
   return own.parser.Eval();
 }
 
@@ -95,8 +100,10 @@ Field Formula::field() const {
     Evaluator& own = evaluator(id, text);
     Vector values(points.rows());
     for (Eigen::Index i = 0; i < values.size(); ++i) {
-      own.variables = {points(i, 0), points(i, 1), normals.size() > 0 ? normals(i, 0) : 0,
-                       normals.size() > 0 ? normals(i, 1) : 0};
+      for (int axis = 0; axis < points.cols(); ++axis) {
+        own.variables[axis] = points(i, axis);
+        own.variables[3 + axis] = normals.size() > 0 ? normals(i, axis) : 0;
+      }
       values[i] = own.parser.Eval();
     }
     return values;
@@ -106,9 +113,9 @@ Field Formula::field() const {
 
 bool is_reserved_name(const std::string& name) {
   const Evaluator empty("0");
-  return empty.parser.GetVar().contains(name) || empty.parser.GetConst().contains(name) ||
-         empty.parser.GetFunDef().contains(name) || name == "z" || name == "nz" || name == "and" ||
-         name == "or";
+  return (empty.parser.GetVar().contains(name) && name != "grey") ||
+         empty.parser.GetConst().contains(name) || empty.parser.GetFunDef().contains(name) ||
+         name == "and" || name == "or";
 }
 
 }  // namespace pixvem

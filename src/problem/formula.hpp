@@ -11,16 +11,17 @@ namespace pixvem {
 /// Names that stand for formulas, in lower case.
 using Definitions = std::map<std::string, std::string>;
 
-/// A formula in x and y, and on a boundary in nx and ny. Safe to share between threads.
+/// A formula in x, y and z, and on a boundary in nx, ny and nz. Safe to share between threads.
 class Formula {
  public:
-  enum class Scope { domain, boundary };
+  /// In the scope `value`, the one variable is `grey`, which is given in the place of x.
+  enum class Scope { domain, boundary, value };
 
   /// Throws an InputError that starts with `name`.
   Formula(std::string_view text, const std::string& name, Scope scope = Scope::domain,
-          const Definitions& definitions = {});
+          const Definitions& definitions = {}, int dimension = 2);
 
-  double operator()(double x, double y) const;
+  double operator()(double x, double y, double z = 0) const;
 
   /// A constant field if the formula has no variable.
   Field field() const;

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -6,65 +7,83 @@
 namespace pixvem {
 namespace {
 
-constexpr int default_pixels = 256;
 constexpr int max_pixels_across = 1 << 16;
 
-Region read_level_set(const Sections& sections, const Setting& setting) {
-  const auto level = [formula = sections.formula(setting), name = setting.name()](const Point& x) {
-    const double value = formula(x.x(), x.y());
+/// A level set that refuses to be NaN, for points of the type X.
+template <class X>
+std::function<double(const X&)> read_level_set(const Sections& sections, const Setting& setting) {
+  return [formula = sections.formula(setting), name = setting.name()](const X& x) {
+    const double value = formula(x[0], x[1], x.size() > 2 ? x[x.size() - 1] : 0);
     if (std::isnan(value)) {
-      throw InputError("{} is NaN at x = {:g}, y = {:g}", name, x.x(), x.y());
+      throw InputError("{} is NaN at {}", name, describe_point(x));
     }
     return value;
   };
-  return {level, {}};
 }
 
-Box read_box(const Setting& setting) {
-  const std::vector<Setting>& corners = setting.array(2);
-  Box box{read_point(corners[0]), read_point(corners[1])};
-  if ((box.high.array() <= box.low.array()).any()) {
-    setting.fail("must be [[xmin, ymin], [xmax, ymax]], with each maximum above its minimum");
+/// Fills in the one of the two that the dimension asks for.
+void read_level_set(const Sections& sections, const Setting* setting, Region& region,
+                    volume::LevelSet& solid) {
+  if (setting != nullptr && sections.dimension == 2) {
+    region.level = read_level_set<Point>(sections, *setting);
+  } else if (setting != nullptr) {
+    solid = read_level_set<volume::Vec>(sections, *setting);
   }
-  return box;
+}
+
+enum class Named { disk, bean, ball };
+
+Named read_name(const Setting& shape) {
+  return static_cast<Named>(std::min(2, shape.choice({"disk", "bean", "ball", "sphere"})));
 }
 
 /// Sets the domain's exact shape, if it has one. Returns the box that the shape comes with.
-std::optional<Box> read_region(const Sections& sections, const Setting& table, DomainSpec& domain) {
+ShapeSpec read_region(const Sections& sections, const Setting& table, DomainSpec& domain) {
   const Setting* shape = table.find("shape");
-  const bool is_disk = shape != nullptr && shape->choice({"disk", "bean"}) == 0;
-  if (!is_disk) {
-    table.forbid({"center", "radius"}, "needs shape = \"disk\"");
+  if (shape == nullptr || read_name(*shape) == Named::bean) {
+    table.forbid({"center", "radius"}, R"(needs shape = "disk" or "ball")");
   }
   if (shape == nullptr) {
-    if (const Setting* level_set = table.find("level_set")) {
-      domain.region = read_level_set(sections, *level_set);
-    }
-    return std::nullopt;
+    read_level_set(sections, table.find("level_set"), domain.region, domain.solids.domain);
+    return {};
   }
   table.forbid({"level_set"}, "cannot be given together with 'shape'");
-  if (!is_disk) {
-    domain.region = bean();
-    return bean_box;
+  if ((read_name(*shape) == Named::ball) != (sections.dimension == 3)) {
+    shape->fail("does not fit a {}D domain", sections.dimension);
   }
-  const Point centre = table.find("center") ? read_point(table.at("center")) : Point(0.5, 0.5);
+  if (read_name(*shape) == Named::bean) {
+    domain.region = bean();
+    return {bean_box.low, bean_box.high};
+  }
+  const Vector centre = table.find("center") ? read_point(table.at("center"), sections.dimension)
+                                             : Vector::Constant(sections.dimension, 0.5);
   const double radius = table.find("radius") ? table.at("radius").positive() : 0.5;
-  domain.region = disk(centre, radius);
-  return Box{centre.array() - radius, centre.array() + radius};
+  if (sections.dimension == 2) {
+    domain.region = disk(centre, radius);
+  } else {
+    domain.solids.domain = [middle = volume::Vec(centre), radius](const volume::Vec& x) {
+      return (x - middle).matrix().norm() - radius;
+    };
+  }
+  return {centre.array() - radius, centre.array() + radius};
 }
 
-ShapeSpec read_shape(const Setting& table, std::optional<Box> box) {
+ShapeSpec read_shape(const Setting& table, int dimension, ShapeSpec shape) {
   table.forbid({"select", "pixel_size", "origin", "crop", "raw_shape", "dtype"}, "needs an image");
-  if (const Setting* given = table.find("box")) {
-    box = read_box(*given);
+  if (const Setting* box = table.find("box")) {
+    shape.low = read_point(box->array(2)[0], dimension);
+    shape.high = read_point(box->array(2)[1], dimension);
+    if ((shape.high.array() <= shape.low.array()).any()) {
+      box->fail("must be [[xmin, ymin], [xmax, ymax]], with each maximum above its minimum");
+    }
   }
-  if (!box) {
+  if (shape.low.size() == 0) {
     table.fail("needs an 'image', a 'shape', or a 'box' (with a 'level_set' or without)");
   }
-  ShapeSpec shape{*box, default_pixels};
-  if (const Setting* pixels = table.find("pixels")) {
-    shape.pixels = static_cast<int>(pixels->integer(1, max_pixels_across));
-  }
+  const Setting* pixels = table.find("pixels");
+  const int usual_pixels = dimension == 2 ? 256 : 32;
+  shape.pixels =
+      pixels != nullptr ? static_cast<int>(pixels->integer(1, max_pixels_across)) : usual_pixels;
   if (const Setting* rule = table.find("pixel_rule")) {
     shape.rule =
         rule->choice({"inner", "centre", "center"}) == 0 ? PixelRule::inner : PixelRule::centre;
@@ -72,45 +91,40 @@ ShapeSpec read_shape(const Setting& table, std::optional<Box> box) {
   return shape;
 }
 
-ImageSpec read_image_spec(const Setting& table, const std::filesystem::path& folder) {
-  table.forbid({"box", "pixels", "pixel_rule"}, "is for an exact shape, not for an image");
-  ImageSpec image;
-  const Setting& name = table.at("image");
-  image.name = (table.find("select") != nullptr ? table.at("select") : name).name();
-  image.path = folder / name.text();
+std::filesystem::path find_image(const Setting& name, const std::filesystem::path& folder) {
+  std::filesystem::path path = folder / name.text();
   // A path from the command line may also start where the user stands.
   std::error_code ignored;
-  if (name.origin.starts_with("--") && !exists(image.path, ignored)) {
-    image.path = name.text();
+  if (name.origin.starts_with("--") && !exists(path, ignored)) {
+    path = name.text();
   }
-  if (!exists(image.path, ignored)) {
-    name.fail("names {}, which does not exist", image.path.string());
+  if (!exists(path, ignored)) {
+    name.fail("names {}, which does not exist", path.string());
   }
+  return path;
+}
+
+ReadOptions read_image_options(const Setting& table) {
+  ReadOptions read;
   for (const auto& [key, text] :
-       {std::pair("crop", &image.read.crop), std::pair("raw_shape", &image.read.shape),
-        std::pair("dtype", &image.read.dtype)}) {
+       {std::pair("crop", &read.crop), std::pair("raw_shape", &read.shape),
+        std::pair("dtype", &read.dtype)}) {
     if (const Setting* setting = table.find(key)) {
       *text = setting->list();
     }
   }
   if (const Setting* limit = table.find("max_pixels")) {
-    image.read.max_pixels = limit->integer(1, std::int64_t{1} << 62);
+    read.max_pixels = limit->integer(1, std::int64_t{1} << 62);
   }
   if (const Setting* sizes = table.find("pixel_size")) {
     for (const Setting* size : sizes->entries()) {
-      image.read.pixel_size.push_back(size->positive());
+      read.pixel_size.push_back(size->positive());
     }
-    if (image.read.pixel_size.empty() || image.read.pixel_size.size() > 3) {
+    if (read.pixel_size.empty() || read.pixel_size.size() > 3) {
       sizes->fail("must be one number, or one for each axis");
     }
   }
-  if (const Setting* origin = table.find("origin")) {
-    image.origin = read_point(*origin);
-  }
-  if (const Setting* select = table.find("select")) {
-    image.selections.push_back(read_selection(*select));
-  }
-  return image;
+  return read;
 }
 
 void read_material_places(const Sections& sections, DomainSpec& domain) {
@@ -122,8 +136,8 @@ void read_material_places(const Sections& sections, DomainSpec& domain) {
     sections.table("domain").forbid({"select"}, "cannot go with [[material]]: each has its own");
   }
   for (const Setting* material : materials) {
-    const Setting* level_set = material->find("level_set");
-    domain.material_regions.push_back(level_set ? read_level_set(sections, *level_set) : Region{});
+    read_level_set(sections, material->find("level_set"), domain.material_regions.emplace_back(),
+                   domain.solids.materials.emplace_back());
     if (domain.image) {
       domain.image->selections.push_back(read_selection(material->at("select")));
     } else {
@@ -132,40 +146,78 @@ void read_material_places(const Sections& sections, DomainSpec& domain) {
   }
   // A material without a level set takes what is left, so no other may follow it.
   for (std::size_t i = 0; i + 1 < materials.size(); ++i) {
-    if (!domain.material_regions[i] && (domain.shape || domain.material_regions[i + 1])) {
+    if (!materials[i]->find("level_set") && (domain.shape || materials[i + 1]->find("level_set"))) {
       materials[i]->fail("needs a 'level_set': only the last material can do without");
     }
   }
   domain.material_regions.resize(std::max<std::size_t>(materials.size(), 1));
+  domain.solids.materials.resize(domain.material_regions.size());
 }
 
 }  // namespace
 
-DomainSpec read_domain(const Sections& sections, const std::filesystem::path& folder) {
-  if (sections.root.find("domain") == nullptr) {
-    throw InputError("{}: the problem needs a [domain]", sections.root.origin);
+std::optional<ImageSpec> read_image_spec(const Setting& root, const std::filesystem::path& folder,
+                                         const std::shared_ptr<const Image>& given) {
+  if (root.find("domain") == nullptr && !given) {
+    throw InputError("{}: the problem needs a [domain]", root.origin);
   }
-  const Setting& table = sections.table("domain");
+  const Setting& table = Sections{root, {}, 0}.table("domain");
   table.allow_keys({"image", "select", "pixel_size", "origin", "surface", "crop", "raw_shape",
                     "dtype", "max_pixels", "shape", "center", "radius", "level_set", "box",
                     "pixels", "pixel_rule", "periodic"});
+  if (table.find("image") == nullptr && !given) {
+    return std::nullopt;
+  }
+  table.forbid({"box", "pixels", "pixel_rule"}, "is for an exact shape, not for an image");
+  const ReadOptions options = read_image_options(table);
+  ImageSpec image{given ? "the image" : table.at("image").name(),
+                  given ? volume::memory_source(given, options)
+                        : volume::file_source(find_image(table.at("image"), folder), options),
+                  {}};
+  if (const Setting* origin = table.find("origin")) {
+    Image& header = image.source.header;
+    std::ranges::copy(read_point(*origin, dimension_of(header.shape)),
+                      header.placement.origin.begin());
+  }
+  if (const Setting* select = table.find("select")) {
+    image.name = select->name();
+    image.selections.push_back(read_selection(*select));
+  }
+  return image;
+}
+
+int read_dimension(const Setting& root, const std::optional<ImageSpec>& image) {
+  if (image) {
+    return dimension_of(image->source.header.shape);
+  }
+  const Setting& table = root.at("domain");
+  if (const Setting* shape = table.find("shape")) {
+    return read_name(*shape) == Named::ball ? 3 : 2;
+  }
+  const Setting* box = table.find("box");
+  return box != nullptr && box->array(2)[0].children.size() == 3 ? 3 : 2;
+}
+
+DomainSpec read_domain(const Sections& sections, std::optional<ImageSpec> image) {
+  const Setting& table = sections.table("domain");
   DomainSpec domain;
   domain.name = table.name();
-  const std::optional<Box> box = read_region(sections, table, domain);
-  if (table.find("image") != nullptr) {
-    domain.image = read_image_spec(table, folder);
-  } else {
-    domain.shape = read_shape(table, box);
+  domain.dimension = sections.dimension;
+  domain.image = std::move(image);
+  const ShapeSpec implied = read_region(sections, table, domain);
+  if (!domain.image) {
+    domain.shape = read_shape(table, sections.dimension, implied);
   }
   if (const Setting* surface = table.find("surface")) {
     domain.surface = static_cast<SurfaceMode>(surface->choice(surface_names));
   }
   if (const Setting* periodic = table.find("periodic")) {
     if (periodic->kind == Setting::Kind::boolean) {
-      domain.periodic.fill(periodic->boolean());
+      std::fill_n(domain.periodic.begin(), domain.dimension, periodic->boolean());
     } else {
       for (const Setting* axis : periodic->entries()) {
-        domain.periodic[axis->choice({"x", "y"})] = true;
+        domain.periodic[axis->choice({axis_names.begin(), axis_names.begin() + domain.dimension})] =
+            true;
       }
     }
   }

@@ -9,13 +9,13 @@ namespace {
 const Setting::Names diffusion_keys{"conductivity"};
 const Setting::Names elasticity_keys{"lambda", "mu", "young", "poisson"};
 
-/// One setting for each component. In elasticity, a lone 0 stands for both.
+/// One setting for each component. In elasticity, a lone 0 stands for all.
 std::vector<const Setting*> by_component(const Setting& setting, int components) {
   if (components == 1) {
     return {&setting};
   }
   if (setting.kind != Setting::Kind::array && text::to_number<double>(setting.spelling) == 0.0) {
-    return {&setting, &setting};
+    return std::vector(components, &setting);
   }
   setting.array(components);
   return setting.entries();
@@ -30,11 +30,13 @@ std::vector<Field> read_fields(const Sections& sections, const Setting* setting,
   return fields;
 }
 
-/// The entries of a gradient: [∂x, ∂y] for a scalar, and one such row for each component.
-std::vector<const Setting*> gradient_entries(const Setting& setting, int components) {
+/// The entries of a gradient: [∂x, ∂y] or [∂x, ∂y, ∂z] for a scalar, and one such row for each
+/// component.
+std::vector<const Setting*> gradient_entries(const Setting& setting, int components,
+                                             int dimension) {
   std::vector<const Setting*> entries;
   for (const Setting* row : by_component(setting, components)) {
-    for (const Setting& entry : row->array(2)) {
+    for (const Setting& entry : row->array(dimension)) {
       entries.push_back(&entry);
     }
   }
@@ -60,21 +62,32 @@ std::shared_ptr<const Law> read_diffusion(const Sections& sections, const Materi
   if (conductivity->kind != Setting::Kind::array) {
     return isotropic_diffusion(sections.field(*conductivity));
   }
-  const std::vector<Setting>& rows = conductivity->array(2);
+  const int d = sections.dimension;
+  const std::vector<Setting>& rows = conductivity->array(d);
+  std::vector<Field> tensor(d * d);
   if (rows[0].kind != Setting::Kind::array) {
-    return anisotropic_diffusion(sections.field(rows[0]), 0, sections.field(rows[1]));
+    for (int i = 0; i < d; ++i) {
+      tensor[(d + 1) * i] = sections.field(rows[i]);
+    }
+    return anisotropic_diffusion(std::move(tensor));
   }
-  const std::vector<const Setting*> entries = gradient_entries(*conductivity, 2);
-  if (entries[1]->spelling != entries[2]->spelling) {
-    conductivity->fail("must be symmetric: write the same for xy and yx");
+  const std::vector<const Setting*> entries = gradient_entries(*conductivity, d, d);
+  for (int k = 0; k < d * d; ++k) {
+    if (entries[k]->spelling != entries[d * (k % d) + k / d]->spelling) {
+      conductivity->fail("must be symmetric: write the same for xy and yx");
+    }
+    tensor[k] = sections.field(*entries[k]);
   }
-  return anisotropic_diffusion(sections.field(*entries[0]), sections.field(*entries[1]),
-                               sections.field(*entries[3]));
+  return anisotropic_diffusion(std::move(tensor));
 }
 
 std::shared_ptr<const Law> read_elasticity(const Sections& sections, const MaterialKeys& keys) {
   const Setting* plane_key = keys.defaults.find("plane");
-  const auto plane = static_cast<Plane>(plane_key ? plane_key->choice({"strain", "stress"}) : 0);
+  auto plane = static_cast<Plane>(plane_key ? plane_key->choice({"strain", "stress"}) : 0);
+  if (sections.dimension == 3) {
+    keys.defaults.forbid({"plane"}, "is for 2D");
+    plane = Plane::none;
+  }
   const bool has_own =
       std::ranges::any_of(elasticity_keys, [&](auto key) { return keys.own.find(key); });
   const Setting& decides = has_own ? keys.own : keys.defaults;
@@ -100,11 +113,11 @@ Material read_material(const Sections& sections, const MaterialKeys& keys, bool 
   }
   return {is_elastic ? read_elasticity(sections, keys) : read_diffusion(sections, keys),
           read_fields(sections, keys.find("reaction"), 1).front(),
-          read_fields(sections, keys.find("source"), is_elastic ? 2 : 1)};
+          read_fields(sections, keys.find("source"), is_elastic ? sections.dimension : 1)};
 }
 
 void read_where(const Sections& sections, const Setting& where, BoundaryPlace& place) {
-  const Setting::Names parts{"xmin", "xmax", "ymin", "ymax", "walls", "border"};
+  const Setting::Names parts{"xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "walls", "border"};
   const std::string first = text::lower_case(text::trim(where.spelling));
   if (where.kind != Setting::Kind::array && std::ranges::count(parts, first) == 0) {
     const bool is_word = std::ranges::all_of(first, [](char c) { return c >= 'a' && c <= 'z'; });
@@ -117,6 +130,9 @@ void read_where(const Sections& sections, const Setting& where, BoundaryPlace& p
   place.parts.fill(false);
   for (const Setting* entry : where.entries()) {
     if (const int part = entry->choice(parts); part <= BoundaryPlace::walls) {
+      if (sections.dimension == 2 && part / 2 == 2) {
+        entry->fail("names a side that a 2D domain does not have");
+      }
       place.parts[part] = true;
     } else {
       std::fill_n(place.parts.begin(), BoundaryPlace::walls, true);
@@ -191,10 +207,12 @@ Equation read_equation(const Sections& sections) {
     equation.materials.push_back(read_material(sections, {table, table}, is_elastic));
   }
   if (const Setting* gradient = table.find("mean_gradient")) {
-    const std::vector<const Setting*> entries = gradient_entries(*gradient, equation.components());
-    equation.mean_gradient.resize(equation.components(), 2);
+    const int d = sections.dimension;
+    const std::vector<const Setting*> entries =
+        gradient_entries(*gradient, equation.components(), d);
+    equation.mean_gradient.resize(equation.components(), d);
     for (int i = 0; i < std::ssize(entries); ++i) {
-      equation.mean_gradient(i / 2, i % 2) = entries[i]->number();
+      equation.mean_gradient(i / d, i % d) = entries[i]->number();
     }
   }
   return equation;
@@ -214,7 +232,7 @@ ExactSolution read_exact(const Sections& sections, int components) {
   table.allow_keys({"value", "gradient"});
   ExactSolution exact{read_fields(sections, &table.at("value"), components), {}};
   if (const Setting* gradient = table.find("gradient")) {
-    for (const Setting* entry : gradient_entries(*gradient, components)) {
+    for (const Setting* entry : gradient_entries(*gradient, components, sections.dimension)) {
       exact.gradient.push_back(sections.field(*entry));
     }
   }

@@ -17,7 +17,7 @@ Formula Sections::formula(const Setting& setting, Formula::Scope scope) const {
   if (setting.kind != Setting::Kind::text) {
     setting.number();  // fails for anything else
   }
-  return {setting.spelling, setting.name(), scope, definitions};
+  return {setting.spelling, setting.name(), scope, definitions, dimension};
 }
 
 Field Sections::field(const Setting& setting, Formula::Scope scope) const {
@@ -25,9 +25,9 @@ Field Sections::field(const Setting& setting, Formula::Scope scope) const {
                                              : Field(setting.number(), setting.name());
 }
 
-Point read_point(const Setting& setting) {
-  const std::vector<Setting>& entries = setting.array(2);
-  return {entries[0].number(), entries[1].number()};
+Vector read_point(const Setting& setting, int dimension) {
+  const std::vector<Setting>& entries = setting.array(dimension);
+  return Vector::NullaryExpr(dimension, [&](Eigen::Index axis) { return entries[axis].number(); });
 }
 
 Selection read_selection(const Setting& setting) {

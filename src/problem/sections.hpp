@@ -11,6 +11,7 @@ namespace pixvem {
 struct Sections {
   const Setting& root;
   Definitions definitions;
+  int dimension;
 
   /// A table that may be missing, in which case it is empty.
   const Setting& table(std::string_view key) const;
@@ -22,11 +23,21 @@ struct Sections {
   Field field(const Setting& setting, Formula::Scope scope = Formula::Scope::domain) const;
 };
 
-Point read_point(const Setting& setting);
+Vector read_point(const Setting& setting, int dimension);
 Selection read_selection(const Setting& setting);
 
-/// [domain], and where each [[material]] lies.
-DomainSpec read_domain(const Sections& sections, const std::filesystem::path& folder);
+/// The image of [domain], if it has one: `given`, or else a file relative to `folder`.
+std::optional<ImageSpec> read_image_spec(const Setting& root, const std::filesystem::path& folder,
+                                         const std::shared_ptr<const Image>& given);
+
+/// That of the image, or of the shape.
+int read_dimension(const Setting& root, const std::optional<ImageSpec>& image);
+
+/// The rest of [domain], and where each [[material]] lies.
+DomainSpec read_domain(const Sections& sections, std::optional<ImageSpec> image);
+
+/// [method]
+void read_method(const Setting& table, Problem& problem);
 
 /// [equation], and what each [[material]] is.
 Equation read_equation(const Sections& sections);

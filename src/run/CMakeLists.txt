@@ -1,1 +1,1 @@
-pixvem_add_layer(run PUBLIC pixvem_baseline pixvem_problem pixvem_output nlohmann_json::nlohmann_json)
+pixvem_add_layer(run PUBLIC pixvem_baseline pixvem_voxel pixvem_problem pixvem_output nlohmann_json::nlohmann_json)

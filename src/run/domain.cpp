@@ -2,11 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "base/error.hpp"
 #include "base/progress.hpp"
-#include "image/read.hpp"
 
 namespace pixvem {
 namespace {
@@ -15,20 +13,9 @@ constexpr std::int64_t max_rasterised_pixels = std::int64_t{1} << 32;
 
 void read_pixels(const ImageSpec& spec, Domain& domain) {
   const Progress progress("Reading the image");
-  Image& image = domain.image.emplace(read_image(spec.path, spec.read));
+  Image& image = domain.image.emplace(*spec.source.read(0, 1));
   const auto [nx, ny, nz] = image.shape;
-  if (nz > 1) {
-    throw InputError(
-        "{} is a 3D image of {} x {} x {}, and problems are 2D; pick a slice, as with "
-        "crop = \"0:{},0:{},{}:{}\"",
-        spec.path.string(), nx, ny, nz, nx, ny, nz / 2, nz / 2 + 1);
-  }
-  if (std::max(nx, ny) > std::numeric_limits<int>::max() / 4) {
-    throw InputError("{} is too long, at {} x {} pixels", spec.path.string(), nx, ny);
-  }
-  if (spec.origin) {
-    std::ranges::copy(*spec.origin, image.placement.origin.begin());
-  }
+  image.placement = spec.source.header.placement;
   domain.placement = image.placement;
   domain.grid.shape = {static_cast<int>(nx), static_cast<int>(ny)};
   domain.grid.origin = Point(image.placement.origin.data());
@@ -44,7 +31,7 @@ void read_pixels(const ImageSpec& spec, Domain& domain) {
 
 /// The grid fills the box exactly, so its pixels may be slightly oblong.
 void lay_grid(const DomainSpec& spec, int subdivision, Domain& domain) {
-  const Point sides = spec.shape->box.high - spec.shape->box.low;
+  const Point sides = spec.shape->high - spec.shape->low;
   const Point counts =
       subdivision * (sides * spec.shape->pixels / sides.maxCoeff()).array().round().max(1);
   if (counts.prod() > max_rasterised_pixels) {
@@ -53,7 +40,7 @@ void lay_grid(const DomainSpec& spec, int subdivision, Domain& domain) {
   }
   Grid& grid = domain.grid;
   grid.shape = {static_cast<int>(counts.x()), static_cast<int>(counts.y())};
-  grid.origin = spec.shape->box.low;
+  grid.origin = spec.shape->low;
   grid.pixel_size = sides.cwiseQuotient(counts);
   domain.placement = {{grid.pixel_size.x(), grid.pixel_size.y(), 1},
                       {grid.origin.x(), grid.origin.y(), 0}};
@@ -73,7 +60,7 @@ void require_every_material(const DomainSpec& spec, const LabelImage& image) {
 
 Domain make_domain(const DomainSpec& spec, int subdivision) {
   Domain domain;
-  domain.grid.periodic = spec.periodic;
+  domain.grid.periodic = {spec.periodic[0], spec.periodic[1]};
   if (spec.image) {
     read_pixels(*spec.image, domain);
   } else {
@@ -92,7 +79,7 @@ Domain make_domain(const DomainSpec& spec, int subdivision) {
     domain.exact = exact;
   } else {
     domain.recovered =
-        recover_surface(*domain.image, domain.selections, domain.labels, spec.periodic);
+        recover_surface(*domain.image, domain.selections, domain.labels, domain.grid.periodic);
   }
   return domain;
 }

@@ -24,6 +24,9 @@ struct Domain {
   std::shared_ptr<const ExactSurface> exact;
   std::optional<RecoveredSurface> recovered;
 
+  std::string surface_model() const {
+    return recovered ? recovered->model : exact ? "exact" : "pixels";
+  }
   const Surface* surface() const {
     return recovered ? recovered->surface.get() : static_cast<const Surface*>(exact.get());
   }

@@ -1,41 +1,9 @@
 #include "run/result.hpp"
 
-#include <cmath>
-
-#include <nlohmann/json.hpp>
-
 #include "base/parallel.hpp"
 
 namespace pixvem {
 namespace {
-
-Json to_array(const Vector& values) {
-  return std::vector(values.begin(), values.end());
-}
-
-/// A number for a scalar field, and an array for a displacement.
-Json by_component(const Vector& values) {
-  return values.size() == 1 ? Json(values[0]) : to_array(values);
-}
-
-Json to_json(const Setting& setting) {
-  Json json = setting.kind == Setting::Kind::array ? Json::array() : Json::object();
-  switch (setting.kind) {
-    case Setting::Kind::number:
-      return setting.value == std::round(setting.value) && std::abs(setting.value) < 1e15
-                 ? Json(std::llround(setting.value))
-                 : Json(setting.value);
-    case Setting::Kind::boolean:
-      return setting.value != 0;
-    case Setting::Kind::text:
-      return setting.spelling;
-    default:
-      for (const Setting& child : setting.children) {
-        (json.is_array() ? json.emplace_back() : json[child.key]) = to_json(child);
-      }
-      return json;
-  }
-}
 
 void add_domain_settings(const Run& run, Json& json) {
   const Domain& domain = run.domain;
@@ -74,7 +42,7 @@ Json settings(const Run& run) {
 
 Json surface(const Domain& domain) {
   if (!domain.recovered) {
-    return {{"model", domain.exact ? "exact" : "pixels"}};
+    return {{"model", domain.surface_model()}};
   }
   return {{"model", domain.recovered->model},
           {"faces", domain.recovered->faces},
@@ -100,41 +68,24 @@ void add_discretisation(const Run& run, Json& json) {
   }
 }
 
-void add_values(const Run& run, Json& json) {
-  const bool is_scalar = run.solution().components() == 1;
-  const Totals& totals = run.totals;
-  json["measure"] = totals.measure;
-  json["material_measures"] = totals.material_measure;
-  json["integral"] = by_component(totals.integral);
-  json["min"] = by_component(run.extremes.min);
-  json["max"] = by_component(run.extremes.max);
-  json["energy"] = totals.energy / 2;
-
-  const Grid& grid = run.domain.grid;
-  const Vector mean = totals.flux / (grid.pixel_area() * to_point(grid.shape).prod());
-  if (is_scalar) {
-    json["mean_flux"] = to_array(mean);
-  } else {
-    json["mean_stress"] = Json::array({to_array(mean.head(2)), to_array(mean.tail(2))});
-  }
-  json["boundaries"] = Json::array();
-  for (int entry = 0; entry < std::ssize(run.problem.places); ++entry) {
-    json["boundaries"].push_back(
-        {{"name", run.problem.places[entry].name},
-         {is_scalar ? "flux" : "force", by_component(run.solved.report.boundary_flux.row(entry))}});
-  }
-  if (run.estimate) {
-    json["error_estimate"] = run.estimate->error;
-    json["surface_error_estimate"] = run.estimate->surface_error;
-    json["refinements"] = run.estimate->refinements;
-    json["tolerance_met"] = run.estimate->limit == Estimate::Limit::met;
-  }
-  if (run.errors) {
-    json["error"] = {{"h1", run.errors->h1}, {"l2", run.errors->l2}};
-  }
+void add_estimate(const Estimate& estimate, Json& json) {
+  json["error_estimate"] = estimate.error;
+  json["surface_error_estimate"] = estimate.surface_error;
+  json["refinements"] = estimate.refinements;
+  json["tolerance_met"] = estimate.limit == Estimate::Limit::met;
 }
 
 }  // namespace
+
+SolutionValues solution_values(const Run& run) {
+  const Grid& grid = run.domain.grid;
+  return {run.totals,
+          run.extremes,
+          run.errors,
+          run.problem.places,
+          run.solved.report.boundary_flux,
+          grid.pixel_area() * to_point(grid.shape).prod()};
+}
 
 Json result_json(const Run& run) {
   Json json{{"version", PIXVEM_VERSION},
@@ -142,7 +93,10 @@ Json result_json(const Run& run) {
             {"settings", settings(run)},
             {"warnings", run.warnings}};
   add_discretisation(run, json);
-  add_values(run, json);
+  add_values(solution_values(run), json);
+  if (run.estimate) {
+    add_estimate(*run.estimate, json);
+  }
   const SolveReport::Seconds& solver = run.solved.report.seconds;
   json["seconds"] = {{"domain", run.seconds.domain},
                      {"mesh", run.seconds.mesh},
@@ -154,10 +108,6 @@ Json result_json(const Run& run) {
                      {"analysis", run.seconds.analysis},
                      {"total", run.seconds.total}};
   return json;
-}
-
-std::string json_text(const Json& json) {
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
 }  // namespace pixvem

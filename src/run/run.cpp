@@ -27,12 +27,13 @@ void analyse(Run& run) {
 
 }  // namespace
 
-Run run_problem(Problem given) {
+Run run_problem(Problem given, std::optional<Domain> domain) {
   const Stopwatch total;
   Stopwatch watch;
   Run run{std::move(given)};
   const Problem& problem = run.problem;
-  run.domain = make_domain(problem.domain, pixel_subdivision(problem));
+  run.domain =
+      domain ? std::move(*domain) : make_domain(problem.domain, pixel_subdivision(problem));
   run.seconds.domain = watch.lap();
 
   run.block = choose_block(problem, run.domain);

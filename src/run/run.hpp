@@ -53,6 +53,7 @@ struct Run {
   const Solution& solution() const { return *solved.solution; }
 };
 
-Run run_problem(Problem given);
+/// A 2D problem. `domain`, if given, is that of the problem.
+Run run_problem(Problem given, std::optional<Domain> domain = {});
 
 }  // namespace pixvem

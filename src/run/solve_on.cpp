@@ -11,7 +11,7 @@ Solved solve_on(const Problem& problem, const Domain& domain, std::shared_ptr<co
                 const Method& method) {
   if (problem.space != SpaceKind::vem) {
     return solve_fem(std::move(mesh), domain.surface(), problem.equation, method,
-                     problem.space == SpaceKind::fem_q ? CellShape::square : CellShape::triangle,
+                     problem.space == SpaceKind::fem_p ? CellShape::triangle : CellShape::square,
                      problem.condition_number);
   }
   return solve_vem(std::move(mesh), domain.surface(), problem.equation, method,

@@ -7,21 +7,14 @@
 namespace pixvem {
 namespace {
 
-using Warnings = std::vector<std::string>;
-
-void check_boundary_entries(const Run& run, Warnings& warnings) {
-  std::vector<bool> used(run.problem.places.size());
+Vector used_entries(const Run& run) {
+  Vector used = Vector::Zero(std::ssize(run.problem.places));
   for (const MacroEdge& edge : run.solution().mesh().edges) {
     if (edge.tag.condition != none) {
-      used[edge.tag.condition] = true;
+      used[edge.tag.condition] = 1;
     }
   }
-  for (std::size_t entry = 0; entry < used.size(); ++entry) {
-    if (!used[entry]) {
-      warnings.push_back(
-          fmt::format("{} applies to no part of the boundary", run.problem.places[entry].origin));
-    }
-  }
+  return used;
 }
 
 void check_fallback(const Run& run, Warnings& warnings) {
@@ -37,28 +30,6 @@ void check_fallback(const Run& run, Warnings& warnings) {
         "at {} of {} pixel faces the image does not determine a smooth boundary, and a plainer "
         "contour is used",
         recovered->fallback_faces, recovered->faces));
-  }
-}
-
-void check_floating_parts(const Run& run, Warnings& warnings) {
-  const std::vector<FloatingPartReport>& parts = run.solved.report.floating_parts;
-  if (parts.empty()) {
-    return;
-  }
-  std::int64_t pixels = 0;
-  for (const FloatingPartReport& part : parts) {
-    pixels += part.pixels;
-  }
-  warnings.push_back(fmt::format(
-      "no boundary condition holds {} floating part{} of {} pixels{}; the {} is set to zero there",
-      parts.size(), parts.size() > 1 ? "s" : "", pixels, parts.size() > 1 ? " in all" : "",
-      run.solution().components() == 1 ? "mean of u" : "free rigid motion"));
-  const double imbalance = std::ranges::max(parts, {}, &FloatingPartReport::imbalance).imbalance;
-  if (imbalance > 1e-6) {
-    warnings.push_back(fmt::format(
-        "the loads on a floating part were out of balance by a share of {:.1e}, which was taken "
-        "off evenly",
-        imbalance));
   }
 }
 
@@ -84,11 +55,43 @@ void check_tolerance(const Run& run, Warnings& warnings) {
 
 }  // namespace
 
-std::vector<std::string> collect_warnings(const Run& run) {
+void warn_of_unused_entries(const std::vector<BoundaryPlace>& places, const Vector& used,
+                            Warnings& warnings) {
+  for (int entry = 0; entry < used.size(); ++entry) {
+    if (used[entry] == 0) {
+      warnings.push_back(
+          fmt::format("{} applies to no part of the boundary", places[entry].origin));
+    }
+  }
+}
+
+void warn_of_floating_parts(const std::vector<FloatingPartReport>& parts, int components,
+                            Warnings& warnings) {
+  if (parts.empty()) {
+    return;
+  }
+  std::int64_t pixels = 0;
+  for (const FloatingPartReport& part : parts) {
+    pixels += part.pixels;
+  }
+  warnings.push_back(fmt::format(
+      "no boundary condition holds {} floating part{} of {} pixels{}; the {} is set to zero there",
+      parts.size(), parts.size() > 1 ? "s" : "", pixels, parts.size() > 1 ? " in all" : "",
+      components == 1 ? "mean of u" : "free rigid motion"));
+  const double imbalance = std::ranges::max(parts, {}, &FloatingPartReport::imbalance).imbalance;
+  if (imbalance > 1e-6) {
+    warnings.push_back(fmt::format(
+        "the loads on a floating part were out of balance by a share of {:.1e}, which was taken "
+        "off evenly",
+        imbalance));
+  }
+}
+
+Warnings collect_warnings(const Run& run) {
   Warnings warnings = run.domain.image ? run.domain.image->warnings : Warnings{};
-  check_boundary_entries(run, warnings);
+  warn_of_unused_entries(run.problem.places, used_entries(run), warnings);
   check_fallback(run, warnings);
-  check_floating_parts(run, warnings);
+  warn_of_floating_parts(run.solved.report.floating_parts, run.solution().components(), warnings);
   check_tolerance(run, warnings);
   return warnings;
 }

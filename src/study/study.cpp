@@ -96,10 +96,10 @@ void collect_leaves(const Json& json, const std::string& key, std::vector<KeyedV
 Outcome try_to_solve(const Document& document) {
   Outcome outcome;
   try {
-    const Run run = run_problem(read_problem(document));
-    outcome.result = std::make_shared<const Json>(result_json(run));
+    const Answer answer = solve_problem(read_problem(document));
+    outcome.result = std::make_shared<const Json>(answer.json);
     collect_leaves(*outcome.result, "", outcome.values);
-    outcome.warnings = run.warnings;
+    outcome.warnings = answer.warnings();
   } catch (const InputError& error) {
     return {{}, {}, {}, error.what(), true};
   } catch (const std::bad_alloc&) {

@@ -3,15 +3,37 @@
 #include <cerrno>
 #include <cstdlib>
 #include <system_error>
+#include <utility>
 
 #include "base/error.hpp"
-#include "base/file.hpp"
+#include "ranks/ranks.hpp"
 #include "run/export/cells.hpp"
 #include "run/export/figures.hpp"
 #include "run/export/grid_fields.hpp"
-#include "run/export/report.hpp"
 
 namespace pixvem {
+
+namespace {
+
+class PlaneFields final : public Fields {
+ public:
+  explicit PlaneFields(std::shared_ptr<const Run> run) : run_(std::move(run)) {}
+
+  Written write(const std::filesystem::path& folder) const override {
+    if (ranks::own() != 0) {  // every rank has the whole of a 2D solution
+      return {};
+    }
+    const ElementData elements(*run_);
+    std::vector<std::string> files = export_grid_fields(*run_, folder);
+    export_cells(*run_, elements, folder / *files.emplace(files.begin(), "solution.vtu"));
+    return {std::move(files), draw_figures(*run_, elements)};
+  }
+
+ private:
+  std::shared_ptr<const Run> run_;
+};
+
+}  // namespace
 
 void require_writable(const std::filesystem::path& folder) {
   // Permissions do not tell of read-only file systems, so try where the first entry would be made.
@@ -28,24 +50,8 @@ void require_writable(const std::filesystem::path& folder) {
   std::filesystem::remove(probe, ignored);
 }
 
-void export_run(const Run& run, const std::filesystem::path& folder) {
-  std::error_code ignored;
-  std::filesystem::remove(folder / result_file, ignored);
-
-  const ElementData elements(run);
-  std::vector<std::string> files{result_file, "solution.vtu"};
-  export_cells(run, elements, folder / files.back());
-
-  const std::vector<std::string> on_grid = export_grid_fields(run, folder);
-  files.insert(files.end(), on_grid.begin(), on_grid.end());
-
-  const std::vector<RunFigure> figures = draw_figures(run, elements);
-  for (const RunFigure& figure : figures) {
-    if (!figure.file.empty()) {
-      write_file(folder / files.emplace_back(figure.file), figure.figure.contents);
-    }
-  }
-  write_file(folder / "report.html", report_html(run, figures, files));
+std::shared_ptr<const Fields> plane_fields(std::shared_ptr<const Run> run) {
+  return std::make_shared<PlaneFields>(std::move(run));
 }
 
 }  // namespace pixvem

@@ -70,12 +70,19 @@ bool fits_tiff(const Placement& placement) {
 
 }  // namespace
 
+void write_arrays(const GridField& field, const std::string& name, bool is_solution,
+                  const std::filesystem::path& folder, std::vector<std::string>& files) {
+  write_npy(folder / files.emplace_back(name + ".npy"), field);
+  if ((is_solution || field.components == 1) && fits_tiff(field.placement)) {
+    write_tiff(folder / files.emplace_back(name + ".tif"), field);
+  }
+}
+
 std::vector<std::string> export_grid_fields(const Run& run, const std::filesystem::path& folder) {
   const Lattice lattice = export_lattice(run.domain);
   const GridField grid = empty_field(run, lattice);
   const Outputs layout = output_layout(run);
   std::vector<std::string> files;
-  const auto add_file = [&](const std::string& name) { return folder / files.emplace_back(name); };
 
   // One field is in memory at a time: as the .vti comes to it, it also goes to its own files.
   const auto sample_and_save = [&](std::size_t index) {
@@ -83,10 +90,7 @@ std::vector<std::string> export_grid_fields(const Run& run, const std::filesyste
     GridField field = grid;
     field.components = static_cast<int>(layout[index].values.cols());
     field.values = values;
-    write_npy(add_file(layout[index].name + ".npy"), field);
-    if ((index == 0 || field.components == 1) && fits_tiff(field.placement)) {
-      write_tiff(add_file(layout[index].name + ".tif"), field);
-    }
+    write_arrays(field, layout[index].name, index == 0, folder, files);
     return values;
   };
   std::vector<VtkField> fields(layout.size());
@@ -97,7 +101,7 @@ std::vector<std::string> export_grid_fields(const Run& run, const std::filesyste
   }
   const std::vector<Label> labels = sample_labels(run.solution().mesh(), lattice);
   fields.push_back({"material", labels});
-  write_vti(add_file("fields.vti"), grid.shape, grid.placement, fields);
+  write_vti(folder / files.emplace_back("fields.vti"), grid.shape, grid.placement, fields);
   return files;
 }
 

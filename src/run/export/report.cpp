@@ -4,14 +4,9 @@
 #include <utility>
 
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
-
-#include "run/result.hpp"
 
 namespace pixvem {
 namespace {
-
-using KeyValues = std::vector<std::pair<std::string, std::string>>;
 
 /// A value on one line, with its strings as they were typed.
 std::string plain_text(const Json& value) {
@@ -49,16 +44,17 @@ std::vector<HtmlFigure> figures_on(RunFigure::Topic topic, const std::vector<Run
 
 }  // namespace
 
-std::string report_html(const Run& run, const std::vector<RunFigure>& figures,
-                        const std::vector<std::string>& files) {
-  HtmlPage page(run.problem.document.file().filename().string());
-  page.paragraph(fmt::format("{} solved by pixvem {}.",
-                             run.solution().components() == 1 ? "Diffusion" : "Elasticity",
-                             PIXVEM_VERSION));
-  page.warnings(run.warnings);
+std::string report_html(const Answer& answer, const Fields::Written& written) {
+  const auto& [files, figures] = written;
+  HtmlPage page(answer.title);
+  page.paragraph(fmt::format(
+      "{} solved by pixvem {}.",
+      answer.json["settings"]["equation"]["type"] == "diffusion" ? "Diffusion" : "Elasticity",
+      PIXVEM_VERSION));
+  page.warnings(answer.warnings());
 
   page.heading("Results");
-  page.key_values(summary(run));
+  page.key_values(answer.summary);
   page.figures(figures_on(RunFigure::Topic::fields, figures));
 
   page.heading("Boundary, mesh and error");
@@ -66,7 +62,7 @@ std::string report_html(const Run& run, const std::vector<RunFigure>& figures,
 
   page.heading("Settings");
   KeyValues settings;
-  flatten_settings(result_json(run).at("settings"), "", settings);
+  flatten_settings(answer.json.at("settings"), "", settings);
   page.key_values(settings);
 
   page.heading("Files");

@@ -1,14 +1,12 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
-#include "run/export/figures.hpp"
+#include "run/answer.hpp"
 
 namespace pixvem {
 
-/// A self-contained page on a run, with links to the files beside it.
-std::string report_html(const Run& run, const std::vector<RunFigure>& figures,
-                        const std::vector<std::string>& files);
+/// One self-contained page, which links to the files beside it.
+std::string report_html(const Answer& answer, const Fields::Written& written);
 
 }  // namespace pixvem

@@ -9,9 +9,10 @@ namespace {
 /// A flat image lies in z = 0; only a crop along z tells the first slice of a stack from it.
 bool is_slice(const Run& run) {
   const Placement& placement = run.domain.placement;
-  const auto& image = run.problem.domain.image;
+  const Setting* domain = run.problem.document.root().find("domain");
+  const Setting* crop = domain != nullptr ? domain->find("crop") : nullptr;
   return placement.origin[2] != 0 || placement.direction[8] != 1 ||
-         (image && std::ranges::count(image->read.crop, ',') == 2);
+         (crop != nullptr && std::ranges::count(crop->list(), ',') == 2);
 }
 
 /// Dᵀ, which acts on rows.

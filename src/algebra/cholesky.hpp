@@ -1,0 +1,30 @@
+#pragma once
+
+#include "algebra/dense.hpp"
+
+namespace pixvem {
+
+/// a = L Lᵀ for a small positive semidefinite matrix. At these sizes plain loops beat LAPACK.
+///
+/// The diagonal is raised by the share `shift`, and a pivot that rounding has spoilt is replaced.
+/// So the factor always exists, and is accurate but for directions in which `a` is next to
+/// singular.
+class Cholesky {
+ public:
+  Cholesky() = default;
+  explicit Cholesky(const MatrixView& a, double shift = 1e-15);
+
+  const Matrix& lower() const { return lower_; }
+
+  /// b L⁻ᵀ and b L⁻¹, in place. They work on whole columns of b, which vectorises.
+  void divide_by_upper(Eigen::Ref<Matrix> b) const;
+  void divide_by_lower(Eigen::Ref<Matrix> b) const;
+
+  /// a⁻¹ b
+  Matrix solve(const MatrixView& b) const;
+
+ private:
+  Matrix lower_;
+};
+
+}  // namespace pixvem

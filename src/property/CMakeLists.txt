@@ -1,0 +1,1 @@
+pixvem_add_layer(property PUBLIC pixvem_run)

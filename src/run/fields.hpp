@@ -1,0 +1,34 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "image/write.hpp"
+#include "output/html.hpp"
+#include "physics/law.hpp"
+
+namespace pixvem {
+
+/// A PNG picture of a solution.
+struct RunFigure {
+  enum class Topic { fields, discretisation };
+
+  Topic topic;
+  std::string file;  ///< empty for one that is in the report alone
+  HtmlFigure figure;
+};
+
+/// The fields of one solution, in 2D or 3D: see docs/outputs.md.
+class Fields {
+ public:
+  virtual ~Fields() = default;
+
+  struct Written {
+    std::vector<std::string> files;
+    std::vector<RunFigure> figures;  ///< for the caller to save
+  };
+  virtual Written write(const std::filesystem::path& folder) const = 0;
+};
+
+}  // namespace pixvem

@@ -1,0 +1,116 @@
+#include "run/volume/fields.hpp"
+
+#include <limits>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "output/vtk.hpp"
+#include "run/export/grid_fields.hpp"
+#include "run/export/world.hpp"
+#include "run/volume/export_cells.hpp"
+#include "run/volume/slices.hpp"
+#include "volume/sampling.hpp"
+
+namespace pixvem::volume {
+namespace {
+
+class VolumeFields final : public Fields {
+ public:
+  VolumeFields(std::shared_ptr<const Domain> domain, Model model, Solution solution)
+      : domain_(std::move(domain)),
+        model_(std::move(model)),
+        solution_(std::move(solution)),
+        layout_(output_layout(model_)) {}
+
+  Written write(const std::filesystem::path& folder) const override {
+    Written written;
+    if (has_few_cells(solution_)) {
+      export_cells(solution_, model_, domain_->placement(),
+                   folder / written.files.emplace_back("solution.vtu"));
+    }
+    const VoxelSamples samples = sample_voxels(solution_);
+    std::vector<FieldSlices> slices(layout_.size());
+    std::vector<VtkField> fields;
+    // One field is in memory at a time: as the .vti comes to it, it also goes to its own files.
+    for (std::size_t index = 0; index < layout_.size(); ++index) {
+      const int width = static_cast<int>(layout_[index].values.cols());
+      const auto make = [&, index, width] {
+        std::vector<float> values = on_voxels(samples, index);
+        slices[index] = take_slices(samples, values, width);
+        if (ranks::count() == 1) {
+          const Image* header = domain_->scan() != nullptr ? &domain_->scan()->header() : nullptr;
+          write_arrays(
+              {shape(), domain_->placement(), width, values, header != nullptr ? header->unit : ""},
+              layout_[index].name, index == 0, folder, written.files);
+        }
+        return values;
+      };
+      fields.push_back({layout_[index].name, VtkField::Deferred(make), width});
+    }
+    fields.push_back({"material", samples.labels});
+    written.files.push_back(write_grid(samples.voxels, fields, folder));
+    written.figures = draw_slices(*domain_, solution_, layout_, slices);
+    return written;
+  }
+
+ private:
+  Shape shape() const {
+    const Index& voxels = domain_->voxels().voxels;
+    return {voxels.x(), voxels.y(), voxels.z()};
+  }
+
+  std::vector<float> on_voxels(const VoxelSamples& samples, std::size_t index) const {
+    const auto width = layout_[index].values.cols();
+    std::vector<float> values(samples.labels.size() * width,
+                              std::numeric_limits<float>::quiet_NaN());
+    samples.for_each_output(
+        model_, [&](Label /*label*/, auto voxels, const std::vector<NamedValues>& outputs) {
+          const Matrix rows = world_components(domain_->placement(), outputs[index].values);
+          for (int k = 0; k < rows.rows(); ++k) {
+            std::ranges::copy(rows.row(k), &values[voxels[k] * width]);
+          }
+        });
+    return values;
+  }
+
+  /// Returns the name of the file that a viewer opens.
+  std::string write_grid(const Cuboid& own, const std::vector<VtkField>& fields,
+                         const std::filesystem::path& folder) const {
+    if (ranks::count() == 1) {
+      write_vti(folder / "fields.vti", shape(), domain_->placement(), fields);
+      return "fields.vti";
+    }
+    const auto piece_of = [](int rank, const Cuboid& voxels) {
+      return VtkPiece{fmt::format("fields_{}.vti", rank), voxels.low.z(), voxels.shape.z()};
+    };
+    if (own.shape.z() > 0) {
+      write_vti_piece(folder, piece_of(ranks::own(), own), shape(), domain_->placement(), fields);
+    }
+    const std::vector<Cuboid> slabs = ranks::gather(std::vector{own});
+    std::vector<VtkPiece> pieces;
+    for (int rank = 0; rank < ranks::count(); ++rank) {
+      if (slabs[rank].shape.z() > 0) {
+        pieces.push_back(piece_of(rank, slabs[rank]));
+      }
+    }
+    if (ranks::own() == 0) {
+      write_pvti(folder / "fields.pvti", pieces, shape(), domain_->placement(), fields);
+    }
+    return "fields.pvti";
+  }
+
+  std::shared_ptr<const Domain> domain_;
+  Model model_;
+  Solution solution_;
+  std::vector<NamedValues> layout_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Fields> volume_fields(std::shared_ptr<const Domain> domain, Model model,
+                                            Solution solution) {
+  return std::make_shared<VolumeFields>(std::move(domain), std::move(model), std::move(solution));
+}
+
+}  // namespace pixvem::volume

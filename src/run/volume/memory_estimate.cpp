@@ -1,0 +1,94 @@
+#include "run/volume/memory_estimate.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/error.hpp"
+#include "base/memory.hpp"
+#include "polynomial/orthonormal_basis.hpp"
+#include "volume/space.hpp"
+
+namespace pixvem::volume {
+namespace {
+
+constexpr double gigabyte = 1e9;
+
+/// The program, its libraries and the coarse levels of a small problem.
+constexpr double base_bytes = 8e7;
+
+/// Measured, for a voxel of material: the matrix and all that PETSc's multigrid makes of it.
+constexpr double finite_volume_bytes = 750;
+constexpr double hexahedron_bytes = 4200;
+
+double element_bytes(const Domain& domain, const Workload& work, double block) {
+  const auto& [box, solid, wall_area, feature_length] = domain.measures();
+  const double block_volume = std::pow(block, domain.spec().dimension);
+  // A wall adds the blocks that it cuts, and an interface cuts them in two.
+  const double cut = wall_area * block / block_volume * (domain.is_smooth() ? 0.55 : 0.4);
+  const double faces = domain.spec().dimension * (solid / block_volume + 0.6 * cut);
+  const double size =
+      work.components * polynomial_count(2, Space{work.order}.face_degree(work.components));
+  const double coarse_size = 4 * work.components;
+  constexpr double blocks_in_row = 12;  // with the smoother's inverse
+  const double vectors =
+      12 + 3 * work.cases + 2 * work.components + (domain.surface_model() == "exact" ? 64 : 0);
+  return faces *
+             (8 * size * (blocks_in_row * size + vectors) + 7 * coarse_size * coarse_size + 220) +
+         box / block_volume * 150;
+}
+
+}  // namespace
+
+double estimate_memory(const Domain& domain, const Workload& work, double block) {
+  const auto voxels = static_cast<double>(count(domain.voxels().voxels));
+  const double solid_voxels = voxels * domain.measures().solid / domain.measures().box;
+  const double c = work.components;
+  const double solving =
+      work.is_voxel_method
+          ? 5 * voxels + solid_voxels * (c == 1 ? finite_volume_bytes : hexahedron_bytes)
+          : element_bytes(domain, work, block);
+  const bool is_recovered = domain.is_smooth() && domain.surface_model() != "exact";
+  const double smoothing = is_recovered ? 16 * voxels : 0;
+  const double sampling = work.samples_fields ? voxels * (1 + 16 * c + (c == 1 ? 12 : 24)) : 0;
+  const double image = domain.scan() != nullptr ? voxels * (is_recovered ? 7 : 3) : 0;
+  const int slabs = std::min(ranks::count(), domain.voxels().voxels.z());
+  return base_bytes + (image + std::max({solving, smoothing, sampling})) / slabs;
+}
+
+double memory_limit(std::optional<double> gigabytes) {
+  return gigabytes ? *gigabytes * gigabyte
+                   : -ranks::max(-available_memory() / ranks::count_on_machine());
+}
+
+void require_memory(const Domain& domain, const Workload& work, double block, double limit) {
+  const double needed = estimate_memory(domain, work, block);
+  if (needed <= limit) {
+    return;
+  }
+  Workload lighter = work;
+  lighter.is_voxel_method = false;
+  lighter.order = work.is_voxel_method ? Space().order : work.order;
+  std::string remedy;
+  for (int larger = work.is_voxel_method ? domain.default_block() : block + 1;
+       larger <= 32 && remedy.empty(); ++larger) {
+    if (const double bytes = estimate_memory(domain, lighter, larger); bytes <= limit) {
+      remedy = fmt::format("{}--block {} would fit, in {:.3g} GB",
+                           work.is_voxel_method ? "--method vem " : "", larger, bytes / gigabyte);
+    }
+  }
+  if (remedy.empty()) {
+    const Index side = (domain.voxels().voxels.cast<double>() *
+                        std::cbrt(std::max(0.0, limit - base_bytes) / needed))
+                           .cast<int>();
+    remedy = side.maxCoeff() < 1
+                 ? "No setting would fit"
+                 : fmt::format("--crop 0:{},0:{},0:{} would fit", std::max(side.x(), 1),
+                               std::max(side.y(), 1), std::max(side.z(), 1));
+  }
+  throw InputError(
+      "this needs about {:.3g} GB of memory{}, and {:.3g} GB is available. {}; --max-memory "
+      "overrides the limit",
+      needed / gigabyte, ranks::count() > 1 ? " for each rank" : "", limit / gigabyte, remedy);
+}
+
+}  // namespace pixvem::volume

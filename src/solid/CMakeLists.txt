@@ -1,0 +1,1 @@
+pixvem_add_layer(solid PUBLIC pixvem_image pixvem_ranks pixvem_algebra)

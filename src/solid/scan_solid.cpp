@@ -1,0 +1,208 @@
+#include "solid/scan_solid.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "solid/margins.hpp"
+
+namespace pixvem::volume {
+namespace {
+
+/// Catmull and Rom's weights at one corner, for the four voxels from `first` on.
+struct Taps {
+  int first;
+  std::array<float, 4> weights;
+  bool at_centre;  ///< of the second voxel; otherwise it lies between the second and the third
+};
+
+Taps taps_at(int corner, int split) {
+  // Integers, so that the same corner gets the same weights after a period.
+  const int twice = 2 * corner - split + 4 * split;
+  const int voxel = twice / (2 * split) - 2;
+  const float t = static_cast<float>(twice % (2 * split)) / static_cast<float>(2 * split);
+  const float s = 1 - t;
+  return {voxel - 1,
+          {-t * s * s / 2, s * (1 + t - 1.5F * t * t), t * (1 + s - 1.5F * s * s), -s * t * t / 2},
+          t == 0};
+}
+
+/// The voxels that the corners of some cells depend on.
+struct Window {
+  std::array<std::vector<Taps>, 3> taps;  ///< `first` counts from the window's start
+  Index shape;
+  std::vector<Label> labels;
+  std::vector<float> margins;
+
+  Index corners() const { return Index(taps[0].size(), taps[1].size(), taps[2].size()); }
+
+  /// At each corner, the interpolant of the margins of one label's voxels.
+  std::vector<float> interpolate(Label label) const {
+    std::vector<float> values(margins.size());
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      values[i] = labels[i] == label ? margins[i] : 0;
+    }
+    for (int axis = 0, inner = 1; axis < 3; inner *= corners()[axis++]) {
+      const auto outer = std::ssize(values) / (inner * shape[axis]);
+      std::vector<float> finer(outer * corners()[axis] * inner);
+      float* out = finer.data();
+      for (std::int64_t line = 0; line < outer; ++line) {
+        for (const auto& [first, w, at_centre] : taps[axis]) {
+          const float* in = &values[(line * shape[axis] + first) * inner];
+          for (int i = 0; i < inner; ++i) {
+            *out++ = (w[0] * in[i] + w[3] * in[3 * inner + i]) +
+                     (w[1] * in[inner + i] + w[2] * in[2 * inner + i]);
+          }
+        }
+      }
+      values = std::move(finer);
+    }
+    return values;
+  }
+};
+
+/// Only the labels of the nearest voxels compete for a corner. So no label appears where the image
+/// has none of it, and voxels that share a face stay connected.
+std::vector<Corner> label_corners(const Window& window, const std::vector<Label>& present) {
+  std::vector<std::vector<float>> scores;
+  scores.reserve(present.size());
+  for (const Label label : present) {
+    scores.push_back(window.interpolate(label));
+  }
+  std::vector<Corner> corners;
+  corners.reserve(scores.front().size());
+  for_each_point(window.corners(), [&](const Index& corner) {
+    Index first;
+    Index nearest;
+    for (int axis = 0; axis < 3; ++axis) {
+      const Taps& taps = window.taps[axis][corner[axis]];
+      first[axis] = taps.first + 1;
+      nearest[axis] = taps.at_centre ? 1 : 2;
+    }
+    int rivals = 0;
+    float total = 0;
+    std::pair best(-1e30F, void_label);
+    float second = best.first;
+    for (std::size_t i = 0; i < present.size(); ++i) {
+      const float score = scores[i][corners.size()];
+      total += score;
+      bool competes = false;
+      for_each_point(nearest, [&](const Index& step) {
+        competes |= window.labels[offset(first + step, window.shape)] == present[i];
+      });
+      if (competes) {
+        ++rivals;
+        second = std::max(second, std::min(score, best.first));
+        best = std::max(best, std::pair(score, present[i]));
+      }
+    }
+    const float margin = best.first - (rivals > 2 ? second : total - best.first);
+    corners.push_back({best.second, rivals == 1                 ? std::max(margin, least_margin)
+                                    : margin < least_margin / 2 ? 0
+                                                                : margin});
+  });
+  return corners;
+}
+
+class ScanSolid final : public Solid {
+ public:
+  ScanSolid(const Lattice& lattice, std::shared_ptr<const Stack> stack, std::vector<float> margins,
+            std::vector<float> densities)
+      : Solid(lattice),
+        stack_(std::move(stack)),
+        margins_(std::move(margins)),
+        densities_(std::move(densities)) {}
+
+  Patch patch(const Cuboid& cells) const override {
+    Patch patch = margins_.empty() ? staircase(cells) : smooth(cells);
+    if (!densities_.empty()) {
+      for_each_point(cells.shape, [&](const Index& local) {
+        patch.densities.push_back(density(cells.low + local));
+      });
+    }
+    return patch;
+  }
+
+ private:
+  /// Calls `body` with the offset in the stack of each of shape's points, whose voxel along an axis
+  /// is voxel(i, axis).
+  template <class Voxel, class Body>
+  void for_each_voxel(const Index& shape, const Voxel& voxel, const Body& body) const {
+    std::vector<int> columns(shape.x());
+    for (int i = 0; i < shape.x(); ++i) {
+      columns[i] = lattice().fold(voxel(i, 0), 0);
+    }
+    for (int k = 0; k < shape.z(); ++k) {
+      for (int j = 0; j < shape.y(); ++j) {
+        const Index start(0, lattice().fold(voxel(j, 1), 1), lattice().fold(voxel(k, 2), 2));
+        const std::int64_t row = stack_->offset_of(start, lattice().voxels.z());
+        for (const int column : columns) {
+          body(row + column);
+        }
+      }
+    }
+  }
+
+  Patch staircase(const Cuboid& cells) const {
+    Patch patch{cells, std::vector<Filling>(count(cells.shape))};
+    auto next = patch.fillings.begin();
+    for_each_voxel(
+        cells.shape, [&](int i, int axis) { return lattice().voxel_of(cells.low[axis] + i, axis); },
+        [&](std::int64_t voxel) { next++->fill(stack_->labels.labels[voxel]); });
+    return patch;
+  }
+
+  Patch smooth(const Cuboid& cells) const {
+    Window window;
+    Index start;
+    for (int axis = 0; axis < 3; ++axis) {
+      start[axis] = taps_at(cells.low[axis], lattice().split[axis]).first;
+      for (int i = 0; i <= cells.shape[axis]; ++i) {
+        window.taps[axis].push_back(taps_at(cells.low[axis] + i, lattice().split[axis]));
+        window.taps[axis].back().first -= start[axis];
+      }
+      window.shape[axis] = window.taps[axis].back().first + 4;
+    }
+    std::vector<Label> present;
+    for_each_voxel(
+        window.shape, [&](int i, int axis) { return start[axis] + i; },
+        [&](std::int64_t voxel) {
+          window.margins.push_back(margins_[voxel]);
+          if (const Label label = window.labels.emplace_back(stack_->labels.labels[voxel]);
+              std::ranges::find(present, label) == present.end()) {
+            present.push_back(label);
+          }
+        });
+    if (present.size() == 1) {
+      return {cells, std::vector<Filling>(count(cells.shape), {present[0], present[0]})};
+    }
+    std::ranges::sort(present);
+    return patch_from_corners(cells, label_corners(window, present));
+  }
+
+  /// A smooth surface takes in parts of void voxels. They borrow from their densest neighbour.
+  float density(const Index& cell) const {
+    float found = 0;
+    for (int reach = 0; found == 0 && reach <= (margins_.empty() ? 0 : 1); ++reach) {
+      for_each_voxel(
+          Index::Constant(2 * reach + 1),
+          [&](int i, int axis) { return lattice().voxel_of(cell[axis], axis) + i - reach; },
+          [&](std::int64_t voxel) { found = std::max(found, densities_[voxel]); });
+    }
+    return found;
+  }
+
+  std::shared_ptr<const Stack> stack_;
+  std::vector<float> margins_;
+  std::vector<float> densities_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Solid> scan_solid(const Lattice& lattice, std::shared_ptr<const Stack> stack,
+                                        std::vector<float> margins, std::vector<float> densities) {
+  return std::make_shared<ScanSolid>(lattice, std::move(stack), std::move(margins),
+                                     std::move(densities));
+}
+
+}  // namespace pixvem::volume

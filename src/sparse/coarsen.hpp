@@ -1,0 +1,51 @@
+#pragma once
+
+#include <vector>
+
+#include "sparse/operator.hpp"
+
+namespace pixvem {
+
+/// Aggregates of nodes, each with the affine functions as its unknowns. Since these include the
+/// rigid motions and the gradients of any smooth field, the prolongation needs no smoothing.
+///
+/// An aggregate is a strongly coupled set of one rank's nodes in one cube of a lattice. So it does
+/// not cross a wall or a large jump in the coefficients.
+class Coarsening {
+ public:
+  /// `fine` must outlive this. The cubes have the sides `spacing`, and a corner at 0.
+  Coarsening(const Operator& fine, const Eigen::Vector3d& spacing);
+
+  /// Pᵀ A P
+  const Operator& coarse() const { return coarse_; }
+
+  /// coarse = Pᵀ fine and fine += P coarse, at the owned nodes.
+  void restrict(const Vector& fine, Vector& coarse) const;
+  void prolong(const Vector& coarse, Vector& fine) const;
+
+ private:
+  /// A node's rows of P: the aggregate's function of x_a is offset[a] + scale[a] function slope[a].
+  struct Embedding {
+    Eigen::Vector3d offset;
+    Eigen::Vector3d scale;
+    std::array<std::int8_t, 3> slope;
+  };
+
+  void find_ghosts();
+  void list_members();
+  void place_aggregates();
+  void multiply_matrices();
+  std::span<const int> members(int aggregate) const {
+    return {members_.data() + first_member_[aggregate],
+            members_.data() + first_member_[aggregate + 1]};
+  }
+
+  const Operator& fine_;
+  Operator coarse_;
+  std::vector<int> aggregate_of_;
+  std::vector<int> first_member_;
+  std::vector<int> members_;
+  std::vector<Embedding> embeddings_;
+};
+
+}  // namespace pixvem

@@ -1,0 +1,192 @@
+#include "sparse/linear_system.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/error.hpp"
+#include "base/parallel.hpp"
+#include "base/progress.hpp"
+#include "solver/direct_solver.hpp"
+#include "sparse/multigrid.hpp"
+
+namespace pixvem {
+namespace {
+
+/// Up to this many unknowns, a factorisation is done before PETSc has started.
+constexpr std::int64_t max_direct_unknowns = 6000;
+
+/// On rᵀ M r over the energy. The fluxes are then right to about its square root.
+constexpr double energy_tolerance = 1e-10;
+
+/// On the norm of the residual over its first value.
+constexpr double residual_tolerance = 1e-12;
+
+/// An energy below this share of that of x = 0 is zero but for rounding.
+constexpr double least_energy = 1e-12;
+
+void sum_over_ranks(Matrix& matrix) {
+  ranks::sum({matrix.data(), static_cast<std::size_t>(matrix.size())});
+}
+
+/// The whole matrix of a single rank, with its diagonal raised.
+SparseMatrix to_columns(const Operator& a) {
+  const int b = a.block_size();
+  const std::vector<std::int64_t> global = a.halo.global_indices();
+  std::vector<std::vector<std::pair<std::int64_t, double>>> columns(a.owned_size());
+  const Matrix diagonal = a.diagonal_blocks();
+  for (std::int64_t j = 0; j < a.owned_size(); ++j) {
+    columns[j].emplace_back(j, diagonal_shift * diagonal(j % b, j));
+  }
+  for (int node = 0; node < a.halo.size(); ++node) {
+    const double* entry = a.matrix.row(node).data();
+    for (const int other : a.matrix.columns(node)) {
+      for (int k = 0; k < b * b; ++k) {
+        columns[global[other] * b + k / b].emplace_back(global[node] * b + k % b, *entry++);
+      }
+    }
+  }
+  SparseMatrix matrix;
+  for (auto& column : columns) {
+    std::ranges::sort(column);
+    for (const auto& [row, value] : column) {
+      if (std::ssize(matrix.rows) == matrix.column_start.back() || matrix.rows.back() != row) {
+        matrix.rows.push_back(row);
+        matrix.values.push_back(0);
+      }
+      matrix.values.back() += value;
+    }
+    matrix.column_start.push_back(std::ssize(matrix.rows));
+  }
+  return matrix;
+}
+
+/// Iterative refinement takes away the error of the raised diagonal.
+void solve_directly(const Operator& a, const Matrix& loads, bool for_energy,
+                    LinearSolution& solution) {
+  constexpr int refinements = 4;
+  const DirectSolver solver(to_columns(a));
+  const auto owned = a.owned_size();
+  for (int column = 0; column < loads.cols(); ++column) {
+    const auto load = loads.col(column).head(owned);
+    Vector x = Vector::Zero(loads.rows());
+    Vector ax = x;
+    for (int step = 0; step < refinements; ++step) {
+      x.head(owned) += solver.solve(load - ax.head(owned));
+      a.apply(x, ax);
+    }
+    // The loads of an energy are consistent, and may be nothing but rounding.
+    if (!for_energy && !((load - ax.head(owned)).norm() <= 1e-6 * load.norm())) {
+      throw SolveError("the equations have no solution: a part is loaded but not held");
+    }
+    solution.x.col(column) = x;
+  }
+  solution.solver = "direct";
+}
+
+void solve_iteratively(const LinearSystem& system, const Matrix& loads, const Matrix& known_energy,
+                       bool for_energy, LinearSolution& solution) {
+  const Operator& a = system.a;
+  const auto owned = a.owned_size();
+  const petsc::LinearMap cycle = [&] {
+    const Progress progress("Setting up the multigrid");
+    return multigrid_cycle(a, system.spacing);
+  }();
+  Vector input = Vector::Zero(loads.rows());
+  Vector output = input;
+  const auto copy = [&](const double* from, double* to) {
+    parallel_ranges(owned, [&](std::int64_t begin, std::int64_t end) {
+      std::copy(from + begin, from + end, to + begin);
+    });
+  };
+  const petsc::LinearMap multiply = [&](const double* x, double* y) {
+    copy(x, input.data());
+    a.apply(input, output);
+    copy(output.data(), y);
+  };
+
+  constexpr int progress_steps = 100;
+  Progress progress("Solving", progress_steps * loads.cols());
+  for (int column = 0; column < loads.cols(); ++column) {
+    const auto load = loads.col(column).head(owned);
+    const double start = known_energy(column, column);
+    double first_norm = -1;
+    double norm_left = 1;
+    int steps_done = 0;
+    const auto stop = [&](double norm, const double* x) {
+      first_norm = first_norm < 0 ? norm : first_norm;
+      double goal = residual_tolerance * first_norm;
+      if (for_energy && system.symmetric) {  // conjugate gradients keep xᵀ A x = xᵀ b
+        const double energy = start - ranks::sum(load.dot(Eigen::Map<const Vector>(x, owned)));
+        goal = std::sqrt(energy_tolerance * std::max(energy, least_energy * start));
+      }
+      norm_left = norm / first_norm;
+      const double done = norm <= goal ? 1 : std::log(norm_left) / std::log(goal / first_norm);
+      const int steps =
+          std::max(steps_done, static_cast<int>(progress_steps * std::max(0.0, done)));
+      progress.advance(steps - std::exchange(steps_done, steps));
+      return norm <= goal;
+    };
+    const auto size = static_cast<std::size_t>(owned);
+    const auto [count, converged] =
+        petsc::iterate(multiply, cycle, system.symmetric, stop, {load.data(), size},
+                       {solution.x.col(column).data(), size});
+    if (!converged) {
+      throw SolveError(
+          "the solver did not converge: after {} iterations, {:.1e} of the residual is left", count,
+          norm_left);
+    }
+    solution.iterations = std::max(solution.iterations, count);
+  }
+  solution.solver = system.symmetric ? "cg" : "gmres";
+}
+
+}  // namespace
+
+void LinearSystem::set_cases(int cases, int probe_count) {
+  loads.setZero(a.matrix.size(), cases);
+  known_energy.setZero(cases, cases);
+  probes.setZero(a.matrix.size(), probe_count);
+  known_readings.setZero(probe_count, cases);
+}
+
+LinearSolution solve_system(const LinearSystem& system, const SolverOptions& options) {
+  const Operator& a = system.a;
+  if (options.kind == SolverKind::direct && ranks::count() > 1) {
+    throw InputError("the direct solver runs on one rank only");
+  }
+  Matrix loads = system.loads;
+  for (int column = 0; column < loads.cols(); ++column) {
+    a.halo.collect(loads.col(column).data(), a.block_size());
+  }
+  LinearSolution solution{Matrix::Zero(loads.rows(), loads.cols()), system.known_energy,
+                          system.known_readings, a.global_size(), "direct"};
+  sum_over_ranks(solution.energy);
+  const bool is_small = ranks::count() == 1 && solution.unknowns <= max_direct_unknowns;
+  if (solution.unknowns == 0) {
+    // Every element is on its own.
+  } else if (options.kind == SolverKind::direct ||
+             (options.kind == SolverKind::automatic && is_small)) {
+    solve_directly(a, loads, options.for_energy, solution);
+  } else {
+    solve_iteratively(system, loads, solution.energy, options.for_energy, solution);
+  }
+
+  Matrix& x = solution.x;
+  Matrix ax(x.rows(), x.cols());
+  for (int column = 0; column < x.cols(); ++column) {
+    a.halo.spread(x.col(column).data(), a.block_size());
+    a.matrix.multiply(x.col(column).data(), ax.col(column).data());
+  }
+  const Matrix work = x.transpose().lazyProduct(system.loads);
+  Matrix gain = x.transpose().lazyProduct(ax) - work - work.transpose();
+  sum_over_ranks(gain);
+  solution.energy += gain;
+  solution.readings += system.probes.transpose().lazyProduct(x);
+  sum_over_ranks(solution.readings);
+  if (!solution.energy.allFinite()) {
+    throw SolveError("the solution is not finite");
+  }
+  return solution;
+}
+
+}  // namespace pixvem

@@ -1,0 +1,1 @@
+pixvem_add_layer(volume PUBLIC pixvem_solid pixvem_sparse pixvem_analysis)

@@ -1,0 +1,1 @@
+pixvem_add_layer(voxel PUBLIC pixvem_volume)
