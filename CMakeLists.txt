@@ -1,6 +1,9 @@
 cmake_minimum_required(VERSION 3.25)
-project(pixvem VERSION 0.1.0 LANGUAGES C CXX)
+include(cmake/SystemPackages.cmake)
+project(pixvem VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Diffusion and elasticity on images, with high-order virtual elements")
 
+option(PIXVEM_PYTHON "Build the Python module" OFF)
 option(PIXVEM_TESTS "Build the tests" OFF)
 option(PIXVEM_BENCHMARKS "Build the benchmarks" OFF)
 option(PIXVEM_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
@@ -13,6 +16,10 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+# The same objects go into the program, the shared library and the Python module.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 add_compile_options(-Wall -Wextra -Wpedantic)
 if(PIXVEM_SANITIZE)
   set(CMAKE_CXX_FLAGS_RELEASE "-Og -g1 -D_GLIBCXX_ASSERTIONS") # assertions stay on
@@ -37,11 +44,16 @@ target_link_libraries(Eigen3::Eigen INTERFACE BLAS::BLAS)
 
 # A layer includes only from those before it: see docs/architecture.md.
 set(PIXVEM_LAYERS base algebra polynomial image geometry mesh element physics solver baseline
-                  analysis ranks sparse solid volume voxel output problem run property study cli)
+                  analysis ranks sparse solid volume voxel output problem run property study api
+                  cli)
 foreach(layer IN LISTS PIXVEM_LAYERS)
   add_subdirectory(src/${layer})
 endforeach()
 
+include(Install)
+if(PIXVEM_PYTHON)
+  add_subdirectory(python)
+endif()
 if(PIXVEM_TESTS)
   enable_testing()
   add_subdirectory(tests)

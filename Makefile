@@ -2,10 +2,12 @@
 
 VENV := build/venv
 CONFIGURE := cmake -S . -G Ninja -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+EVERYTHING := -DPIXVEM_TESTS=ON -DPIXVEM_BENCHMARKS=ON -DPIXVEM_PYTHON=ON \
+              -DPython_EXECUTABLE=$(abspath $(VENV))/bin/python
 JOBS ?= $(shell nproc)
-SOURCES = $(shell find src tests bench -name '*.cpp' -o -name '*.hpp')
+SOURCES = $(shell find include src python tests bench examples -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: build run test sanitize lint format bench clean packages
+.PHONY: build run test test-install deb sanitize lint format bench clean packages
 
 build: packages
 	$(CONFIGURE) -B build
@@ -15,10 +17,23 @@ run: build
 	build/pixvem solve examples/gear.toml --out build/gear
 
 test: packages $(VENV)/installed
-	$(CONFIGURE) -B build -DPIXVEM_TESTS=ON -DPIXVEM_BENCHMARKS=ON
+	scripts/install-packages scripts/packages-deb.txt
+	$(CONFIGURE) -B build $(EVERYTHING)
 	cmake --build build -j $(JOBS)
 	ctest --test-dir build --output-on-failure
+	scripts/build-wheel $(VENV)/bin/python
+	$(VENV)/bin/pip install --quiet --force-reinstall --no-deps build/dist/*.whl
 	$(VENV)/bin/pytest
+
+# pip installs the last commit from a git URL, as a user would.
+test-install: packages $(VENV)/installed
+	$(VENV)/bin/pytest -m from_source tests/package
+
+deb: packages
+	scripts/install-packages scripts/packages-deb.txt
+	$(CONFIGURE) -B build
+	cmake --build build -j $(JOBS) --target pixvem pixvem_shared
+	cpack --config build/CPackConfig.cmake -B build/deb
 
 # The unit tests, with the address and undefined-behaviour sanitizers.
 sanitize: packages
@@ -32,8 +47,8 @@ lint: packages $(VENV)/installed
 	clang-format --dry-run --Werror $(SOURCES)
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
-	$(VENV)/bin/mypy bench examples
-	$(CONFIGURE) -B build -DPIXVEM_TESTS=ON -DPIXVEM_BENCHMARKS=ON
+	$(VENV)/bin/mypy bench examples python/pixvem
+	$(CONFIGURE) -B build $(EVERYTHING)
 	run-clang-tidy-19 -p build -j $(JOBS) -quiet -extra-arg=-fno-openmp '\.(cpp|cxx)$$'
 
 format: $(VENV)/installed

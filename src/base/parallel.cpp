@@ -6,6 +6,7 @@
 #include <exception>
 #include <mutex>
 
+#include "base/interrupt.hpp"
 #include "base/progress.hpp"
 
 #ifdef _OPENMP
@@ -54,6 +55,9 @@ void parallel_for(std::int64_t count, const std::function<void(std::int64_t)>& b
     const std::int64_t end = std::min(count, begin + chunk);
     for (std::int64_t i = begin; i < end && i < first_failure; ++i) {
       try {
+        if (i == begin) {
+          check_interrupt();
+        }
         body(i);
       } catch (...) {
         const std::scoped_lock lock(failure_mutex);

@@ -30,9 +30,7 @@ struct ProblemOptions {
   /// A flag such as --order, which is short for a key.
   struct Flag {
     std::string name;
-    std::string key;
     std::string value;
-    bool is_text = false;  ///< and never to be read as TOML
   };
 
   std::filesystem::path file;            ///< empty for none

@@ -30,45 +30,33 @@ void add_common_options(CLI::App& command, CommonOptions& common) {
       ->check(CLI::Range(1, 1024));
 }
 
-enum class Value { plain, array, text };
-
 /// A flag that is short for a key of the problem file.
 CLI::Option* add_key(CLI::App& command, ProblemOptions& options, const char* name, const char* type,
-                     const char* key, Value kind, const char* description) {
+                     const char* description) {
   const auto record = [=, &options](const std::string& value) {
-    options.flags.push_back(
-        {name, key, kind == Value::array ? "[" + value + "]" : value, kind == Value::text});
+    options.flags.push_back({name, value});
   };
   return command.add_option_function<std::string>(name, record, description)->type_name(type);
 }
 
 void add_select(CLI::App& command, ProblemOptions& options, const char* description) {
-  add_key(command, options, "--select", "VALUES", "domain.select", Value::text, description);
+  add_key(command, options, "--select", "VALUES", description);
 }
 
 void add_shared_keys(CLI::App& command, ProblemOptions& options) {
   const auto add = [&](auto... arguments) { add_key(command, options, arguments...); };
-  add("--order", "K", "method.order", Value::plain, "The polynomial order");
-  add("--block", "M", "method.block", Value::plain, "Pixels along the side of an element");
-  add("--tolerance", "T", "method.tolerance", Value::plain,
-      "Refine until the estimated relative error is below this");
-  add("--surface", "auto|smooth|pixels", "domain.surface", Value::plain,
-      "Recover a smooth boundary, or keep the staircase");
-  add("--method", "vem|voxel", "method.space", Value::plain,
-      "voxel is the classical method, with unknowns on every pixel");
-  add("--solver", "auto|direct|iterative", "method.solver", Value::plain,
-      "The linear solver in 3D");
-  add("--pixel-size", "X[,Y,Z]", "domain.pixel_size", Value::array,
-      "Overrides the file's pixel size");
-  add("--crop", "X0:X1,Y0:Y1[,Z0:Z1]", "domain.crop", Value::text,
-      "Read only these pixels (half-open)");
-  add("--shape", "NX,NY[,NZ]", "domain.raw_shape", Value::text, "Size of a raw file");
-  add("--dtype", "TYPE", "domain.dtype", Value::text,
-      "Pixel type of a raw file: uint8, uint16, float32, ...");
-  add("--max-pixels", "N", "domain.max_pixels", Value::plain,
-      "Refuse images with more pixels than this");
-  add("--max-memory", "GB", "method.max_memory", Value::plain,
-      "Refuse a 3D job that needs more. Default: what is free");
+  add("--order", "K", "The polynomial order");
+  add("--block", "M", "Pixels along the side of an element");
+  add("--tolerance", "T", "Refine until the estimated relative error is below this");
+  add("--surface", "auto|smooth|pixels", "Recover a smooth boundary, or keep the staircase");
+  add("--method", "vem|voxel", "voxel is the classical method, with unknowns on every pixel");
+  add("--solver", "auto|direct|iterative", "The linear solver in 3D");
+  add("--pixel-size", "X[,Y,Z]", "Overrides the file's pixel size");
+  add("--crop", "X0:X1,Y0:Y1[,Z0:Z1]", "Read only these pixels (half-open)");
+  add("--shape", "NX,NY[,NZ]", "Size of a raw file");
+  add("--dtype", "TYPE", "Pixel type of a raw file: uint8, uint16, float32, ...");
+  add("--max-pixels", "N", "Refuse images with more pixels than this");
+  add("--max-memory", "GB", "Refuse a 3D job that needs more. Default: what is free");
 }
 
 void add_problem_options(CLI::App& command, ProblemOptions& options) {
@@ -84,9 +72,7 @@ void add_properties(CLI::App& app, ProblemOptions& keys, PropertyOptions& option
                     CommonOptions& common) {
   const auto add_command = [&](const std::string& name, const char* description) -> CLI::App& {
     CLI::App& command = *app.add_subcommand(name, description);
-    add_key(command, keys, "IMAGE", "", "domain.image", Value::text,
-            "An image file or a folder of slices")
-        ->required();
+    add_key(command, keys, "IMAGE", "", "An image file or a folder of slices")->required();
     command.callback([&, name] { run_property(name, keys, options, common); });
     return command;
   };
@@ -116,7 +102,7 @@ void add_properties(CLI::App& app, ProblemOptions& keys, PropertyOptions& option
     command->add_flag_callback(
         "--periodic",
         [&] {
-          keys.flags.push_back({"--periodic", "domain.periodic", "true"});
+          keys.flags.push_back({"--periodic", "true"});
         },
         "The image is a periodic cell");
   }

@@ -42,8 +42,8 @@ Document read_document(const ProblemOptions& options) {
   for (const std::string& assignment : options.assignments) {
     document.assign(assignment);
   }
-  for (const auto& [name, key, value, is_text] : options.flags) {
-    is_text ? document.set_text(key, value, name) : document.set(key, value, name);
+  for (const auto& [name, value] : options.flags) {
+    document.set_flag(name, value);
   }
   return document;
 }

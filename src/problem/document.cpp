@@ -1,6 +1,7 @@
 #include "problem/document.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <functional>
 #include <optional>
@@ -17,6 +18,32 @@ namespace {
 
 using Kind = Setting::Kind;
 using OriginOf = std::function<std::string(const toml::source_region&)>;
+
+struct KeyFlag {
+  enum Form { plain, array, text };
+
+  std::string_view name;
+  std::string_view key;
+  Form form = plain;
+};
+
+constexpr auto key_flags = std::to_array<KeyFlag>({
+    {"IMAGE", "domain.image", KeyFlag::text},
+    {"--select", "domain.select", KeyFlag::text},
+    {"--surface", "domain.surface"},
+    {"--periodic", "domain.periodic"},
+    {"--pixel-size", "domain.pixel_size", KeyFlag::array},
+    {"--crop", "domain.crop", KeyFlag::text},
+    {"--shape", "domain.raw_shape", KeyFlag::text},
+    {"--dtype", "domain.dtype", KeyFlag::text},
+    {"--max-pixels", "domain.max_pixels"},
+    {"--order", "method.order"},
+    {"--block", "method.block"},
+    {"--tolerance", "method.tolerance"},
+    {"--method", "method.space"},
+    {"--solver", "method.solver"},
+    {"--max-memory", "method.max_memory"},
+});
 
 Setting child_of(const Setting& parent, const std::string& key, std::string origin) {
   Setting child;
@@ -153,6 +180,26 @@ void Document::set_text(std::string_view key, std::string text, const std::strin
   Setting& setting = emptied(key, origin);
   setting.kind = Kind::text;
   setting.spelling = std::move(text);
+}
+
+void Document::set_function(std::string_view key, Setting::Function function, std::string name,
+                            const std::string& origin) {
+  Setting& setting = emptied(key, origin);
+  setting.kind = Kind::function;
+  setting.spelling = std::move(name);
+  setting.function = std::move(function);
+}
+
+void Document::set_flag(const std::string& flag, const std::string& value) {
+  const auto* found = std::ranges::find(key_flags, flag, &KeyFlag::name);
+  if (found == key_flags.end()) {
+    throw InputError("there is no option {}", flag);
+  }
+  if (found->form == KeyFlag::text) {
+    set_text(found->key, value, flag);
+  } else {
+    set(found->key, found->form == KeyFlag::array ? "[" + value + "]" : value, flag);
+  }
 }
 
 void Document::assign(std::string_view assignment) {

@@ -23,6 +23,13 @@ class Document {
   /// set(), for text that is never to be read as TOML.
   void set_text(std::string_view key, std::string text, const std::string& origin);
 
+  /// set(), for a function in place of a formula. Results show it as `name`.
+  void set_function(std::string_view key, Setting::Function function, std::string name,
+                    const std::string& origin);
+
+  /// Sets the key that a flag such as "--order" is short for.
+  void set_flag(const std::string& flag, const std::string& value);
+
   /// set(), given "KEY=VALUE".
   void assign(std::string_view assignment);
 

@@ -12,6 +12,11 @@ constexpr int max_pixels_across = 1 << 16;
 /// A level set that refuses to be NaN, for points of the type X.
 template <class X>
 std::function<double(const X&)> read_level_set(const Sections& sections, const Setting& setting) {
+  if (setting.kind == Setting::Kind::function) {
+    return [field = sections.field(setting)](const X& x) {
+      return field(Eigen::Map<const Points>(x.data(), 1, x.size()))[0];
+    };
+  }
   return [formula = sections.formula(setting), name = setting.name()](const X& x) {
     const double value = formula(x[0], x[1], x.size() > 2 ? x[x.size() - 1] : 0);
     if (std::isnan(value)) {
@@ -104,29 +109,6 @@ std::filesystem::path find_image(const Setting& name, const std::filesystem::pat
   return path;
 }
 
-ReadOptions read_image_options(const Setting& table) {
-  ReadOptions read;
-  for (const auto& [key, text] :
-       {std::pair("crop", &read.crop), std::pair("raw_shape", &read.shape),
-        std::pair("dtype", &read.dtype)}) {
-    if (const Setting* setting = table.find(key)) {
-      *text = setting->list();
-    }
-  }
-  if (const Setting* limit = table.find("max_pixels")) {
-    read.max_pixels = limit->integer(1, std::int64_t{1} << 62);
-  }
-  if (const Setting* sizes = table.find("pixel_size")) {
-    for (const Setting* size : sizes->entries()) {
-      read.pixel_size.push_back(size->positive());
-    }
-    if (read.pixel_size.empty() || read.pixel_size.size() > 3) {
-      sizes->fail("must be one number, or one for each axis");
-    }
-  }
-  return read;
-}
-
 void read_material_places(const Sections& sections, DomainSpec& domain) {
   const std::vector<const Setting*> materials = sections.tables("material");
   if (materials.size() > std::numeric_limits<Label>::max()) {
@@ -155,6 +137,29 @@ void read_material_places(const Sections& sections, DomainSpec& domain) {
 }
 
 }  // namespace
+
+ReadOptions read_image_options(const Setting& table) {
+  ReadOptions read;
+  for (const auto& [key, text] :
+       {std::pair("crop", &read.crop), std::pair("raw_shape", &read.shape),
+        std::pair("dtype", &read.dtype)}) {
+    if (const Setting* setting = table.find(key)) {
+      *text = setting->list();
+    }
+  }
+  if (const Setting* limit = table.find("max_pixels")) {
+    read.max_pixels = limit->integer(1, std::int64_t{1} << 62);
+  }
+  if (const Setting* sizes = table.find("pixel_size")) {
+    for (const Setting* size : sizes->entries()) {
+      read.pixel_size.push_back(size->positive());
+    }
+    if (read.pixel_size.empty() || read.pixel_size.size() > 3) {
+      sizes->fail("must be one number, or one for each axis");
+    }
+  }
+  return read;
+}
 
 std::optional<ImageSpec> read_image_spec(const Setting& root, const std::filesystem::path& folder,
                                          const std::shared_ptr<const Image>& given) {

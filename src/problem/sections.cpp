@@ -21,6 +21,21 @@ Formula Sections::formula(const Setting& setting, Formula::Scope scope) const {
 }
 
 Field Sections::field(const Setting& setting, Formula::Scope scope) const {
+  if (setting.kind == Setting::Kind::function) {
+    const auto call = [function = setting.function, scope](const Points& x, const Points& given) {
+      // As in a formula, the normal of boundary data is zero where the method has none.
+      const Points normals = scope != Formula::Scope::boundary ? Points()
+                             : given.size() > 0                ? given
+                                                : Points::Zero(x.rows(), x.cols()).eval();
+      Vector values = Vector::Zero(x.rows());
+      if (x.rows() > 0) {
+        function(std::span(x.data(), x.size()), std::span(normals.data(), normals.size()),
+                 std::span(values.data(), values.size()));
+      }
+      return values;
+    };
+    return {call, setting.name()};
+  }
   return setting.kind == Setting::Kind::text ? formula(setting, scope).field()
                                              : Field(setting.number(), setting.name());
 }

@@ -26,6 +26,9 @@ struct Sections {
 Vector read_point(const Setting& setting, int dimension);
 Selection read_selection(const Setting& setting);
 
+/// Those keys of [domain] that say how to read an image.
+ReadOptions read_image_options(const Setting& table);
+
 /// The image of [domain], if it has one: `given`, or else a file relative to `folder`.
 std::optional<ImageSpec> read_image_spec(const Setting& root, const std::filesystem::path& folder,
                                          const std::shared_ptr<const Image>& given);

@@ -123,7 +123,8 @@ const std::string& Setting::text() const {
 std::string Setting::list() const {
   std::vector<std::string> parts;
   for (const Setting* entry : entries()) {
-    parts.push_back(entry->kind == Kind::number ? entry->spelling : entry->text());
+    parts.push_back(entry->kind == Kind::number || entry->kind == Kind::function ? entry->spelling
+                                                                                 : entry->text());
   }
   return fmt::format("{}", fmt::join(parts, ","));
 }

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <initializer_list>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -14,7 +16,11 @@ namespace pixvem {
 /// A node of a problem file, which knows where it came from. Every reader throws an InputError that
 /// names the file, the line and the key.
 struct Setting {
-  enum class Kind { number, boolean, text, array, table };
+  enum class Kind { number, boolean, text, array, table, function };
+  /// Fills in one value a point. The inputs hold all x, then all y, and so on. `normals` is empty
+  /// away from a boundary.
+  using Function = std::function<void(std::span<const double> points,
+                                      std::span<const double> normals, std::span<double> values)>;
   using Names = std::vector<std::string_view>;
 
   Kind kind = Kind::table;
@@ -24,6 +30,7 @@ struct Setting {
   double value = 0;    ///< of a number or boolean
   std::string spelling;
   std::vector<Setting> children;
+  Function function;  ///< what a program gave in place of a formula
 
   /// As error messages start: "disk.toml:12: boundary.0.flux".
   std::string name() const { return origin + ": " + path; }

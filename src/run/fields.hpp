@@ -29,6 +29,17 @@ class Fields {
     std::vector<RunFigure> figures;  ///< for the caller to save
   };
   virtual Written write(const std::filesystem::path& folder) const = 0;
+
+  /// The fields' names and numbers of columns, with no rows. The solution comes first.
+  virtual std::vector<NamedValues> layout() const = 0;
+
+  /// Where on_grid() samples, with no values.
+  virtual GridField grid() const = 0;
+  /// One field of the layout, as it is written. For one rank only.
+  virtual std::vector<float> on_grid(std::size_t field) const = 0;
+
+  /// One field at points in the coordinates of formulas; NaN outside the body.
+  virtual Matrix at(std::size_t field, const Points& points) const = 0;
 };
 
 }  // namespace pixvem

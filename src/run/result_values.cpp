@@ -40,6 +40,7 @@ Json to_json(const Setting& setting) {
     case Setting::Kind::boolean:
       return setting.value != 0;
     case Setting::Kind::text:
+    case Setting::Kind::function:
       return setting.spelling;
     default:
       for (const Setting& child : setting.children) {

@@ -10,6 +10,7 @@
 #include <petscksp.h>
 
 #include "algebra/cholesky.hpp"
+#include "base/environment.hpp"
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 
@@ -31,6 +32,7 @@ void check(PetscErrorCode code) {
 }
 
 void initialise() {
+  const EnvironmentScope scope;  // MPI's variables would break an mpirun started from here
   int has_mpi = 0;
   MPI_Initialized(&has_mpi);
   if (has_mpi == 0) {

@@ -17,6 +17,9 @@ Owners pixel_owners(const Mesh& mesh, const Lattice& lattice);
 /// By the true cells, which end at the surface rather than at the staircase.
 Owners true_owners(const Solution& solution, const Lattice& lattice);
 
+/// The same at any points in pixel coordinates. The boundary itself is covered.
+Owners point_owners(const Solution& solution, const Points& points);
+
 /// A macro edge as the method sees it, in pixel coordinates: on the surface, if it has a gap.
 Points true_course(const Solution& solution, int edge);
 

@@ -10,6 +10,8 @@
 #include "run/export/cells.hpp"
 #include "run/export/figures.hpp"
 #include "run/export/grid_fields.hpp"
+#include "run/export/point_values.hpp"
+#include "run/export/sampling.hpp"
 
 namespace pixvem {
 
@@ -27,6 +29,15 @@ class PlaneFields final : public Fields {
     std::vector<std::string> files = export_grid_fields(*run_, folder);
     export_cells(*run_, elements, folder / *files.emplace(files.begin(), "solution.vtu"));
     return {std::move(files), draw_figures(*run_, elements)};
+  }
+
+  std::vector<NamedValues> layout() const override { return output_layout(*run_); }
+  GridField grid() const override { return export_grid(*run_); }
+  std::vector<float> on_grid(std::size_t field) const override {
+    return sample_field(*run_, field);
+  }
+  Matrix at(std::size_t field, const Points& points) const override {
+    return point_values(*run_, field, points);
   }
 
  private:

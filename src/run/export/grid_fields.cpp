@@ -24,16 +24,6 @@ Lattice export_lattice(const Domain& domain) {
   return {domain.grid, counts};
 }
 
-GridField empty_field(const Run& run, const Lattice& lattice) {
-  GridField field;
-  field.shape = {lattice.shape[0], lattice.shape[1], 1};
-  field.placement = export_placement(run);
-  field.placement.pixel_size[0] *= lattice.step.x();
-  field.placement.pixel_size[1] *= lattice.step.y();
-  field.unit = run.domain.image ? run.domain.image->unit : "";
-  return field;
-}
-
 std::vector<Label> sample_labels(const Mesh& mesh, const Lattice& lattice) {
   std::vector<Label> labels(lattice.size(), void_label);
   for (const Element& element : mesh.elements) {
@@ -45,7 +35,28 @@ std::vector<Label> sample_labels(const Mesh& mesh, const Lattice& lattice) {
   return labels;
 }
 
-std::vector<float> sample_field(const Run& run, const Lattice& lattice, std::size_t field) {
+/// TIFF stores a resolution as a ratio of 32-bit integers.
+bool fits_tiff(const Placement& placement) {
+  return std::ranges::all_of(std::span(placement.pixel_size).first(2), [](double size) {
+    return std::max(size, 1 / size) <= std::numeric_limits<std::uint32_t>::max();
+  });
+}
+
+}  // namespace
+
+GridField export_grid(const Run& run) {
+  const Lattice lattice = export_lattice(run.domain);
+  GridField field;
+  field.shape = {lattice.shape[0], lattice.shape[1], 1};
+  field.placement = export_placement(run);
+  field.placement.pixel_size[0] *= lattice.step.x();
+  field.placement.pixel_size[1] *= lattice.step.y();
+  field.unit = run.domain.image ? run.domain.image->unit : "";
+  return field;
+}
+
+std::vector<float> sample_field(const Run& run, std::size_t field) {
+  const Lattice lattice = export_lattice(run.domain);
   const NamedValues layout = output_layout(run)[field];
   const auto components = layout.values.cols();
   std::vector<float> values(lattice.size() * components, std::numeric_limits<float>::quiet_NaN());
@@ -61,15 +72,6 @@ std::vector<float> sample_field(const Run& run, const Lattice& lattice, std::siz
   return values;
 }
 
-/// TIFF stores a resolution as a ratio of 32-bit integers.
-bool fits_tiff(const Placement& placement) {
-  return std::ranges::all_of(std::span(placement.pixel_size).first(2), [](double size) {
-    return std::max(size, 1 / size) <= std::numeric_limits<std::uint32_t>::max();
-  });
-}
-
-}  // namespace
-
 void write_arrays(const GridField& field, const std::string& name, bool is_solution,
                   const std::filesystem::path& folder, std::vector<std::string>& files) {
   write_npy(folder / files.emplace_back(name + ".npy"), field);
@@ -80,13 +82,13 @@ void write_arrays(const GridField& field, const std::string& name, bool is_solut
 
 std::vector<std::string> export_grid_fields(const Run& run, const std::filesystem::path& folder) {
   const Lattice lattice = export_lattice(run.domain);
-  const GridField grid = empty_field(run, lattice);
+  const GridField grid = export_grid(run);
   const Outputs layout = output_layout(run);
   std::vector<std::string> files;
 
   // One field is in memory at a time: as the .vti comes to it, it also goes to its own files.
   const auto sample_and_save = [&](std::size_t index) {
-    std::vector<float> values = sample_field(run, lattice, index);
+    std::vector<float> values = sample_field(run, index);
     GridField field = grid;
     field.components = static_cast<int>(layout[index].values.cols());
     field.values = values;

@@ -9,6 +9,12 @@
 
 namespace pixvem {
 
+/// The grid that fields are sampled on, with no values.
+GridField export_grid(const Run& run);
+
+/// One field of output_layout() at the centres of that grid.
+std::vector<float> sample_field(const Run& run, std::size_t field);
+
 /// Writes the fields at the pixels' centres, as .vti, .npy and .tif. Returns the files' names.
 std::vector<std::string> export_grid_fields(const Run& run, const std::filesystem::path& folder);
 

@@ -39,10 +39,10 @@ class VolumeFields final : public Fields {
         std::vector<float> values = on_voxels(samples, index);
         slices[index] = take_slices(samples, values, width);
         if (ranks::count() == 1) {
-          const Image* header = domain_->scan() != nullptr ? &domain_->scan()->header() : nullptr;
-          write_arrays(
-              {shape(), domain_->placement(), width, values, header != nullptr ? header->unit : ""},
-              layout_[index].name, index == 0, folder, written.files);
+          GridField field = grid();
+          field.components = width;
+          field.values = values;
+          write_arrays(field, layout_[index].name, index == 0, folder, written.files);
         }
         return values;
       };
@@ -52,6 +52,27 @@ class VolumeFields final : public Fields {
     written.files.push_back(write_grid(samples.voxels, fields, folder));
     written.figures = draw_slices(*domain_, solution_, layout_, slices);
     return written;
+  }
+
+  std::vector<NamedValues> layout() const override { return layout_; }
+
+  GridField grid() const override {
+    const Scan* scan = domain_->scan();
+    return {shape(), domain_->placement(), 1, {}, scan != nullptr ? scan->header().unit : ""};
+  }
+
+  std::vector<float> on_grid(std::size_t field) const override {
+    return on_voxels(sample_voxels(solution_), field);
+  }
+
+  Matrix at(std::size_t field, const Points& points) const override {
+    // The points of a 2D image lie halfway through the volume that stands for it.
+    const Lattice& lattice = solution_.mesh().lattice();
+    Points in_space =
+        Points::Constant(points.rows(), 3, lattice.origin.z() + lattice.extent().z() / 2);
+    in_space.leftCols(points.cols()) = points;
+    return world_components(domain_->placement(),
+                            outputs_at(solution_, model_, in_space)[field].values);
   }
 
  private:

@@ -1,0 +1,19 @@
+"""The `pixvem` command: this process becomes the program that the package carries."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+from . import _core
+
+
+def main() -> NoReturn:
+    for number in (signal.SIGPIPE, signal.SIGXFSZ):  # Python ignores these, and exec keeps that
+        signal.signal(number, signal.SIG_DFL)
+    os.execv(Path(_core.__file__).parent / "bin" / "pixvem", ["pixvem", *sys.argv[1:]])
+
+
+if __name__ == "__main__":
+    main()

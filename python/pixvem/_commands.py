@@ -1,0 +1,225 @@
+"""The commands, with the command line's names."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, TypeAlias, Unpack
+
+from . import _core
+from ._errors import InputError, ResultWarning, in_python_terms
+from ._image import Image
+from ._job import Job
+from ._options import Axis, FilePath, ImageLike, Options, ReadOptions, Selection
+from ._result import Result
+
+Table: TypeAlias = Mapping[str, Any]
+
+
+def _warn(messages: Sequence[str], stacklevel: int) -> None:
+    for message in messages:
+        warnings.warn(in_python_terms(message), ResultWarning, stacklevel=stacklevel + 1)
+
+
+def _finish(job: Job, core: _core.Result) -> Result:
+    result = Result(core, job.functions)
+    _warn(result.warnings, stacklevel=3)
+    return result
+
+
+def _image_job(image: ImageLike, options: Options, periodic: bool = False) -> Job:
+    job = Job(_core.Job.empty())
+    job.set_image(image)
+    job.set_flags(options, Options.__annotations__)
+    job.set_flag("periodic", "true" if periodic else None)
+    return job
+
+
+def read_image(path: FilePath, **options: Unpack[ReadOptions]) -> Image:
+    """Reads an image file of any supported format, or a folder of slices.
+
+    Args:
+        path: The file or folder.
+        **options: pixel_size, crop, max_pixels, and for a raw file shape and dtype.
+    """
+    job = Job(_core.Job.empty())
+    job.set_image(path)
+    job.set_flags(options, ReadOptions.__annotations__)
+    image = Image._on_grid(*job.core.read_image())
+    _warn(image.warnings, stacklevel=2)
+    return image
+
+
+def tortuosity(
+    image: ImageLike,
+    select: Selection | None = None,
+    axis: Axis = "all",
+    *,
+    periodic: bool = False,
+    **options: Unpack[Options],
+) -> Result:
+    """The effective diffusivity and the tortuosity of a pore space.
+
+    Args:
+        image: An array indexed [y, x] or [z, y, x], an `Image`, or a path.
+        select: The pore's stored values: 0, [1, 2], or an inclusive range such as "0:89". By
+            default, the nonzero value of a two-valued image.
+        axis: "x", "y", "z", "all", or a NumPy axis.
+        periodic: Whether the image is a periodic cell.
+        **options: The command line's flags: order, block, tolerance, surface, method, solver,
+            pixel_size, crop, shape, dtype, max_pixels, max_memory, threads and out.
+
+    Returns:
+        `porosity`, and under `axes["z"]`: `tortuosity`, `effective_diffusivity`, `percolates`,
+        `percolating_porosity` and `error_estimate`.
+    """
+    job = _image_job(image, options, periodic)
+    job.set_flag("select", select)
+    job.set_axis(axis)
+    return _finish(job, job.core.tortuosity())
+
+
+def conductivity(
+    image: ImageLike,
+    material: Mapping[Any, float],
+    axis: Axis = "all",
+    *,
+    periodic: bool = False,
+    **options: Unpack[Options],
+) -> Result:
+    """The effective conductivity of several materials.
+
+    Args:
+        image: An array indexed [y, x] or [z, y, x], an `Image`, or a path.
+        material: From selections to conductivities, as in {0: 1, "128:255": 10}. Other values
+            are void.
+        axis: "x", "y", "z", "all", or a NumPy axis.
+        periodic: Whether the image is a periodic cell.
+        **options: As for `tortuosity`.
+
+    Returns:
+        Under `axes["x"]`: `effective_conductivity` and `error_estimate`. If periodic, `tensor`.
+    """
+    job = _image_job(image, options, periodic)
+    job.set_materials(material)
+    job.set_axis(axis)
+    return _finish(job, job.core.conductivity())
+
+
+def stiffness(
+    image: ImageLike,
+    material: Mapping[Any, Sequence[float]],
+    *,
+    periodic: bool = False,
+    **options: Unpack[Options],
+) -> Result:
+    """The effective stiffness tensor.
+
+    Args:
+        image: An array indexed [y, x] or [z, y, x], an `Image`, or a path.
+        material: From selections to Young's modulus and Poisson's ratio, as in {255: (210, 0.3)}.
+            Other values are void.
+        periodic: Whether the image is a periodic cell.
+        **options: As for `tortuosity`.
+
+    Returns:
+        `tensor`, in the order xx, yy, zz, yz, xz, xy; in 2D xx, yy, xy.
+    """
+    job = _image_job(image, options, periodic)
+    job.set_materials(material)
+    return _finish(job, job.core.stiffness())
+
+
+def compress(
+    image: ImageLike,
+    material: Mapping[Any, Sequence[float]] | None = None,
+    axis: Axis | None = None,
+    *,
+    strain: float | None = None,
+    ends: Literal["frictionless", "bonded", "confined", "fixed-sliding"] | None = None,
+    modulus: str | None = None,
+    select: Selection | None = None,
+    poisson: float | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """A compression test.
+
+    Args:
+        image: An array indexed [y, x] or [z, y, x], an `Image`, or a path.
+        material: As for `stiffness`.
+        axis: "x", "y", "z", or a NumPy axis. By default z, or y in 2D.
+        strain: Negative shortens. By default -0.01.
+        ends: How the two ends are held. By default "frictionless".
+        modulus: In place of `material`: a formula for Young's modulus in the stored value, such
+            as "0.5 * grey^1.5".
+        select: With `modulus`: the stored values that are solid.
+        poisson: With `modulus`. By default 0.3.
+        **options: As for `tortuosity`.
+
+    Returns:
+        `reaction_force`, `stiffness`, `apparent_modulus`, `failure_load`, `volume_fraction` and
+        `error_estimate`.
+    """
+    if callable(modulus):
+        raise TypeError('modulus must be a formula; or pass modulus(image) with modulus="grey"')
+    job = _image_job(image, options)
+    job.set_materials(material)
+    job.set_axis(axis)
+    flags = dict(strain=strain, ends=ends, modulus=modulus, select=select, poisson=poisson)
+    job.set_flags(flags, flags)
+    return _finish(job, job.core.compress())
+
+
+def solve(
+    problem: ImageLike | Table | None = None,
+    select: Selection | None = None,
+    *,
+    image: ImageLike | None = None,
+    domain: Table | None = None,
+    equation: Table | None = None,
+    material: Sequence[Table] | None = None,
+    boundary: Sequence[Table] | Table | None = None,
+    exact: Table | None = None,
+    set: Table | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Solves a diffusion or elasticity problem.
+
+    Wherever a problem file has a formula, a vectorised function f(x, y) or f(x, y, z) will do. On
+    a boundary, it also gets the outward normal if it has parameters named nx, ny or nz.
+
+    Args:
+        problem: A problem file (.toml), a dictionary of its tables, or else the image.
+        select: The stored values that are material.
+        image: Takes the place of the problem's image.
+        domain: Merged into the table of that name.
+        equation: Likewise, as in {"source": 1}.
+        material: Replaces the list of tables of that name.
+        boundary: Likewise, as in [{"where": "xmin", "dirichlet": 0}].
+        exact: The solution to report errors against, as in {"value": "x^2"}.
+        set: Any other keys, as in {"method.gamma": 100}.
+        **options: As for `tortuosity`.
+
+    Returns:
+        `integral`, `min`, `max`, `measure`, `boundaries`, and with an exact solution `error`.
+    """
+    job = Job(_core.Job.empty())
+    if isinstance(problem, Mapping):
+        for key, table in problem.items():
+            job.set_key(key, table)
+    elif isinstance(problem, str | os.PathLike) and os.fspath(problem).lower().endswith(".toml"):
+        job = Job(_core.Job.from_file(problem))
+    elif problem is not None and image is not None:
+        raise InputError("there are two images; the name of a problem file ends in .toml")
+    elif problem is not None:
+        image = problem
+    boundaries = [boundary] if isinstance(boundary, Mapping) else boundary
+    tables = dict(
+        domain=domain, equation=equation, material=material, boundary=boundaries, exact=exact
+    )
+    for key, value in (*tables.items(), *(set or {}).items()):
+        job.set_key(key, value)
+    if image is not None:
+        job.set_image(image)
+    job.set_flag("select", select)
+    job.set_flags(options, Options.__annotations__)
+    return _finish(job, job.core.solve())

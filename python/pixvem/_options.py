@@ -1,0 +1,38 @@
+"""The keyword arguments that all commands share, and the types of arguments."""
+
+from collections.abc import Sequence
+from os import PathLike
+from typing import Literal, TypeAlias, TypedDict
+
+from numpy.typing import ArrayLike, DTypeLike
+
+from ._image import Image
+
+FilePath: TypeAlias = str | PathLike[str]
+ImageLike: TypeAlias = FilePath | Image | ArrayLike
+Selection: TypeAlias = float | str | Sequence[float | str]
+Axis: TypeAlias = str | int
+
+
+class ReadOptions(TypedDict, total=False):
+    """How an image is read. Sequences are in x, y, z order."""
+
+    pixel_size: float | Sequence[float] | None
+    crop: str | None
+    shape: Sequence[int] | str | None
+    dtype: DTypeLike | None
+    max_pixels: int | None
+
+
+class Options(ReadOptions, total=False):
+    """The command line's flags. None stands for the default."""
+
+    order: int | None
+    block: float | None
+    tolerance: float | None
+    surface: Literal["auto", "smooth", "pixels"] | None
+    method: Literal["vem", "voxel", "fem-q", "fem-p"] | None
+    solver: Literal["auto", "direct", "iterative"] | None
+    max_memory: float | None
+    threads: int | None
+    out: FilePath | None

@@ -1,0 +1,60 @@
+#include <algorithm>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "api/state.hpp"
+
+namespace pixvem {
+namespace {
+
+using RowMajorMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+std::size_t field_index(const FieldSet& fields, std::string_view name) {
+  const std::vector<std::string> names = fields.names();
+  const auto found = std::ranges::find(names, name);
+  if (found == names.end()) {
+    reject("there is no field '{}'; the fields are {}", name, fmt::join(names, ", "));
+  }
+  return found - names.begin();
+}
+
+}  // namespace
+
+FieldSet::FieldSet(std::shared_ptr<const State> state) : state_(std::move(state)) {}
+
+std::vector<std::string> FieldSet::names() const {
+  std::vector<std::string> all(state_->layout.size());
+  std::ranges::transform(state_->layout, all.begin(), &NamedValues::name);
+  return all;
+}
+
+int FieldSet::components(std::string_view name) const {
+  return static_cast<int>(state_->layout[field_index(*this, name)].values.cols());
+}
+
+PixelGrid FieldSet::grid() const {
+  const GridField grid = state_->fields->grid();
+  return pixel_grid(grid.shape, grid.placement, grid.unit);
+}
+
+std::vector<float> FieldSet::on_grid(std::string_view name) const {
+  return state_->context.call([&] { return state_->fields->on_grid(field_index(*this, name)); });
+}
+
+std::vector<double> FieldSet::at(std::string_view name, std::span<const double> points) const {
+  const int d = state_->dimension;
+  if (points.size() % d != 0) {
+    reject("{} numbers are no list of points in {}D", points.size(), d);
+  }
+  return state_->context.call([&] {
+    const Matrix values = state_->fields->at(
+        field_index(*this, name),
+        Eigen::Map<const RowMajorMatrix>(points.data(), std::ssize(points) / d, d));
+    std::vector<double> interleaved(values.size());
+    Eigen::Map<RowMajorMatrix>(interleaved.data(), values.rows(), values.cols()) = values;
+    return interleaved;
+  });
+}
+
+}  // namespace pixvem

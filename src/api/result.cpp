@@ -1,0 +1,132 @@
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "api/state.hpp"
+#include "image/text.hpp"
+#include "output/text.hpp"
+#include "run/export/export.hpp"
+#include "run/result_values.hpp"
+
+namespace pixvem {
+namespace {
+
+/// Null if there is no such key.
+const Json* find_entry(const Json& root, std::string_view key) {
+  const Json* node = &root;
+  for (const std::string_view part : text::split(key, '.')) {
+    const auto index = text::to_number<std::size_t>(part);
+    if (node->is_array() && index && *index < node->size()) {
+      node = &(*node)[*index];
+    } else if (const auto found = node->find(std::string(part)); found != node->end()) {
+      node = &*found;
+    } else {
+      return nullptr;
+    }
+  }
+  return node;
+}
+
+const Json& entry(const Json& root, std::string_view key) {
+  if (const Json* found = find_entry(root, key)) {
+    return *found;
+  }
+  reject("the result has no key '{}'", key);
+}
+
+double as_number(const Json& node, std::string_view key) {
+  if (node.is_null()) {
+    return std::numeric_limits<double>::quiet_NaN();
+  }
+  if (!node.is_number() && !node.is_boolean()) {
+    reject("the result's '{}' is no number, but a JSON {}", key, node.type_name());
+  }
+  return node.is_boolean() ? node.get<bool>() : node.get<double>();
+}
+
+void append_numbers(const Json& node, std::string_view key, std::vector<double>& numbers) {
+  if (!node.is_array()) {
+    numbers.push_back(as_number(node, key));
+    return;
+  }
+  for (const Json& child : node) {
+    append_numbers(child, key, numbers);
+  }
+}
+
+}  // namespace
+
+Result::Result(std::shared_ptr<const State> state) : state_(std::move(state)) {}
+
+std::string Result::json() const {
+  return json_text(state_->answer.json);
+}
+
+std::vector<std::array<std::string, 2>> Result::summary() const {
+  std::vector<std::array<std::string, 2>> lines;
+  lines.reserve(state_->answer.summary.size());
+  for (const auto& [label, line] : state_->answer.summary) {
+    lines.push_back({label, single_line(line)});
+  }
+  return lines;
+}
+
+std::vector<std::string> Result::warnings() const {
+  return state_->answer.warnings();
+}
+
+bool Result::contains(std::string_view key) const {
+  return find_entry(state_->answer.json, key) != nullptr;
+}
+
+double Result::number(std::string_view key) const {
+  return as_number(entry(state_->answer.json, key), key);
+}
+
+std::vector<double> Result::numbers(std::string_view key) const {
+  std::vector<double> all;
+  append_numbers(entry(state_->answer.json, key), key, all);
+  return all;
+}
+
+std::string Result::text(std::string_view key) const {
+  const Json& node = entry(state_->answer.json, key);
+  if (!node.is_string()) {
+    reject("the result's '{}' is no text, but a JSON {}", key, node.type_name());
+  }
+  return node.get<std::string>();
+}
+
+std::vector<std::string> Result::cases() const {
+  std::vector<std::string> names(state_->answer.cases.size());
+  std::ranges::transform(state_->answer.cases, names.begin(), &Answer::Case::name);
+  return names;
+}
+
+FieldSet Result::fields(std::string_view load_case) const {
+  const Answer& answer = state_->answer;
+  const auto found = std::ranges::find(answer.cases, load_case, &Answer::Case::name);
+  if (found == answer.cases.end() && answer.cases.size() > 1) {
+    reject("choose one of the load cases {}", fmt::join(cases(), ", "));
+  }
+  if (found == answer.cases.end()) {
+    reject("the result has no load case '{}'; one that is alone has no name", load_case);
+  }
+  return state_->context.call([&] {
+    const std::shared_ptr<const Fields> fields = found->fields();
+    return FieldSet(std::make_shared<FieldSet::State>(FieldSet::State{
+        state_->context, fields, fields->layout(), static_cast<int>(numbers("shape").size())}));
+  });
+}
+
+void Result::save(const std::filesystem::path& folder) const {
+  state_->context.call([&] {
+    require_writable(folder);
+    Answer answer = state_->answer;
+    write_answer(answer, folder);
+  });
+}
+
+}  // namespace pixvem

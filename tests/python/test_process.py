@@ -1,0 +1,94 @@
+"""How the package lives in a Python process: threads, Ctrl-C and MPI."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import pixvem
+
+PRELUDE = """
+import ctypes, numpy as np, pixvem
+
+def has_mpi():
+    flag = ctypes.c_int()
+    ctypes.CDLL(pixvem._core.__file__).MPI_Initialized(ctypes.byref(flag))
+    return bool(flag.value)
+
+def layers(side):  # in series, with a conductivity of 1.5
+    labels = np.indices((side,) * 3)[0] < side // 2
+    return pixvem.conductivity(labels, {0: 1, 1: 3}, "z", block=2, solver="iterative")
+"""
+
+
+def python(code):
+    return subprocess.Popen(
+        [sys.executable, "-u", "-c", PRELUDE + code],
+        env={**os.environ, "OMP_WAIT_POLICY": "passive"},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+
+
+@pytest.mark.parametrize("call", ["layers(24)", "ThreadPoolExecutor().submit(layers, 24).result()"])
+def test_mpi_starts_only_for_petsc_and_ends_cleanly(call):
+    process = python(f"""
+from concurrent.futures import ThreadPoolExecutor
+from subprocess import check_output
+assert not has_mpi()
+environment = check_output("env")
+result = {call}
+assert check_output("env") == environment
+assert has_mpi() and result.unknowns > 6000 and result.solver.iterations > 0
+print(result.axes.z.effective_conductivity)
+""")
+    output, errors = process.communicate(timeout=120)
+    assert (process.returncode, errors) == (0, "")
+    assert float(output) == pytest.approx(1.5, abs=1e-3)
+
+
+def test_ctrl_c_stops_a_solve_and_leaves_the_package_usable():
+    process = python("""
+pores = np.random.default_rng(0).random((96,) * 3) < 0.6
+print("started")
+try:
+    pixvem.tortuosity(pores, tolerance=1e-6)
+except KeyboardInterrupt:
+    print("interrupted")
+print(layers(8).axes.z.effective_conductivity)
+""")
+    try:
+        assert process.stdout.readline() == "started\n"
+        time.sleep(1)
+        process.send_signal(signal.SIGINT)
+        output, errors = process.communicate(timeout=15)
+    finally:
+        process.kill()
+    assert (process.returncode, errors) == (0, "")
+    assert output.split()[0] == "interrupted"
+    assert float(output.split()[1]) == pytest.approx(1.5, abs=1e-3)
+
+
+def test_python_runs_on_while_threads_solve():
+    pores = np.random.default_rng(0).random((24,) * 3) < 0.7
+
+    def measure():
+        return pixvem.tortuosity(pores, axis="z", solver="iterative", threads=1)
+
+    with ThreadPoolExecutor(2) as pool:
+        ticks = [time.monotonic()]
+        runs = [pool.submit(measure) for _ in range(2)]
+        while not all(run.done() for run in runs):
+            time.sleep(0.001)
+            ticks.append(time.monotonic())
+    first, second = (run.result() for run in runs)
+    assert np.diff(ticks).max() < first.seconds.total / 2
+    assert first.axes.z.tortuosity == pytest.approx(second.axes.z.tortuosity, rel=1e-4)
+    assert first.settings.threads == 1
