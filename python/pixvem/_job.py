@@ -83,7 +83,9 @@ class Job:
         """A key of the problem file. A table is merged into what is there; a list replaces it."""
         if value is None:
             return
-        if isinstance(value, Mapping):
+        if key == "domain.image":
+            self.set_image(value)
+        elif isinstance(value, Mapping):
             for name, entry in value.items():
                 self.set_key(f"{key}.{name}", entry)
         elif key.endswith((".select", ".neighbour")) or isinstance(value, str | os.PathLike):

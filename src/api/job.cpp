@@ -88,9 +88,13 @@ struct Job::State {
                            request.image);
   }
 
-  void require_image(std::string_view purpose) const {
+  bool names_image_file() const {
     const Setting* domain = request.document.root().find("domain");
-    if (!request.image && (domain == nullptr || domain->find("image") == nullptr)) {
+    return domain != nullptr && domain->find("image") != nullptr;
+  }
+
+  void require_image(std::string_view purpose) const {
+    if (!request.image && !names_image_file()) {
       reject("{} needs an image", purpose);
     }
   }
@@ -166,6 +170,9 @@ Job& Job::image(const std::filesystem::path& path) {
 
 Job& Job::image(PixelArray pixels) {
   check_pixels(pixels);
+  if (state_->names_image_file()) {  // the result's settings must not claim that file
+    set_text("domain.image", "an array");
+  }
   const PixelGrid& grid = pixels.grid;
   state_->request.image = std::make_shared<const Image>(
       Image{.shape = grid.shape,

@@ -119,6 +119,12 @@ def test_a_solid_block_has_its_materials_modulus(shape):
     assert_allclose(result.array("stress")[..., last], -2, rtol=1e-5)
 
 
+def test_a_modulus_from_each_voxels_value():
+    moduli = np.broadcast_to(np.linspace(1.5, 9.5, 4), (4, 4, 4))  # columns side by side
+    result = pixvem.compress(moduli, modulus="grey", select="1:", poisson=0)
+    assert result.apparent_modulus == pytest.approx(moduli.mean(), rel=1e-5)
+
+
 @pytest.mark.parametrize(
     "dtype", ["?", "i1", "u2", ">i2", ">u4", "i8", "u8", "f2", "f4", ">f8", np.longdouble]
 )

@@ -81,6 +81,15 @@ def test_a_level_set_may_be_a_function():
     assert result.integral == pytest.approx(np.pi / 8, rel=1e-5)
 
 
+def test_the_image_may_replace_a_files_or_stand_in_a_table():
+    square = np.ones((8, 8), np.uint8)
+    arguments = dict(select=1, pixel_size=0.5, boundary={"dirichlet": 0})
+    assert pixvem.solve(domain={"image": square}, **arguments).measure == pytest.approx(16)
+    replaced = pixvem.solve(ROOT / "examples" / "gear.toml", image=square, **arguments)
+    assert replaced.measure == pytest.approx(16)
+    assert replaced.settings.domain.image == "an array"
+
+
 def test_an_exception_of_a_function_comes_back_as_itself():
     mine = KeyError("mine")
 
