@@ -122,7 +122,7 @@ Answer Laboratory::finish() && {
     json["settings"]["domain"].erase("select");
     json["settings"]["material"] = materials_.describe();
   }
-  if (materials_.density) {
+  if (!request_.modulus.empty()) {
     json["settings"].update({{"modulus", request_.modulus}, {"poisson", materials_.poisson[0]}});
   }
   json["settings"]["domain"]["periodic"] = is_periodic();

@@ -97,7 +97,7 @@ bool refine(Problem& problem, const Domain& domain) {
 Specimen plane_specimen(const Problem& given, const MaterialTable& materials) {
   DomainSpec staircase = given.domain;
   staircase.surface = SurfaceMode::pixels;
-  const auto pixels = volume::Domain(std::move(staircase)).mesh(16, true);
+  const auto pixels = volume::Domain(std::move(staircase), true).mesh(16, true);
   const auto domain = std::make_shared<const Domain>(make_domain(given.domain));
   return [given, materials, pixels, domain](const Experiment& experiment) {
     const bool carries_load = volume::Body(pixels, experiment.keep).elements() > 0;

@@ -97,7 +97,7 @@ Vector voxel_errors(volume::Domain& domain, Problem problem, const MaterialTable
 }  // namespace
 
 Specimen volume_specimen(const Problem& problem, const MaterialTable& materials) {
-  const auto domain = std::make_shared<volume::Domain>(problem.domain, materials.density);
+  const auto domain = std::make_shared<volume::Domain>(problem.domain, true, materials.density);
   return [domain, problem, materials](const Experiment& experiment) {
     const auto result = std::make_shared<const JobResult>(
         run_job(*domain, make_job(problem, materials, experiment)));

@@ -55,9 +55,10 @@ std::string json_text(const Json& json) {
 }
 
 std::string describe_surface(const std::string& model) {
-  return model == "pixels"  ? "staircase boundary"
-         : model == "exact" ? "exact boundary"
-                            : fmt::format("smooth boundary recovered from a {} image", model);
+  return model == "pixels"      ? "staircase boundary"
+         : model == "fractions" ? "smooth boundary from volume fractions"
+         : model == "exact"     ? "exact boundary"
+                                : fmt::format("smooth boundary recovered from a {} image", model);
 }
 
 void add_values(const SolutionValues& values, Json& json) {

@@ -1,7 +1,9 @@
 #include "solid/margins.hpp"
 
 #include <algorithm>
+#include <bitset>
 #include <cmath>
+#include <functional>
 #include <limits>
 
 #include "base/parallel.hpp"
@@ -16,39 +18,36 @@ using Samples = std::vector<float>;
 class Stencil {
  public:
   Stencil(const Stack& stack, const Lattice& lattice)
-      : labels_(stack.labels.labels), grid_(lattice) {
-    // The ends of a part of the image are mirrored too. That spoils only pages that no one asks
-    // for.
-    grid_.periodic[2] = lattice.periodic[2] && stack.shape().z() == lattice.voxels.z();
-    grid_.voxels = stack.shape();
-  }
+      : labels_(stack.labels.labels), grid_(stack.lattice_within(lattice)) {}
 
-  /// result = own weight × value + Σ over neighbours of term(value, its value, whether one label).
+  /// The sum, over the neighbours along `axes`, of term(value, its value, whether one label).
   template <class Term>
-  Samples apply(const Samples& values, float own_weight, const Term& term) const {
+  Samples apply(const Samples& values, const Term& term, std::bitset<3> axes = 0b111) const {
     Samples result(values.size());
     const Index& shape = grid_.voxels;
     parallel_for(shape.z(), [&](std::int64_t k) {
       for (int j = 0; j < shape.y(); ++j) {
         const std::int64_t row = offset(Index(0, j, k), shape);
-        const auto add = [&](int begin, int end, std::int64_t step) {
+        const auto add = [&](int axis, int begin, int end, std::int64_t step) {
+          if (!axes[axis]) {
+            return;
+          }
           const float* own = &values[row];
           const Label* label = &labels_[row];
           float* sum = &result[row];
 #pragma omp simd
           for (int i = begin; i < end; ++i) {
-            sum[i] +=
-                own_weight / 6 * own[i] + term(own[i], own[i + step], label[i] == label[i + step]);
+            sum[i] += term(own[i], own[i + step], label[i] == label[i + step]);
           }
         };
         const int last = shape.x() - 1;
-        add(0, last, 1);
-        add(1, last + 1, -1);
-        add(0, 1, grid_.fold(-1, 0));
-        add(last, last + 1, grid_.fold(last + 1, 0) - last);
+        add(0, 0, last, 1);
+        add(0, 1, last + 1, -1);
+        add(0, 0, 1, grid_.fold(-1, 0));
+        add(0, last, last + 1, grid_.fold(last + 1, 0) - last);
         for (const int side : {-1, 1}) {
-          add(0, last + 1, offset(Index(0, grid_.fold(j + side, 1), k), shape) - row);
-          add(0, last + 1, offset(Index(0, j, grid_.fold(k + side, 2)), shape) - row);
+          add(1, 0, last + 1, offset(Index(0, grid_.fold(j + side, 1), k), shape) - row);
+          add(2, 0, last + 1, offset(Index(0, j, grid_.fold(k + side, 2)), shape) - row);
         }
       }
     });
@@ -56,11 +55,27 @@ class Stencil {
   }
 
   /// Adds the variance 2 × weight along each axis, to a signed function or to a plain one.
-  Samples diffuse(const Samples& values, float weight, bool is_signed) const {
+  Samples diffuse(const Samples& values, float weight, bool is_signed,
+                  std::bitset<3> axes = 0b111) const {
     const float across = is_signed ? -weight : weight;
-    return apply(values, 1 - 6 * weight, [=](float /*own*/, float other, bool same) {
-      return (same ? weight : across) * other;
-    });
+    const float kept = 0.5F / static_cast<float>(axes.count()) - weight;
+    const auto term = [=](float own, float other, bool same) {
+      return kept * own + (same ? weight : across) * other;
+    };
+    return apply(values, term, axes);
+  }
+
+  /// For each voxel, the sum of the cubic interpolant over the middles of its boundary faces.
+  Samples sum_on_faces(const Samples& margins) const {
+    const auto mean = [](float own, float other, bool same) {
+      return same ? 0.0F : (own - other) / 2;
+    };
+    Samples sums(margins.size());
+    for (const unsigned axis : {0b001, 0b010, 0b100}) {
+      std::ranges::transform(sums, apply(diffuse(margins, -0.125F, true, axis), mean, axis),
+                             sums.begin(), std::plus());
+    }
+    return sums;
   }
 
   /// Close to a Gaussian with σ = 1.
@@ -132,16 +147,13 @@ std::vector<float> label_margins(const Stack& stack, const Lattice& lattice) {
   const auto count_face = [](float /*own*/, float /*other*/, bool same) {
     return same ? 0.0F : 1.0F;
   };
-  const Samples faces = stencil.blur(stencil.apply(margins, 0, count_face), false);
+  const Samples faces = stencil.blur(stencil.apply(margins, count_face), false);
   margins = stencil.blur(std::move(margins), true);
 
   // Take off the local mean of the function at the middles of the boundary's faces.
   for (int round = 0; round < corrections; ++round) {
     progress.advance();
-    const auto at_middle = [](float own, float other, bool same) {
-      return same ? 0.0F : (own - other) / 2;
-    };
-    const Samples excess = stencil.blur(stencil.apply(margins, 0, at_middle), true);
+    const Samples excess = stencil.blur(stencil.sum_on_faces(margins), true);
     for (std::size_t i = 0; i < margins.size(); ++i) {
       margins[i] -= excess[i] / (faces[i] + 1e-3F);
     }

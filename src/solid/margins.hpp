@@ -11,7 +11,7 @@
 namespace pixvem::volume {
 
 /// The margins of a voxel depend on the voxels up to this far away.
-inline constexpr int margin_reach = 14;
+inline constexpr int margin_reach = 16;
 
 /// Margins are about ½ well inside a material, and never less than this.
 inline constexpr float least_margin = 0.004F;

@@ -96,14 +96,15 @@ Scan::Scan(ImageSource source, std::vector<Selection> selections, const std::str
                return std::ranges::all_of(selection.ranges,
                                           [](auto range) { return range.low < range.high; });
              });
-  count_voxels(last - first);
+  own_pages_ = last - first;
+  count_voxels();
 }
 
-void Scan::count_voxels(int pages) {
+void Scan::count_voxels() {
   const Index size = stack_->shape();
   const auto labels = std::ssize(selections_) + 1;
-  Eigen::MatrixXd counts = Eigen::MatrixXd::Zero(labels + 3, pages);
-  parallel_for(pages, [&](std::int64_t k) {
+  Eigen::MatrixXd counts = Eigen::MatrixXd::Zero(labels + 3, own_pages_);
+  parallel_for(own_pages_, [&](std::int64_t k) {
     const std::int64_t area = std::int64_t{size.x()} * size.y();
     const Label* page = &stack_->labels.labels[k * area];
     const auto changes = [](const Label* first, std::int64_t length, std::int64_t step) {

@@ -18,6 +18,14 @@ struct Stack {
 
   Index shape() const { return Index(labels.shape[0], labels.shape[1], labels.shape[2]); }
 
+  /// For filters. The ends of a part of the image are mirrored too, which spoils only pages that no
+  /// one asks for.
+  Lattice lattice_within(Lattice whole) const {
+    whole.periodic[2] = whole.periodic[2] && shape().z() == whole.voxels.z();
+    whole.voxels = shape();
+    return whole;
+  }
+
   /// Where a voxel of the image stands in the arrays.
   std::int64_t offset_of(const Index& voxel, int total_pages) const {
     const int page = voxel.z() - first + (voxel.z() < first ? total_pages : 0);
@@ -46,16 +54,21 @@ class Scan {
   /// Along each axis, the faces between two different labels.
   const Vec& face_counts() const { return face_counts_; }
 
+  /// Until pages() is called: this rank's equal share of the pages, which are the first of a stack.
+  const Stack& own_share() const { return *stack_; }
+  int own_pages() const { return own_pages_; }
+
   /// At least the pages first <= k < last. Those beyond the image wrap around if `periodic`, and
   /// are otherwise left out.
   std::shared_ptr<const Stack> pages(int first, int last, bool periodic);
 
  private:
-  void count_voxels(int pages);
+  void count_voxels();
 
   ImageSource source_;
   std::vector<Selection> selections_;
   std::shared_ptr<const Stack> stack_;
+  int own_pages_ = 0;
   bool is_grey_ = false;
   std::array<double, 2> range_{};
   std::vector<double> voxel_counts_;

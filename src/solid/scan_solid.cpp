@@ -104,7 +104,7 @@ std::vector<Corner> label_corners(const Window& window, const std::vector<Label>
   return corners;
 }
 
-class ScanSolid final : public Solid {
+class ScanSolid : public Solid {
  public:
   ScanSolid(const Lattice& lattice, std::shared_ptr<const Stack> stack, std::vector<float> margins,
             std::vector<float> densities)
@@ -115,7 +115,10 @@ class ScanSolid final : public Solid {
 
   Patch patch(const Cuboid& cells) const override {
     Patch patch = margins_.empty() ? staircase(cells) : smooth(cells);
-    if (!densities_.empty()) {
+    if (!densities_.empty() && margins_.empty()) {
+      for_each_voxel(cells.shape, voxels_of(cells),
+                     [&](std::int64_t voxel) { patch.densities.push_back(densities_[voxel]); });
+    } else if (!densities_.empty()) {
       for_each_point(cells.shape, [&](const Index& local) {
         patch.densities.push_back(density(cells.low + local));
       });
@@ -124,6 +127,14 @@ class ScanSolid final : public Solid {
   }
 
  private:
+  struct VoxelsOf {
+    const Lattice& lattice;
+    Index low;
+
+    int operator()(int i, int axis) const { return lattice.voxel_of(low[axis] + i, axis); }
+  };
+  VoxelsOf voxels_of(const Cuboid& cells) const { return {lattice(), cells.low}; }
+
   /// Calls `body` with the offset in the stack of each of shape's points, whose voxel along an axis
   /// is voxel(i, axis).
   template <class Voxel, class Body>
@@ -146,9 +157,8 @@ class ScanSolid final : public Solid {
   Patch staircase(const Cuboid& cells) const {
     Patch patch{cells, std::vector<Filling>(count(cells.shape))};
     auto next = patch.fillings.begin();
-    for_each_voxel(
-        cells.shape, [&](int i, int axis) { return lattice().voxel_of(cells.low[axis] + i, axis); },
-        [&](std::int64_t voxel) { next++->fill(stack_->labels.labels[voxel]); });
+    for_each_voxel(cells.shape, voxels_of(cells),
+                   [&](std::int64_t voxel) { next++->fill(stack_->labels.labels[voxel]); });
     return patch;
   }
 
@@ -183,7 +193,7 @@ class ScanSolid final : public Solid {
   /// A smooth surface takes in parts of void voxels. They borrow from their densest neighbour.
   float density(const Index& cell) const {
     float found = 0;
-    for (int reach = 0; found == 0 && reach <= (margins_.empty() ? 0 : 1); ++reach) {
+    for (int reach = 0; found == 0 && reach <= 1; ++reach) {
       for_each_voxel(
           Index::Constant(2 * reach + 1),
           [&](int i, int axis) { return lattice().voxel_of(cell[axis], axis) + i - reach; },
@@ -197,7 +207,19 @@ class ScanSolid final : public Solid {
   std::vector<float> densities_;
 };
 
+class FractionSolid final : public ScanSolid {
+ public:
+  FractionSolid(const Lattice& lattice, Fractions fractions)
+      : ScanSolid(lattice, std::move(fractions.stack), {}, std::move(fractions.shares)) {}
+
+  bool has_fractions() const override { return true; }
+};
+
 }  // namespace
+
+std::shared_ptr<const Solid> fraction_solid(const Lattice& lattice, Fractions fractions) {
+  return std::make_shared<FractionSolid>(lattice, std::move(fractions));
+}
 
 std::shared_ptr<const Solid> scan_solid(const Lattice& lattice, std::shared_ptr<const Stack> stack,
                                         std::vector<float> margins, std::vector<float> densities) {

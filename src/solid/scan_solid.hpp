@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "solid/fractions.hpp"
 #include "solid/scan.hpp"
 #include "solid/solid.hpp"
 
@@ -17,5 +18,8 @@ inline constexpr int smooth_split = 2;
 std::shared_ptr<const Solid> scan_solid(const Lattice& lattice, std::shared_ptr<const Stack> stack,
                                         std::vector<float> margins = {},
                                         std::vector<float> densities = {});
+
+/// Whole voxels, each with its share of material as its density.
+std::shared_ptr<const Solid> fraction_solid(const Lattice& lattice, Fractions fractions);
 
 }  // namespace pixvem::volume

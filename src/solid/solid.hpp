@@ -28,7 +28,7 @@ struct Patch {
   Cuboid cells;
   std::vector<Filling> fillings;
   std::vector<Corner> corners{};   ///< of a shape larger by one; may be empty if no cell is cut
-  std::vector<float> densities{};  ///< for each cell, a factor on its moduli; empty for 1
+  std::vector<float> densities{};  ///< of a single material: factors on its moduli, or none
 };
 
 /// A function of a position in cells that is negative on the side of a filling's first label.
@@ -51,6 +51,9 @@ class Solid {
   /// interpolant of the signed margins is zero.
   virtual bool is_exact() const { return false; }
   virtual CellLevel exact_level(Filling /*filling*/) const { return {}; }
+
+  /// Whether the densities of its patches are shares of volume, and not a property of the material.
+  virtual bool has_fractions() const { return false; }
 
  private:
   Lattice lattice_;

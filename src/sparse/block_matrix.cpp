@@ -1,58 +1,115 @@
 #include "sparse/block_matrix.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cassert>
 #include <numeric>
+#include <type_traits>
 
 #include "base/parallel.hpp"
+#include "base/vectorised.hpp"
 
 namespace pixvem {
 namespace {
 
-/// Calls `kernel` with the block size as a compile-time constant, if it is a usual one.
-template <class Kernel>
-void with_block_size(int size, const Kernel& kernel) {
-  const auto attempt = [&]<int... Sizes>(std::integer_sequence<int, Sizes...>) {
-    return ((size == Sizes && (kernel(std::integral_constant<int, Sizes>()), true)) || ...);
-  };
-  if (!attempt(std::integer_sequence<int, 1, 3, 4, 9, 12>())) {
-    kernel(std::integral_constant<int, Eigen::Dynamic>());
-  }
-}
-
-/// Products of one row at a time, for blocks of size B.
+/// Products of one row at a time, for blocks of the size B, or of any size if B is 0. They are
+/// plain loops, which keep their sums in registers.
 template <int B>
 class RowKernel {
  public:
-  using Values = Eigen::Matrix<double, B, 1>;
-
-  explicit RowKernel(const BlockMatrix& matrix) : matrix_(matrix), size_(matrix.block_size()) {
-    sum_.resize(size_);
-  }
-
-  Eigen::Map<Values> at(double* x, std::int64_t node) const { return {x + node * size(), size()}; }
-  Eigen::Map<const Values> at(const double* x, std::int64_t node) const {
-    return {x + node * size(), size()};
-  }
-
-  Values& row_times(int node, const double* x) {
-    sum_.setZero();
-    const double* entries = matrix_.row(node).data();
-    for (const std::int64_t column : matrix_.columns(node)) {
-      for (int j = 0; j < size(); ++j, entries += size()) {
-        sum_ += at(entries, 0) * x[column * size() + j];
-      }
+  explicit RowKernel(const BlockMatrix& matrix) : matrix_(matrix) {
+    if constexpr (B == 0) {
+      sum_.resize(size());
+      change_.resize(size());
     }
-    return sum_;
   }
 
-  int size() const { return B == Eigen::Dynamic ? size_ : B; }
+  void multiply(std::int64_t node, const double* x, double* y) {
+    sum_row(node, x);
+    std::ranges::copy(sum_, y + node * size());
+  }
+
+  void relax(std::int64_t node, const double* inverses, const double* b, double* x) {
+    sum_row(node, x);
+    const int n = size();
+#pragma GCC unroll 12
+    for (int i = 0; i < n; ++i) {
+      sum_[i] = b[node * size() + i] - sum_[i];
+      change_[i] = x[node * size() + i];
+    }
+    add_block(inverses + node * size() * size(), sum_.data(), change_);
+    std::ranges::copy(change_, x + node * size());
+  }
 
  private:
+  using Values = std::conditional_t<B == 0, std::vector<double>, std::array<double, B>>;
+
+  int size() const {
+    return B == 0 ? matrix_.block_size() : B;
+  }
+
+  void add_block(const double* block, const double* x, Values& sum) const {
+    const int n = size();
+#pragma GCC unroll 12
+    for (int j = 0; j < n; ++j) {
+#pragma GCC unroll 12
+      for (int i = 0; i < n; ++i) {
+        sum[i] += block[j * n + i] * x[j];
+      }
+    }
+  }
+
+  void sum_row(std::int64_t node, const double* x) {
+    std::ranges::fill(sum_, 0);
+    const double* block = matrix_.row(node).data();
+    for (const std::int64_t column : matrix_.columns(node)) {
+      add_block(block, x + column * size(), sum_);
+      block += size() * size();
+    }
+  }
+
   const BlockMatrix& matrix_;
-  int size_;
-  Values sum_;
+  Values sum_{};
+  Values change_{};
 };
+
+/// Calls `use` with the kernel for a matrix.
+template <class Use>
+void with_kernel(const BlockMatrix& matrix, const Use& use) {
+  const auto attempt = [&]<int... Sizes>(std::integer_sequence<int, Sizes...>) {
+    return ((matrix.block_size() == Sizes && (use(RowKernel<Sizes>(matrix)), true)) || ...);
+  };
+  if (!attempt(std::integer_sequence<int, 1, 3, 4, 9, 12>())) {
+    use(RowKernel<0>(matrix));
+  }
+}
+
+PIXVEM_VECTORISED void multiply_range(const BlockMatrix& matrix, std::int64_t begin,
+                                      std::int64_t end, const double* x, double* y) {
+  with_kernel(matrix, [&](auto kernel) {
+    for (std::int64_t node = begin; node < end; ++node) {
+      kernel.multiply(node, x, y);
+    }
+  });
+}
+
+PIXVEM_VECTORISED void relax_nodes(const BlockMatrix& matrix, std::span<const int> nodes,
+                                   bool reverse, const double* inverses, const double* b,
+                                   double* x) {
+  with_kernel(matrix, [&](auto kernel) {
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      const std::size_t place = reverse ? nodes.size() - 1 - i : i;
+      if (constexpr std::size_t ahead = 4;
+          reverse && place >= ahead) {  // the hardware expects no such order
+        const auto row = matrix.row(nodes[place - ahead]);
+        for (int k = 0; k < row.size(); k += 8) {
+          __builtin_prefetch(row.data() + k);
+        }
+      }
+      kernel.relax(nodes[place], inverses, b, x);
+    }
+  });
+}
 
 }  // namespace
 
@@ -89,36 +146,20 @@ double* BlockMatrix::find(int row, int column) const {
 }
 
 void BlockMatrix::multiply(const double* x, double* y) const {
-  with_block_size(block_size_, [&](auto size) {
-    parallel_ranges(nodes(), [&](int begin, int end) {
-      RowKernel<size()> kernel(*this);
-      for (int node = begin; node < end; ++node) {
-        kernel.at(y, node) = kernel.row_times(node, x);
-      }
-    });
+  parallel_ranges(nodes(), [&](std::int64_t begin, std::int64_t end) {
+    multiply_range(*this, begin, end, x, y);
   });
 }
 
 void BlockMatrix::multiply_rows(std::span<const int> nodes, const double* x, double* y) const {
-  RowKernel<Eigen::Dynamic> kernel(*this);
   for (const int node : nodes) {
-    kernel.at(y, node) = kernel.row_times(node, x);
+    multiply_range(*this, node, node + 1, x, y);
   }
 }
 
 void BlockMatrix::relax(std::span<const int> nodes, bool reverse, const double* inverses,
                         const double* b, double* x) const {
-  with_block_size(block_size_, [&](auto size) {
-    RowKernel<size()> kernel(*this);
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
-      const std::int64_t node = nodes[reverse ? nodes.size() - 1 - i : i];
-      auto& excess = kernel.row_times(node, x);
-      excess -= kernel.at(b, node);
-      for (int j = 0; j < kernel.size(); ++j) {
-        kernel.at(x, node) -= kernel.at(inverses, node * kernel.size() + j) * excess[j];
-      }
-    }
-  });
+  relax_nodes(*this, nodes, reverse, inverses, b, x);
 }
 
 }  // namespace pixvem

@@ -14,7 +14,7 @@ namespace {
 constexpr int affine_count = 4;
 
 /// Nodes i and j are strongly coupled if |a_ij| >= this times √(a_ii a_jj), for their constants.
-constexpr double strong_coupling = 0.06;
+constexpr double strong_coupling = 0.07;
 
 DisjointSets<int>::Numbering aggregate(const Operator& fine, const Eigen::Vector3d& spacing) {
   const int c = fine.components;

@@ -21,6 +21,9 @@ constexpr double energy_tolerance = 1e-10;
 /// On the norm of the residual over its first value.
 constexpr double residual_tolerance = 1e-12;
 
+/// Rounding may stop it sooner, as where a part is free to move. That is accepted below this.
+constexpr double stalled_tolerance = 1e-9;
+
 /// An energy below this share of that of x = 0 is zero but for rounding.
 constexpr double least_energy = 1e-12;
 
@@ -119,18 +122,19 @@ void solve_iteratively(const LinearSystem& system, const Matrix& loads, const Ma
         const double energy = start - ranks::sum(load.dot(Eigen::Map<const Vector>(x, owned)));
         goal = std::sqrt(energy_tolerance * std::max(energy, least_energy * start));
       }
+      const bool stalls = norm_left < stalled_tolerance && norm > 0.95 * norm_left * first_norm;
       norm_left = norm / first_norm;
       const double done = norm <= goal ? 1 : std::log(norm_left) / std::log(goal / first_norm);
       const int steps =
           std::max(steps_done, static_cast<int>(progress_steps * std::max(0.0, done)));
       progress.advance(steps - std::exchange(steps_done, steps));
-      return norm <= goal;
+      return norm <= goal || stalls;
     };
     const auto size = static_cast<std::size_t>(owned);
     const auto [count, converged] =
         petsc::iterate(multiply, cycle, system.symmetric, stop, {load.data(), size},
                        {solution.x.col(column).data(), size});
-    if (!converged) {
+    if (!converged && !(norm_left < stalled_tolerance)) {
       throw SolveError(
           "the solver did not converge: after {} iterations, {:.1e} of the residual is left", count,
           norm_left);

@@ -5,7 +5,7 @@
 
 namespace pixvem {
 
-/// A symmetric V-cycle for an operator on a lattice of elements with the sides `spacing`.
+/// A symmetric multigrid cycle for an operator on a lattice of elements with the sides `spacing`.
 ///
 /// PETSc's multigrid has no threads, and its set-up copies the matrix several times. So the first
 /// levels, which hold nearly all the work, are aggregated by geometry here, and PETSc takes over

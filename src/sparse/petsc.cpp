@@ -108,8 +108,36 @@ Matrix rigid_modes(const Site& site, int components, int block_size) {
   return modes;
 }
 
+using Options = std::vector<std::pair<const char*, const char*>>;
+
+/// A prefix and the options under it. The block size tells what the matrix is of: finite volumes,
+/// trilinear elements, or aggregates.
+std::pair<std::string, Options> multigrid_options(int block_size) {
+#ifdef PETSC_HAVE_HYPRE
+  if (block_size == 1) {
+    return {"volumes_",
+            {{"pc_type", "hypre"},
+             {"pc_hypre_boomeramg_coarsen_type", "HMIS"},
+             {"pc_hypre_boomeramg_interp_type", "ext+i"},
+             {"pc_hypre_boomeramg_P_max", "4"},
+             {"pc_hypre_boomeramg_agg_nl", "1"},
+             {"pc_hypre_boomeramg_no_CF", "true"}}};
+  }
+#endif
+  if (block_size <= 3) {
+    return {"voxels_", {{"pc_type", "gamg"}, {"pc_gamg_coarse_eq_limit", "600"}}};
+  }
+  return {"coarse_",
+          {{"pc_type", "gamg"},
+           {"pc_gamg_threshold", "0.04"},
+           {"pc_gamg_threshold_scale", "0.5"},
+           {"pc_gamg_coarse_eq_limit", "1500"},
+           {"pc_gamg_aggressive_coarsening", "0"}}};
+}
+
 /// PETSc gets Sᵀ A S, where S is block diagonal and makes the diagonal blocks identities. So its
-/// point smoothers act on whole blocks, and its thresholds do not depend on units.
+/// point smoothers act on whole blocks, and its thresholds do not depend on units. A scalar matrix
+/// stays as it is, since classical multigrid counts on rows that sum to zero.
 class Multigrid {
  public:
   explicit Multigrid(const Operator& of)
@@ -117,20 +145,20 @@ class Multigrid {
         scaling_(of.diagonal_blocks()),
         input_(of.owned_size()),
         output_(of.owned_size()) {
+    const Vector diagonal = size_ == 1 ? Vector(scaling_.reshaped().head(of.owned_size()))
+                                       : Vector::Ones(of.owned_size());
+    if (size_ == 1) {
+      scaling_.setOnes();
+    }
     const Matrix modes = scale(of);
-    assemble(of);
+    assemble(of, (1 + 10 * diagonal_shift) * diagonal);
     set_near_null_space(modes);
     check(PCCreate(Session::communicator(), &cycle_.object));
-    check(PCSetOptionsPrefix(cycle_, "pixvem_"));
     check(PCSetOperators(cycle_, matrix_, matrix_));
-    // PETSC_OPTIONS may override any of these.
-    for (const auto& [name, value] :
-         {std::pair("pc_type", "gamg"), std::pair("pc_gamg_threshold", "0.02"),
-          std::pair("pc_gamg_threshold_scale", "0.5"), std::pair("pc_gamg_coarse_eq_limit", "600"),
-          std::pair("pc_gamg_aggressive_coarsening", "1"),
-          std::pair("mg_levels_ksp_type", "richardson"), std::pair("mg_levels_ksp_max_it", "1"),
-          std::pair("mg_levels_pc_type", "sor")}) {
-      const std::string option = std::string("-pixvem_") + name;
+    const auto [prefix, options] = multigrid_options(size_);
+    check(PCSetOptionsPrefix(cycle_, prefix.c_str()));
+    for (const auto& [name, value] : options) {  // PETSC_OPTIONS may override any of them
+      const std::string option = fmt::format("-{}{}", prefix, name);
       PetscBool is_set = PETSC_FALSE;
       check(PetscOptionsHasName(nullptr, nullptr, option.c_str(), &is_set));
       if (is_set == PETSC_FALSE) {
@@ -198,7 +226,7 @@ class Multigrid {
     check(MatSetOption(matrix_, MAT_SPD_ETERNAL, PETSC_TRUE));
   }
 
-  void assemble(const Operator& of) {
+  void assemble(const Operator& of, const Vector& diagonal) {
     allocate(of);
     const std::vector<std::int64_t> global = of.halo.global_indices();
     std::vector<PetscInt> columns;
@@ -222,10 +250,9 @@ class Multigrid {
     check(MatAssemblyEnd(matrix_, MAT_FINAL_ASSEMBLY));
 
     // An unknown that no element has, or that repeats others, would leave a zero.
-    VecHandle diagonal;
-    check(MatCreateVecs(matrix_, &diagonal.object, nullptr));
-    check(VecSet(diagonal, 1 + 10 * diagonal_shift));
-    check(MatDiagonalSet(matrix_, diagonal, INSERT_VALUES));
+    check(MatDiagonalSet(
+        matrix_, VectorView({diagonal.data(), static_cast<std::size_t>(diagonal.size())}, size_),
+        INSERT_VALUES));
   }
 
   void set_near_null_space(Matrix modes) {

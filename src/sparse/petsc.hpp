@@ -13,7 +13,7 @@ namespace pixvem::petsc {
 /// y = M x, for the owned unknowns of a rank.
 using LinearMap = std::function<void(const double* x, double* y)>;
 
-/// One cycle of PETSc's smoothed aggregation, on a copy of the operator in a distributed matrix.
+/// One cycle of PETSc's algebraic multigrid, on a copy of the operator in a distributed matrix.
 LinearMap algebraic_multigrid(const Operator& of);
 
 struct Iteration {

@@ -58,7 +58,9 @@ class Cutter {
       return;
     }
     block_.is_plain =
-        is_uniform && patch_.densities.empty() && on_border_ == decltype(on_border_){};
+        is_uniform &&
+        std::ranges::all_of(patch_.densities, [](float value) { return value == 1; }) &&
+        on_border_ == decltype(on_border_){};
     find_elements();
     if (block_.elements.empty()) {
       return;
@@ -201,16 +203,15 @@ class Cutter {
     const std::array elements{element_of(cell, 0), element_of(cell, 1)};
     const bool is_wall = elements[0] == none;
     CutTargets targets{{nullptr, nullptr}, nullptr};
-    std::array<std::size_t, 2> known{};
     for (int slot = is_wall ? 1 : 0; slot < 2; ++slot) {
       targets.sides[slot] = &block_.elements[elements[slot]].volume;
-      known[slot] = targets.sides[slot]->size();
     }
+    const std::size_t known = targets.sides[1]->size();
     scratch_.clear();
     targets.surface = (is_wall ? wants_walls_ : options_.faces != nullptr) ? &scratch_ : nullptr;
     integrate(cell, -1, filling(cell), targets);
-    for (int slot = is_wall ? 1 : 0; slot < 2 && !patch_.densities.empty(); ++slot) {
-      for (Piece& piece : std::span(*targets.sides[slot]).subspan(known[slot])) {
+    if (!patch_.densities.empty()) {
+      for (Piece& piece : std::span(*targets.sides[1]).subspan(known)) {
         piece.density = density(cell);
       }
     }
@@ -228,9 +229,19 @@ class Cutter {
       targets.sides[part.cut_side] = &scratch_;
       integrate(cell, axis, pair, targets);
     }
+    const double mean = face_density(density(cell - unit(axis)), density(cell));
     for (Piece& piece : scratch_) {
       piece.normal = unit(axis).cast<double>();
+      piece.density = mean;
     }
+  }
+
+  /// Shares of volume give the open share of the face. Moduli are in series.
+  double face_density(double below, double above) const {
+    if (below == above || below * above == 0) {
+      return std::max(below, above);
+    }
+    return solid_.has_fractions() ? (below + above) / 2 : 2 * below * above / (below + above);
   }
 
   /// Files the pieces in scratch_, whose normals point from the first element to the second.
@@ -325,16 +336,20 @@ class Cutter {
           add_walls(element, wall_side);
         } else {
           const std::span<const std::uint32_t> faces = (*options_.faces)[side];
-          add_opening(element, side, faces.empty() ? 0 : static_cast<int>(faces[contact++]));
+          add_opening({element,
+                       side,
+                       faces.empty() ? 0 : static_cast<int>(faces[contact++]),
+                       part.labels[0] != part.labels[1],
+                       {}});
         }
       });
     });
   }
 
-  void add_opening(int element, int side, int face) {
-    Pieces& pieces =
-        find_or_add(block_.openings, {element, side, face, {}},
-                    [&](const Opening& other) { return other.side == side && other.face == face; });
+  void add_opening(const Opening& opening) {
+    Pieces& pieces = find_or_add(block_.openings, opening, [&](const Opening& other) {
+      return other.side == opening.side && other.face == opening.face;
+    });
     for (const Piece& piece : scratch_) {
       append_joined(pieces, piece);
     }

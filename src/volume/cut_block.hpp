@@ -57,6 +57,7 @@ struct Opening {
   int element;
   int side;
   int face;  ///< counted within the side
+  bool is_interface;
   Pieces pieces;
 };
 

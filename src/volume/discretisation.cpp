@@ -81,7 +81,7 @@ Discretisation::Block Discretisation::build(int block) const {
   const auto make = [&] {
     const Solid& solid = mesh.solid();
     Block made{std::make_shared<const CutBlock>(
-                   mesh.cut(block, {space_.element_degree(), &model_.tagger, solid.is_exact()})),
+                   mesh.cut(block, {space_.element_degree, &model_.tagger, solid.is_exact()})),
                {}};
     for (int i = 0; i < mesh.cluster_count(block); ++i) {
       made.systems.push_back(body_->has_cluster(first + i)

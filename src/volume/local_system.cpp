@@ -2,18 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 #include <utility>
 
 #include "volume/affine.hpp"
 
 namespace pixvem::volume {
 namespace {
-
-double tune(const char* name, double usual) {
-  const char* v = std::getenv(name);
-  return v ? std::atof(v) : usual;
-}
 
 /// Pieces on which some data are constant: the given ones, or else their Gauss points.
 class Samples {
@@ -27,6 +21,11 @@ class Samples {
   Pieces points_;
   const Pieces& pieces_;
 };
+
+/// a bᵀ
+Matrix outer(const MatrixView& a, const MatrixView& b) {
+  return product(a, b.transpose());
+}
 
 /// Rows are coefficients of monomials up to `degree` − 1; columns, the monomials differentiated.
 Matrix derivative(int degree, int axis, double physical_reach) {
@@ -53,8 +52,10 @@ class LocalBuilder {
         model_(model),
         block_(block),
         system_(system),
+        is_exact_(solid.is_exact()),
+        least_wall_penalty_(space.least_wall_penalty),
         c_(model.components()),
-        degree_(space.element_degree()),
+        degree_(space.element_degree),
         face_degree_(space.face_degree(c_)),
         basis_(monomials(degree_)),
         lower_(monomials(degree_ - 1)),
@@ -63,7 +64,7 @@ class LocalBuilder {
         member_of_(block.elements.size(), none) {
     lay_out(cluster);
     for (std::size_t m = 0; m < members_.size(); ++m) {
-      measure_element(m, space.beta);
+      measure_element(m, space.tau);
     }
   }
 
@@ -75,7 +76,7 @@ class LocalBuilder {
         first += add_opening(opening, first, jumps);
       }
     }
-    system_.stabilisation_.assign(c_, product(jumps, jumps.transpose()));
+    system_.stabilisation_.assign(c_, outer(jumps, jumps));
     for (const Interface& interface : block_.interfaces) {
       if (member_of_[interface.elements[0]] != none) {
         add_interface(interface);
@@ -112,19 +113,19 @@ class LocalBuilder {
       const Moments volume(element(m).volume, frame(m), 2 * degree_ - 2);
       const Vec reach = physical_reach(m);
       for (int a = 0; a < 3; ++a) {
-        const Matrix defect =
+        Matrix defect =
             inner(derivative(degree_, a, reach[a]), volume.gram(lower_, lower_)) +
             product(volume.gram(basis_, monomials(degree_ - 2)),
                     derivative(degree_ - 1, a, reach[a])) -
             Moments(boundary, frame(m), 2 * degree_ - 1, outward.col(a)).gram(basis_, lower_);
-        for (int b = 0; b < 3; ++b) {
-          const Matrix term = product(defect, derivative(degree_, b, reach[b]));
-          for (int i = 0; i < c_; ++i) {
-            for (int j = 0; j < c_; ++j) {
-              const double modulus = members_[m].tensor(0, entry_of(i, a, j, b));
-              part(i, j).block(m * size_, m * size_, size_, size_) -= modulus * term;
-              part(i, j).col(n_ - 4 + b).segment(m * size_, size_) -= modulus * defect.col(0);
+        system_.polynomials_[m].mass.divide_by_upper(defect);
+        for (int i = 0; i < c_; ++i) {
+          for (int j = 0; j < c_; ++j) {
+            Matrix flux = Matrix::Zero(n_, lower_size_);
+            for (int b = 0; b < 3; ++b) {
+              flux += members_[m].tensor(0, entry_of(i, a, j, b)) * gradient(m, j, b);
             }
+            part(i, j).middleRows(m * size_, size_) -= outer(defect, flux);
           }
         }
       }
@@ -140,8 +141,7 @@ class LocalBuilder {
       system_.own_factor_ = Cholesky(matrix_.topLeftCorner(own, own));
       response = matrix_.bottomLeftCorner(left, own);
       system_.own_factor_.divide_by_upper(response);
-      system_.condensed_ =
-          matrix_.bottomRightCorner(left, left) - product(response, response.transpose());
+      system_.condensed_ = matrix_.bottomRightCorner(left, left) - outer(response, response);
       return;
     }
     const Vector scale = (matrix_.diagonal().head(own).array().abs() + 1e-300).rsqrt();
@@ -160,7 +160,8 @@ class LocalBuilder {
     Matrix tensor;  ///< C with λ in it, at `points`, or in one row if it is constant
     Pieces points;
     double scale = 0;    ///< the size of C
-    double penalty = 0;  ///< β × scale / H
+    double penalty = 0;  ///< τ × scale / H
+    double wall_penalty = 0;
   };
 
   using Strided = Eigen::Map<Matrix, 0, Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>>;
@@ -208,18 +209,14 @@ class LocalBuilder {
     matrix_.setZero(c_ * n_, c_ * n_);
   }
 
-  void measure_element(std::size_t m, double beta) {
+  void measure_element(std::size_t m, double tau) {
     const Pieces& volume = element(m).volume;
     LocalSystem::Polynomial& polynomial = system_.polynomials_[m];
     polynomial.mass = Cholesky(Moments(volume, frame(m), 2 * degree_ - 2).gram(lower_, lower_));
     polynomial.gradients.assign(c_, Matrix::Zero(n_, 3 * lower_size_));
 
     Member& member = members_[m];
-    double mass = 0;
-    for (const Piece& piece : volume) {
-      member.measure += piece.measure;
-      mass += piece.measure * piece.density;
-    }
+    member.measure = std::max(total_measure(volume), 1e-30 * lattice_.cell_size().prod());
     const Law& law = *model_.material(element(m).label).law;
     if (!law.is_constant()) {
       member.points = gauss_points(volume, degree_ + 1);
@@ -228,10 +225,13 @@ class LocalBuilder {
         lattice_, block_.cells,
         member.points.empty() ? Points(frame(m).centre.transpose()) : positions(member.points)));
     member.tensor = moduli.with_lambda();
-    member.measure = std::max(member.measure, 1e-30 * lattice_.cell_size().prod());
-    member.scale = moduli.scale() * (mass > 0 ? mass / member.measure : 1);
-    static const double tau = tune("TAU", 1);
-    member.penalty = tau * beta * member.scale / std::cbrt(member.measure);
+    member.scale = moduli.scale();
+    // A sliver of an exact shape needs the penalty of its thickness, to outweigh its quadrature's
+    // defect. For a cube the two lengths agree.
+    const double length =
+        is_exact_ ? 6 * member.measure / total_measure(boundary_of(m)) : std::cbrt(member.measure);
+    member.penalty = member.scale * tau / length;
+    member.wall_penalty = std::max(member.penalty, member.scale * least_wall_penalty_);
   }
 
   /// û − u is the face's polynomial minus the element's, projected on the face's. Returns their
@@ -260,7 +260,11 @@ class LocalBuilder {
     for (int i = 0; i < c_; ++i) {
       gradient(m, i, axis) += lift;
     }
-    jump *= std::sqrt(members_[m].penalty);
+    // A soft neighbour hardly holds the face, which would then be free to relax this element.
+    constexpr double interface_factor = 16;
+    const double least =
+        opening.is_interface ? interface_factor * members_[m].scale * least_wall_penalty_ : 0;
+    jump *= std::sqrt(std::max(least, members_[m].penalty));
     return static_cast<int>(count);
   }
 
@@ -291,8 +295,8 @@ class LocalBuilder {
         }
       }
     }
-    const double weight = members_[pair[0]].penalty * shares[0] * shares[0] +
-                          members_[pair[1]].penalty * shares[1] * shares[1];
+    const double weight = members_[pair[0]].wall_penalty * shares[0] * shares[0] +
+                          members_[pair[1]].wall_penalty * shares[1] * shares[1];
     const Matrix penalty =
         weight *
         inner(jump,
@@ -338,7 +342,7 @@ class LocalBuilder {
       }
     }
     system_.stabilisation_[i] +=
-        squared_excess(wall, *samples, Vector::Constant(g.size(), members_[m].penalty), g);
+        squared_excess(wall, *samples, Vector::Constant(g.size(), members_[m].wall_penalty), g);
   }
 
   /// (robin u − g, v − probe)
@@ -364,10 +368,7 @@ class LocalBuilder {
   }
 
   /// ∫ weight φ ψ for the orthonormal functions, with a weight for each of some pieces.
-  Matrix weighted_mass(int m, const Pieces& pieces, Vector weight) const {
-    for (int k = 0; k < weight.size(); ++k) {
-      weight[k] *= pieces[k].density;
-    }
+  Matrix weighted_mass(int m, const Pieces& pieces, const Vector& weight) const {
     Matrix mass = Moments(pieces, frame(m), 2 * degree_ - 2, weight).gram(lower_, lower_);
     system_.polynomials_[m].mass.divide_by_upper(mass);
     mass.transposeInPlace();
@@ -380,31 +381,13 @@ class LocalBuilder {
     const Member& member = members_[m];
     const Cholesky& mass = system_.polynomials_[m].mass;
     const Vec reach = physical_reach(m);
-    static const int lift_degree = static_cast<int>(tune("LIFT", 99));
     for (int axis = 0; axis < 3; ++axis) {
       const Matrix plain = inner(derivative(degree_, axis, reach[axis]), mass.lower());
       for (int i = 0; i < c_; ++i) {
         mass.divide_by_upper(gradient(m, i, axis));
-        if (lift_degree < degree_ - 1)
-          gradient(m, i, axis).rightCols(lower_size_ - polynomial_count(3, lift_degree)).setZero();
         gradient(m, i, axis).middleRows(m * size_, size_) += plain;
         gradient(m, i, axis)(n_ - 4 + axis, 0) += mass.lower()(0, 0);
       }
-    }
-    static const bool project = tune("PROJECT", 0) > 0;
-    if (project && c_ == 1) {
-      Matrix d(size_ - 1, 3 * lower_size_);
-      for (int axis = 0; axis < 3; ++axis)
-        d.middleCols(axis * lower_size_, lower_size_) =
-            inner(derivative(degree_, axis, reach[axis]), mass.lower()).bottomRows(size_ - 1);
-      Matrix& g = system_.polynomials_[m].gradients[0];
-      g = product(product(g, d.transpose()), Cholesky(product(d, d.transpose())).solve(d));
-    }
-
-    const Pieces& volume = element(m).volume;
-    std::optional<Matrix> density;
-    if (member.points.empty() && !block_.patch.densities.empty()) {
-      density = weighted_mass(m, volume, Vector::Ones(std::ssize(volume)));
     }
     Matrix flux(n_, 3 * lower_size_);
     for (int i = 0; i < c_; ++i) {
@@ -421,12 +404,8 @@ class LocalBuilder {
               }
             }
           }
-          if (density) {
-            along = product(along, *density);
-          }
         }
-        Matrix term(n_, n_);
-        term.noalias() = system_.polynomials_[m].gradients[i] * flux.transpose();
+        const Matrix term = outer(system_.polynomials_[m].gradients[i], flux);
         part(i, j) += term;
         if (j < i) {
           part(j, i) += term.transpose();
@@ -511,6 +490,8 @@ class LocalBuilder {
   const Model& model_;
   const CutBlock& block_;
   LocalSystem& system_;
+  bool is_exact_;
+  double least_wall_penalty_;
   int c_;
   int degree_;
   int face_degree_;

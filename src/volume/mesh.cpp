@@ -79,7 +79,9 @@ Mesh::Mesh(std::shared_ptr<const Solid> solid, BlockGrid blocks)
     const CutBlock cut = cut_block(*solid_, blocks_.cells(block), {});
     Survey& survey = surveys[block];
     for (const Element& element : cut.elements) {
-      survey.elements.push_back({element.cluster, total_measure(element.volume), element.touches});
+      const double measure =
+          solid_->has_fractions() ? measures(element.volume).sum() : total_measure(element.volume);
+      survey.elements.push_back({element.cluster, measure, element.touches});
     }
     for (int side = 0; side < side_count; ++side) {
       survey.first_contact[side + 1] = survey.first_contact[side] + cut.contacts[side].size();

@@ -49,7 +49,7 @@ void add_pieces(const Pieces& pieces, const Frame& frame, int given_degree, cons
         sums[axis][p] = b * sums[axis][p - 1] + (power *= a);
       }
     }
-    const double weight = piece.measure * (factors != nullptr ? *factors++ : 1);
+    const double weight = piece.measure * piece.density * (factors != nullptr ? *factors++ : 1);
 #pragma GCC unroll 8
     for (int k = 0; k <= degree; ++k) {
 #pragma GCC unroll 8

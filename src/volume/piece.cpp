@@ -94,7 +94,8 @@ Points normals(const Pieces& pieces) {
 }
 
 Vector measures(const Pieces& pieces) {
-  return Vector::NullaryExpr(std::ssize(pieces), [&](Eigen::Index i) { return pieces[i].measure; });
+  return Vector::NullaryExpr(std::ssize(pieces),
+                             [&](Eigen::Index i) { return pieces[i].measure * pieces[i].density; });
 }
 
 }  // namespace pixvem::volume

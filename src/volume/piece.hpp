@@ -14,6 +14,7 @@ struct Piece {
   Vec centre;      ///< in cells, from the block's corner
   Vec half;        ///< half the sides; 0 along an axis in which it is flat
   double measure;  ///< a physical volume or area
+  /// A factor on the moduli. Integrals are weighted by it, just as void weights them by 0.
   double density = 1;
   Vec normal{0, 0, 0};  ///< of a surface: physical, of unit length
 };
@@ -34,6 +35,6 @@ Pieces gauss_points(const Pieces& pieces, int n);
 /// A member of all pieces, one row each.
 Points positions(const Pieces& pieces);
 Points normals(const Pieces& pieces);
-Vector measures(const Pieces& pieces);
+Vector measures(const Pieces& pieces);  ///< times the densities
 
 }  // namespace pixvem::volume

@@ -71,7 +71,7 @@ BlockField block_field(const Discretisation& discretisation, int block, const Ma
       }
     }
   }
-  const auto evaluate = [fields, basis = monomials(discretisation.space().element_degree())](
+  const auto evaluate = [fields, basis = monomials(discretisation.space().element_degree)](
                             int element, const Points& local) {
     const ElementField& field = (*fields)[element];
     const Matrix values = monomial_values(basis, field.frame, local);
@@ -157,7 +157,7 @@ Solved solve_vem(std::shared_ptr<const Body> body, const Model& model, const Spa
   const auto discretisation = std::make_shared<Discretisation>(body, model, space);
   const auto floating_parts = [discretisation] {
     return find_floating_parts(*discretisation->body(), discretisation->model(),
-                               discretisation->space().element_degree());
+                               discretisation->space().element_degree);
   };
   // An energy has no loads that a floating part could not carry, so it needs no springs.
   if (!options.for_energy) {
@@ -184,14 +184,14 @@ Solved solve_vem(std::shared_ptr<const Body> body, const Model& model, const Spa
   Solved solved = report_solution(*linear, c);
   solved.penalty = stabilisation_energy(*discretisation, linear->x);
   solved.floating_parts = std::move(reports);
-  solved.unknowns_full += body->elements() * c * polynomial_count(3, space.element_degree());
+  solved.unknowns_full += body->elements() * c * polynomial_count(3, space.element_degree);
   solved.assembly_seconds = assembly_seconds + watch.lap();
   solved.solve_seconds = solve_seconds;
   solved.solution = [=, has_springs = !options.for_energy](int load_case) {
     const auto on_block = [=](int block) {
       return block_field(*discretisation, block, linear->x, load_case);
     };
-    return without_floating_modes({body, c, space.element_degree(), on_block},
+    return without_floating_modes({body, c, space.element_degree, on_block},
                                   has_springs ? discretisation->springs : floating_parts());
   };
   return solved;

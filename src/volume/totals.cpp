@@ -33,11 +33,12 @@ class Tally {
   int c_;
 };
 
+/// With the middles of their edges and faces, and their centres.
 Points corners_of(const Pieces& pieces) {
   Pieces corners;
   for (const Piece& piece : pieces) {
-    for_each_point((piece.half > 0).cast<int>() + 1, [&](const Index& end) {
-      corners.emplace_back(piece).centre += (2 * end - 1).cast<double>() * piece.half;
+    for_each_point(2 * (piece.half > 0).cast<int>() + 1, [&](const Index& end) {
+      corners.emplace_back(piece).centre += (end - 1).cast<double>() * piece.half;
     });
   }
   return positions(corners);

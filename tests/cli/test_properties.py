@@ -239,7 +239,7 @@ def test_a_column_under_each_kind_of_ends(pixvem, method):
     assert free["reaction_force"] == pytest.approx(force)
     assert free["stiffness"] == pytest.approx(force / 0.06)
     assert free["apparent_modulus"] == pytest.approx(1000 * 24 / 64)
-    assert free["failure_load"] == pytest.approx(0.7 * force)
+    assert free["failure_load"] == pytest.approx(0.7 * force, rel=1e-4)  # a field, not an energy
     assert free["volume_fraction"] == pytest.approx(290 / 768)
     assert free["stiffness"] < sliding["stiffness"] < bonded["stiffness"]
     assert bonded["force_balance"] < 1e-6
@@ -252,7 +252,7 @@ def test_moduli_from_grey_values_add_up_across_the_load(pixvem, method):
     volume = np.tile(np.random.default_rng(6).integers(50, 200, (9, 9), np.uint8), (9, 1, 1))
     options = f"--select 60: --modulus 2*grey^1.5 --poisson 0.25 --block 3 --method {method}"
     result = measure(pixvem, "compress", volume, options)
-    assert result["apparent_modulus"] == pytest.approx(np.mean(2 * volume**1.5 * (volume >= 60)), rel=2e-3)
+    assert result["apparent_modulus"] == pytest.approx(np.mean(2 * volume**1.5 * (volume >= 60)), rel=1e-7)
 
 
 def test_a_job_that_cannot_fit_is_refused_with_one_that_can(pixvem):

@@ -29,7 +29,7 @@ double filled_share(const Lattice& lattice, const ExactShapes& shapes) {
 
 }  // namespace
 
-Domain::Domain(DomainSpec spec, std::function<double(double)> density)
+Domain::Domain(DomainSpec spec, bool has_free_walls, std::function<double(double)> density)
     : spec_(std::move(spec)), density_(std::move(density)) {
   voxels_.periodic = spec_.periodic;
   spec_.image ? read_scan() : lay_voxels();
@@ -52,7 +52,7 @@ Domain::Domain(DomainSpec spec, std::function<double(double)> density)
     measures_.wall_area = 6 * std::pow(measures_.solid, 2.0 / 3);
     measures_.feature_length = std::numeric_limits<double>::infinity();
   }
-  choose_surface();
+  choose_surface(has_free_walls);
 }
 
 void Domain::read_scan() {
@@ -83,7 +83,7 @@ void Domain::lay_voxels() {
 }
 
 /// See docs/volumes.md for what "auto" rests on.
-void Domain::choose_surface() {
+void Domain::choose_surface(bool has_free_walls) {
   const bool is_exact = !scan_ || spec_.solids.domain || spec_.solids.materials.front();
   const bool wants_smooth = spec_.surface == SurfaceMode::automatic
                                 ? is_exact || (scan_->is_grey() && !density_)
@@ -92,19 +92,35 @@ void Domain::choose_surface() {
                    : is_exact         ? "exact"
                    : scan_->is_grey() ? "grey"
                                       : "binary";
+  if (surface_model_ == "grey" && has_free_walls && !density_ && holds_fractions(*scan_)) {
+    surface_model_ = "fractions";
+  }
 }
 
 double Domain::default_block() const {
   const Vec sides = voxels_.extent() / voxels_.voxel_size.minCoeff();
   const double across = std::pow(sides.head(spec_.dimension).prod(), 1.0 / spec_.dimension);
   const double length = measures_.feature_length;
-  const double by_features = !scan_         ? 4
-                             : length < 2.5 ? 2
-                             : length < 4.5 ? 3
-                             : length < 24  ? 4
-                             : length < 40  ? 6
-                                            : 8;
-  return std::clamp(std::floor(across / 8), 1.0, by_features);
+  const double by_features = !scan_ ? 4 : length < 3.5 ? 2 : length < 14 ? 3 : length < 60 ? 4 : 6;
+  // A small staircase is cheap, and has too few blocks for their errors to average out.
+  const double by_size = is_smooth() ? std::max(1.0, across / 8)
+                                     : std::clamp(across / 4, 1.0, std::max(2.0, across / 16));
+  return std::min(by_features, std::floor(by_size));
+}
+
+/// A staircase is singular along every edge. Too weak a penalty makes elements softer than it is,
+/// and their polynomials make them stiffer, the more so the more steps they span. These values
+/// balance the two on many volumes: see docs/volumes.md.
+Space Domain::space(int order, double block, int components, double beta) const {
+  constexpr double smooth_tau = 4;
+  if (surface_model_ == "exact" || is_recovered()) {
+    return {order, order + 1, beta * (is_recovered() ? smooth_tau : 1)};
+  }
+  const double tau = (components == 1 ? 0.33 : 0.45) + 0.35 * std::pow(4 / std::max(block, 1.0), 3);
+  const int degree = block > 1 ? order + 1 : std::max(order, 2);
+  // A step that a wall or an interface does not follow costs energy in proportion to the voxel.
+  const double wall_penalty = 2 / voxels_.voxel_size.minCoeff();
+  return {order, degree, beta * tau * (is_smooth() ? 2 : 1), beta * wall_penalty};
 }
 
 std::shared_ptr<const Mesh> Domain::mesh(double block, bool whole_voxels) {
@@ -112,8 +128,8 @@ std::shared_ptr<const Mesh> Domain::mesh(double block, bool whole_voxels) {
     return mesh_;
   }
   mesh_.reset();
-  const bool is_recovered = is_smooth() && surface_model_ != "exact";
-  const double per_voxel = std::max<double>(1 / block, is_recovered ? smooth_split : 1);
+
+  const double per_voxel = std::max<double>(1 / block, is_recovered() ? smooth_split : 1);
   Lattice lattice = voxels_;
   const Vec split =
       whole_voxels ? Vec::Ones()
@@ -138,7 +154,7 @@ std::shared_ptr<const Mesh> Domain::mesh(double block, bool whole_voxels) {
 
 std::shared_ptr<const Solid> Domain::make_solid(const Lattice& lattice, const Cuboid& slab) {
   if (scan_) {
-    const int halo = is_smooth() ? margin_reach + 4 : 2;
+    const int halo = is_recovered() ? margin_reach + 4 : 3;
     const int split = lattice.split.z();
     stack_.reset();
     stack_ = scan_->pages(slab.low.z() / split - halo,
@@ -149,6 +165,9 @@ std::shared_ptr<const Solid> Domain::make_solid(const Lattice& lattice, const Cu
   }
   if (!scan_) {
     return rasterised_solid(lattice, spec_.solids);
+  }
+  if (surface_model_ == "fractions") {
+    return fraction_solid(lattice, read_fractions(*scan_, *stack_, lattice));
   }
   return scan_solid(lattice, stack_,
                     !is_smooth()       ? std::vector<float>()
@@ -167,10 +186,6 @@ std::vector<float> Domain::densities() const {
     }
   });
   return densities;
-}
-
-double Domain::stored_value(const Index& voxel) const {
-  return stack_->image->value(stack_->offset_of(voxel, voxels_.voxels.z()));
 }
 
 WallTagger Domain::tagger(const std::vector<BoundaryPlace>& places,

@@ -8,6 +8,7 @@
 #include "problem/problem.hpp"
 #include "solid/scan.hpp"
 #include "volume/mesh.hpp"
+#include "volume/space.hpp"
 
 namespace pixvem::volume {
 
@@ -17,8 +18,9 @@ namespace pixvem::volume {
 /// image counts as a volume that is one block thick.
 class Domain {
  public:
-  /// `density` maps a stored value to a factor on the moduli; it may be empty.
-  explicit Domain(DomainSpec spec, std::function<double(double)> density = {});
+  /// `has_free_walls` says that no condition holds on walls inside the image. `density` maps a
+  /// stored value to a factor on the moduli; it may be empty.
+  Domain(DomainSpec spec, bool has_free_walls, std::function<double(double)> density = {});
 
   const DomainSpec& spec() const { return spec_; }
   /// Null for an exact shape.
@@ -26,9 +28,11 @@ class Domain {
   const Lattice& voxels() const { return voxels_; }
   const Placement& placement() const { return placement_; }
 
-  /// "pixels", "exact", or what a smooth surface is recovered from: "binary" or "grey".
+  /// "pixels", "exact", "fractions", or what a surface is recovered from: "binary" or "grey".
   const std::string& surface_model() const { return surface_model_; }
   bool is_smooth() const { return surface_model_ != "pixels"; }
+
+  bool is_recovered() const { return surface_model_ == "binary" || surface_model_ == "grey"; }
 
   /// In units of the shortest side of a voxel.
   struct Measures {
@@ -42,6 +46,9 @@ class Domain {
   /// Follows the size of the features.
   double default_block() const;
 
+  /// The space for blocks of a size. `beta` scales its penalties.
+  Space space(int order, double block, int components, double beta) const;
+
   /// With `whole_voxels`, long voxels are not split.
   std::shared_ptr<const Mesh> mesh(double block, bool whole_voxels = false);
 
@@ -49,13 +56,10 @@ class Domain {
   WallTagger tagger(const std::vector<BoundaryPlace>& places,
                     std::shared_ptr<Vector> used = {}) const;
 
-  /// The stored value of a voxel in the last mesh's slab.
-  double stored_value(const Index& voxel) const;
-
  private:
   void read_scan();
   void lay_voxels();
-  void choose_surface();
+  void choose_surface(bool has_free_walls);
   std::shared_ptr<const Solid> make_solid(const Lattice& lattice, const Cuboid& slab);
   std::vector<float> densities() const;
 

@@ -16,9 +16,7 @@ namespace {
 
 /// The relative error of an energy, as a multiple of the stabilisation's share in it. See
 /// docs/volumes.md for where these come from.
-double error_per_penalty(int components) {
-  return components == 1 ? 0.5 : 0.5;
-}
+constexpr double error_per_penalty = 0.45;
 /// And that of a field in the energy norm, as a multiple of the share's root.
 constexpr double field_error_per_penalty = 2;
 
@@ -50,10 +48,13 @@ JobResult solve_once(Domain& domain, const Job& job, double block, int order) {
   const auto used = std::make_shared<Vector>(Vector::Zero(std::ssize(job.places)));
   result.model = {job.equation, domain.tagger(job.places, used), job.mean_gradients};
   const SolverOptions options{job.problem.solver, job.for_energy};
-  result.solved =
-      !by_voxels ? solve_vem(result.body, result.model, {order, job.problem.method.beta}, options)
-      : job.equation.components() == 1 ? solve_finite_volumes(result.body, result.model, options)
-                                       : solve_hexahedra(result.body, result.model, options);
+  result.solved = !by_voxels ? solve_vem(result.body, result.model,
+                                         domain.space(order, block, job.equation.components(),
+                                                      job.problem.method.beta),
+                                         options)
+                  : job.equation.components() == 1
+                      ? solve_finite_volumes(result.body, result.model, options)
+                      : solve_hexahedra(result.body, result.model, options);
   result.used_entries = *used;
   ranks::max({result.used_entries.data(), job.places.size()});
   return result;
@@ -71,7 +72,7 @@ Vector estimate_errors(const JobResult& result,
   const Vector shares = (energies.array() > 1e-10 * energies.maxCoeff())
                             .select(solved.penalty.cwiseQuotient(energies), 0);
   return energy_of ? Vector(field_error_per_penalty * shares.cwiseSqrt())
-                   : error_per_penalty(result.model.components()) * shares;
+                   : error_per_penalty * shares;
 }
 
 }  // namespace

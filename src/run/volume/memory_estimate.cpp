@@ -17,7 +17,7 @@ constexpr double gigabyte = 1e9;
 constexpr double base_bytes = 8e7;
 
 /// Measured, for a voxel of material: the matrix and all that PETSc's multigrid makes of it.
-constexpr double finite_volume_bytes = 750;
+constexpr double finite_volume_bytes = 560;
 constexpr double hexahedron_bytes = 4200;
 
 double element_bytes(const Domain& domain, const Workload& work, double block) {
@@ -47,10 +47,10 @@ double estimate_memory(const Domain& domain, const Workload& work, double block)
       work.is_voxel_method
           ? 5 * voxels + solid_voxels * (c == 1 ? finite_volume_bytes : hexahedron_bytes)
           : element_bytes(domain, work, block);
-  const bool is_recovered = domain.is_smooth() && domain.surface_model() != "exact";
-  const double smoothing = is_recovered ? 16 * voxels : 0;
+
+  const double smoothing = domain.is_recovered() ? 16 * voxels : 0;
   const double sampling = work.samples_fields ? voxels * (1 + 16 * c + (c == 1 ? 12 : 24)) : 0;
-  const double image = domain.scan() != nullptr ? voxels * (is_recovered ? 7 : 3) : 0;
+  const double image = domain.scan() != nullptr ? voxels * (domain.is_smooth() ? 8 : 3) : 0;
   const int slabs = std::min(ranks::count(), domain.voxels().voxels.z());
   return base_bytes + (image + std::max({solving, smoothing, sampling})) / slabs;
 }

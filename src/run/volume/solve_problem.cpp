@@ -91,7 +91,10 @@ Answer solve_problem(const Problem& problem) {
   const Stopwatch total;
   DomainSpec spec = problem.domain;
   spec.surface = problem.method.correction == Correction::off ? SurfaceMode::pixels : spec.surface;
-  const auto domain = std::make_shared<Domain>(std::move(spec));
+  const auto domain = std::make_shared<Domain>(
+      std::move(spec), std::ranges::none_of(problem.places, [](const BoundaryPlace& place) {
+        return place.parts[BoundaryPlace::walls];
+      }));
   const double domain_seconds = total.seconds();
 
   std::function<Label(const Vec&)> material_at;
