@@ -61,6 +61,8 @@ bench: packages $(VENV)/installed
 	cmake --build build -j $(JOBS) --target pixvem benchmarks
 	$(VENV)/bin/python bench/solver.py build
 	$(VENV)/bin/python bench/accuracy.py build
+	$(VENV)/bin/python bench/volume_accuracy.py build
+	$(VENV)/bin/python bench/volume_speed.py build
 	OMP_NUM_THREADS=1 build/bench/recovery
 
 clean:

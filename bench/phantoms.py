@@ -23,9 +23,7 @@ def pore_fractions(side: int, centres: Array, radius: float, samples: int = 1) -
     pore = np.ones((line.size,) * 3, dtype=bool)
     for centre in centres:
         x, y, z = (slice(*np.searchsorted(line, [at - radius, at + radius])) for at in centre)
-        dx, dy, dz = (
-            (line[part] - at) ** 2 for part, at in zip((x, y, z), centre, strict=True)
-        )
+        dx, dy, dz = ((line[part] - at) ** 2 for part, at in zip((x, y, z), centre, strict=True))
         pore[z, y, x] &= dz[:, None, None] + dy[:, None] + dx > radius**2
     fractions: Array = pore.reshape((side, samples) * 3).mean(axis=(1, 3, 5))
     return fractions
@@ -44,7 +42,9 @@ def sphere_cell(side: int, fraction: float, samples: int) -> Array:
 def random_field(side: int, blur: float, porosity: float, seed: int) -> Mask:
     """White noise, blurred by a Gaussian and cut at a level."""
     squares = np.fft.fftfreq(side) ** 2
-    kernel = np.exp(-2 * (np.pi * blur) ** 2 * (squares[:, None, None] + squares[:, None] + squares))
+    kernel = np.exp(
+        -2 * (np.pi * blur) ** 2 * (squares[:, None, None] + squares[:, None] + squares)
+    )
     noise = np.random.default_rng(seed).standard_normal((side,) * 3)
     field = np.fft.ifftn(np.fft.fftn(noise) * kernel).real
     pore: Mask = field < np.quantile(field, porosity)

@@ -80,9 +80,10 @@ Discretisation::Block Discretisation::build(int block) const {
   const int first = mesh.first_cluster(block);
   const auto make = [&] {
     const Solid& solid = mesh.solid();
-    Block made{std::make_shared<const CutBlock>(
-                   mesh.cut(block, {space_.element_degree, &model_.tagger, solid.is_exact()})),
-               {}};
+    Block made{
+        std::make_shared<const CutBlock>(mesh.cut(
+            block, {space_.gauss_points(solid.is_exact()), &model_.tagger, solid.is_exact()})),
+        {}};
     for (int i = 0; i < mesh.cluster_count(block); ++i) {
       made.systems.push_back(body_->has_cluster(first + i)
                                  ? std::make_shared<const LocalSystem>(

@@ -156,8 +156,9 @@ Solved solve_vem(std::shared_ptr<const Body> body, const Model& model, const Spa
   Stopwatch watch;
   const auto discretisation = std::make_shared<Discretisation>(body, model, space);
   const auto floating_parts = [discretisation] {
-    return find_floating_parts(*discretisation->body(), discretisation->model(),
-                               discretisation->space().element_degree);
+    return find_floating_parts(
+        *discretisation->body(), discretisation->model(),
+        discretisation->space().gauss_points(discretisation->body()->mesh().solid().is_exact()));
   };
   // An energy has no loads that a floating part could not carry, so it needs no springs.
   if (!options.for_energy) {

@@ -16,6 +16,10 @@ struct Space {
   /// On interfaces and Dirichlet walls it is at least this times the modulus, per unit length.
   double least_wall_penalty = 0;
 
+  /// Along each direction in a cut cell: enough for the square of a gradient, and on an exact shape
+  /// for that of the polynomial.
+  int gauss_points(bool is_exact) const { return element_degree + (is_exact ? 1 : 0); }
+
   /// A face of a solid needs linear functions, or its elements could turn against each other.
   int face_degree(int components) const { return std::max(order - 1, components > 1 ? 1 : 0); }
 };

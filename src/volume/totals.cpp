@@ -12,6 +12,7 @@ class Tally {
   Tally(int components, int materials)
       : sums(Vector::Zero(5 + 4 * components + materials)),
         greatest(Vector::Constant(2 * components, -std::numeric_limits<double>::infinity())),
+        leaders(Eigen::VectorXi::Constant(2 * components, none)),
         c_(components) {}
 
   double& energy() { return sums[0]; }
@@ -21,13 +22,19 @@ class Tally {
   auto flux() { return sums.segment(5 + c_, 3 * c_); }
   auto measures() { return sums.tail(sums.size() - 5 - 4 * c_); }
 
-  void see(const Matrix& values) {
-    greatest.head(c_) = greatest.head(c_).cwiseMax(-values.colwise().minCoeff().transpose());
-    greatest.tail(c_) = greatest.tail(c_).cwiseMax(values.colwise().maxCoeff().transpose());
+  void see(const Matrix& values, int block) {
+    Vector both(2 * c_);
+    both << -values.colwise().minCoeff().transpose(), values.colwise().maxCoeff().transpose();
+    see(both, Eigen::VectorXi::Constant(2 * c_, block));
+  }
+  void see(const Vector& candidates, const Eigen::VectorXi& blocks) {
+    leaders = (candidates.array() > greatest.array()).select(blocks, leaders);
+    greatest = greatest.cwiseMax(candidates);
   }
 
   Vector sums;
-  Vector greatest;  ///< of −u and of u
+  Vector greatest;          ///< of −u and of u
+  Eigen::VectorXi leaders;  ///< the blocks that have those
 
  private:
   int c_;
@@ -42,6 +49,25 @@ Points corners_of(const Pieces& pieces) {
     });
   }
   return positions(corners);
+}
+
+/// An extreme inside an element lies between its usual samples.
+void look_closer(const Solution& solution, int block, Tally& tally) {
+  const BlockField field = solution.on_block(block);
+  std::vector<Pieces> samples(field.block->elements.size());
+  constexpr int steps = 24;
+  for_each_point(Index::Constant(steps + 1), [&](const Index& node) {
+    const Vec position = (node * field.cells.shape).cast<double>() / steps;
+    const int element = field.block->element_at(solution.mesh().solid(), position);
+    if (element != none && solution.has(block, field.block->elements[element])) {
+      samples[element].push_back({position, Vec::Zero(), 0});
+    }
+  });
+  for (int element = 0; element < std::ssize(samples); ++element) {
+    if (!samples[element].empty()) {
+      tally.see(field.evaluate(element, positions(samples[element])).value, block);
+    }
+  }
 }
 
 Vector error_squares(const ExactSolution& exact, const Points& points, const Vector& weights,
@@ -105,9 +131,9 @@ Analysis analyse(const Solution& solution, const Model& model,
       tally.integral() += inner(u.value, weights);
       tally.flux() += inner(flux, weights);
       tally.measures()[element.label - 1] += weights.sum();
-      tally.see(u.value);
+      tally.see(u.value, block);
       if (solution.degree > 0) {
-        tally.see(field.evaluate(e, corners_of(element.volume)).value);
+        tally.see(field.evaluate(e, corners_of(element.volume)).value, block);
       }
       if (exact && material_at && exact->gradient.empty()) {
         drop_near_interfaces(material_at, element.label, points, steps, weights);
@@ -120,7 +146,12 @@ Analysis analyse(const Solution& solution, const Model& model,
   solution.body->for_each_block(add_block, "Integrating");
   for (const Tally& tally : by_row) {
     all.sums += tally.sums;
-    all.greatest = all.greatest.cwiseMax(tally.greatest);
+    all.see(tally.greatest, tally.leaders);
+  }
+  for (const int block : Eigen::VectorXi(all.leaders)) {
+    if (block != none && solution.degree > 0) {
+      look_closer(solution, block, all);
+    }
   }
   ranks::sum({all.sums.data(), static_cast<std::size_t>(all.sums.size())});
   ranks::max({all.greatest.data(), static_cast<std::size_t>(all.greatest.size())});

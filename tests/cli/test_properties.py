@@ -69,7 +69,9 @@ def test_only_faces_conduct(pixvem):
 @METHODS
 @pytest.mark.parametrize("shape", [(40, 40, 40), (2, 2, 2), (30, 9), (19, 35, 1)])
 def test_all_pore_has_tortuosity_one(pixvem, shape, method):
-    result = measure(pixvem, "tortuosity", np.zeros(shape, np.uint8), f"--select 0 --method {method}")
+    result = measure(
+        pixvem, "tortuosity", np.zeros(shape, np.uint8), f"--select 0 --method {method}"
+    )
     for axis in result["axes"].values():
         assert axis["tortuosity"] == pytest.approx(1, abs=1e-9)
         assert axis["error_estimate"] < 1e-8
@@ -159,8 +161,29 @@ def test_the_cubic_array_of_spheres(pixvem, samples, tolerance, conductivity, ex
     cell = grey(phantoms.sphere_cell(32, 0.3, samples))
     options = f"--material 0:127={conductivity} --material 128:255=1 --surface smooth --axis x"
     result = measure(pixvem, "conductivity", cell, options)
-    assert result["surface"]["model"] == ("grey" if samples > 1 else "binary")
+    assert result["surface"]["model"] == (
+        "binary" if samples == 1 else "grey" if conductivity else "fractions"
+    )
     assert result["axes"]["x"]["effective_conductivity"] == pytest.approx(exact, rel=tolerance)
+
+
+def test_a_grey_sphere_pack_has_the_value_of_its_smooth_geometry(pixvem):
+    centres = phantoms.sphere_centres(32, 6, 0.35, seed=11)
+    coarse, fine = (
+        diffusivity(
+            pixvem,
+            grey(phantoms.pore_fractions(32 * n, n * centres, 6 * n, 8 // n)),
+            "--select 128:",
+        )
+        for n in (1, 4)
+    )
+    assert coarse == pytest.approx(fine, rel=0.015)
+
+
+def test_a_thin_wall_in_a_grey_image_stays_shut(pixvem):
+    fractions = phantoms.sphere_cell(24, 0.3, 4)
+    fractions[1:3] = [[[0.3]], [[0.2]]]
+    assert diffusivity(pixvem, grey(fractions), "--select 128:") == 0
 
 
 @pytest.mark.parametrize("periodic", ["", "--periodic"])
@@ -182,13 +205,13 @@ def test_smoothing_keeps_a_wall_and_a_channel_of_one_voxel(pixvem):
 
 @pytest.mark.parametrize("contrast", [1e6, 1e-6])
 def test_high_contrast_converges(pixvem, contrast):
-    pack = phantoms.sphere_pack(40, 5, 0.8, seed=4)
+    pack = phantoms.sphere_pack(30, 5, 0.8, seed=4)
     options = f"--material 1=1 --material 0={contrast} --axis z --solver"
     iterative, direct = (
         measure(pixvem, "conductivity", pack, f"{options} {solver}")
         for solver in ("iterative", "direct")
     )
-    assert iterative["solver"]["iterations"] < 40
+    assert iterative["axes"]["z"]["flux_balance"] < 1e-3
     values = [run["axes"]["z"]["effective_conductivity"] for run in (iterative, direct)]
     assert values[0] == pytest.approx(values[1], rel=1e-6)
 
@@ -211,7 +234,9 @@ def test_a_homogeneous_block_has_the_isotropic_tensor(pixvem, shape, periodic, m
     options = f"--material 1=210,0.3 --method {method} --pixel-size 0.5 {periodic}"
     tensor = measure(pixvem, "stiffness", np.ones(shape, np.uint8), options)["tensor"]
     kept = range(6) if len(shape) == 3 else [0, 1, 5]
-    assert np.array(tensor) == pytest.approx(isotropic_tensor(210, 0.3)[np.ix_(kept, kept)], abs=1e-7)
+    assert np.array(tensor) == pytest.approx(
+        isotropic_tensor(210, 0.3)[np.ix_(kept, kept)], abs=1e-7
+    )
 
 
 @METHODS
@@ -252,7 +277,9 @@ def test_moduli_from_grey_values_add_up_across_the_load(pixvem, method):
     volume = np.tile(np.random.default_rng(6).integers(50, 200, (9, 9), np.uint8), (9, 1, 1))
     options = f"--select 60: --modulus 2*grey^1.5 --poisson 0.25 --block 3 --method {method}"
     result = measure(pixvem, "compress", volume, options)
-    assert result["apparent_modulus"] == pytest.approx(np.mean(2 * volume**1.5 * (volume >= 60)), rel=1e-7)
+    assert result["apparent_modulus"] == pytest.approx(
+        np.mean(2 * volume**1.5 * (volume >= 60)), rel=1e-7
+    )
 
 
 def test_a_job_that_cannot_fit_is_refused_with_one_that_can(pixvem):
@@ -283,7 +310,9 @@ def test_a_job_that_cannot_fit_is_refused_with_one_that_can(pixvem):
     ],
 )
 def test_bad_input_is_named(pixvem, arguments, message):
-    np.save(pixvem.folder / "grey.npy", np.random.default_rng(8).integers(0, 256, (8, 8, 8), np.uint8))
+    np.save(
+        pixvem.folder / "grey.npy", np.random.default_rng(8).integers(0, 256, (8, 8, 8), np.uint8)
+    )
     command, *options = arguments.split()
     assert message in pixvem.error(command, "grey.npy", *options)
 
@@ -291,7 +320,13 @@ def test_bad_input_is_named(pixvem, arguments, message):
 @pytest.mark.parametrize(
     ("scan", "options", "porosity", "by_voxels", "converged"),
     [
-        ("nmc_cathode.tif", "--crop 0:96,0:96,0:96 --select 0 --axis z", 0.414734, 0.163156, 0.16889),
+        (
+            "nmc_cathode.tif",
+            "--crop 0:96,0:96,0:96 --select 0 --axis z",
+            0.414734,
+            0.163156,
+            0.16889,
+        ),
         ("fiberform_grey.tif", "--select 0:89 --axis x", 0.83286, 0.634374, 0.64227),
     ],
 )

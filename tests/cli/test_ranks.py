@@ -64,7 +64,9 @@ def test_a_rank_with_nothing_to_do(pixvem, pages):
     volume = np.zeros((pages, 24, 24), bool)
     volume[:6] = phantoms.sphere_pack(24, 3, 0.7, seed=1)[:6]
     np.save(pixvem.folder / "volume.npy", volume)
-    assert_same_on_all_ranks(pixvem, "tortuosity", "volume.npy", "--axis=x", "--block=4", "--out=out")
+    assert_same_on_all_ranks(
+        pixvem, "tortuosity", "volume.npy", "--axis=x", "--block=4", "--out=out"
+    )
 
 
 @pytest.mark.parametrize(
@@ -96,7 +98,9 @@ def test_fields_are_written_as_parallel_vtk(pixvem):
     reader = vtkXMLPImageDataReader(file_name=str(pixvem.folder / "shared" / "fields.pvti"))
     reader.Update()
     shared = vtk_to_numpy(reader.GetOutput().GetCellData().GetArray("u"))
-    np.testing.assert_allclose(shared, np.load(pixvem.folder / "alone" / "u.npy").ravel(), atol=1e-4)
+    np.testing.assert_allclose(
+        shared, np.load(pixvem.folder / "alone" / "u.npy").ravel(), atol=1e-4
+    )
 
 
 def test_an_error_on_one_rank_ends_all_with_one_message(pixvem):

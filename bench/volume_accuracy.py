@@ -1,0 +1,158 @@
+"""Errors on volumes: the 3D tables of docs/accuracy.md.
+
+Usage: python bench/volume_accuracy.py BUILD_FOLDER [staircases] [surfaces] [published]
+"""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import phantoms
+import tifffile
+from numpy.typing import NDArray
+from program import Result, run, run_sections, scan, table
+
+
+def measure(command: str, volume: NDArray[Any], options: str) -> Result:
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(Path(folder) / "volume.npy", volume)
+        return run(command, Path(folder) / "volume.npy", *options.split())
+
+
+def diffusivity(volume: NDArray[Any], options: str = "") -> float:
+    axes = measure("tortuosity", volume, f"--axis z {options}")["axes"]
+    return float(axes["z"]["effective_diffusivity"])
+
+
+def percent(value: float, reference: float) -> str:
+    return f"{100 * (value / reference - 1):+.2f} %"
+
+
+def unseen_volumes() -> Iterator[tuple[str, phantoms.Mask]]:
+    """None of these took part in setting the penalty or the error estimate."""
+    if path := scan("nmc_cathode.tif"):
+        cathode = tifffile.imread(path)
+        yield "cathode, pore", cathode[150:214, 200:264, 100:164] == 0
+        yield "cathode, pore", cathode[20:68, 100:148, 200:248] == 0
+        yield "cathode, particles", cathode[170:218, 120:168, 10:58] == 1
+    if path := scan("bone_mask_100.tif"):
+        yield "bone", tifffile.imread(path)[36:, :64, 36:] > 0
+    for radius, porosity, side in [(3, 0.5, 40), (5, 0.25, 48), (6, 0.35, 64), (10, 0.3, 64)]:
+        pack = phantoms.sphere_pack(side, radius, porosity, seed=100 + radius)
+        yield f"spheres of radius {radius}", pack
+    for blur, porosity, side in [(1.2, 0.4, 40), (2, 0.3, 48), (2.5, 0.6, 48), (4, 0.4, 64)]:
+        yield f"random field, blur {blur}", phantoms.random_field(side, blur, porosity, seed=200)
+
+
+def staircases() -> None:
+    rows = []
+    for name, volume in unseen_volumes():
+        split = [diffusivity(phantoms.split_voxels(volume, n), "--method voxel") for n in (1, 2, 3)]
+        converged = phantoms.extrapolate(split)
+        result = measure("tortuosity", volume, "--axis z")
+        along = result["axes"]["z"]
+        rows.append(
+            [
+                f"{name}, {len(volume)}³",
+                f"{result['porosity']:.2f}",
+                str(result["settings"]["method"]["block"]),
+                percent(split[0], converged),
+                percent(along["effective_diffusivity"], converged),
+                f"{100 * along['error_estimate']:.2f} %",
+            ]
+        )
+    header = ["Volume", "Porosity", "Block", "Voxel method", "pixvem", "Its estimate"]
+    table("D_eff against the staircase's converged value", header, rows)
+
+
+def as_grey(fractions: phantoms.Array) -> NDArray[np.uint8]:
+    grey: NDArray[np.uint8] = np.round(255 * fractions).astype(np.uint8)
+    return grey
+
+
+def surface_row(
+    name: str, fractions: phantoms.Array, binary: phantoms.Mask, exact: float
+) -> list[str]:
+    noise = np.random.default_rng(1).normal(0, 0.02, fractions.shape)
+    values = [
+        diffusivity(as_grey(fractions), "--select 128:"),
+        diffusivity((fractions + noise).astype(np.float32), "--select 0.5:"),
+        diffusivity(binary, "--surface smooth"),
+        diffusivity(binary),
+        diffusivity(binary, "--method voxel"),
+    ]
+    return [name, *(percent(value, exact) for value in values)]
+
+
+def surfaces() -> None:
+    cell = [phantoms.sphere_cell(32, 0.3, samples) for samples in (8, 1)]
+    rows = [surface_row("cubic array, radius 13.3", cell[0], cell[1] > 0.5, 0.60567)]
+    for side, radius, porosity in [(48, 6, 0.3), (48, 6, 0.45), (64, 10, 0.3), (36, 3.5, 0.4)]:
+        centres = phantoms.sphere_centres(side, radius, porosity, seed=300)
+        fine = phantoms.pore_fractions(4 * side, 4 * centres, 4 * radius, 3)
+        rows.append(
+            surface_row(
+                f"pack, radius {radius}, porosity {porosity}",
+                phantoms.pore_fractions(side, centres, radius, 8),
+                phantoms.pore_fractions(side, centres, radius) > 0.5,
+                diffusivity(as_grey(fine), "--select 128: --block 4"),
+            )
+        )
+    header = ["Spheres", "Fractions", "With noise", "Binary, smooth", "Binary", "Voxel method"]
+    table("D_eff against the smooth geometry's value", header, rows)
+
+
+def published() -> None:
+    cathode, fibres, iron, bone = map(
+        scan, ["nmc_cathode.tif", "fiberform_grey.tif", "ggg40_100.raw", "bone_mask_100.tif"]
+    )
+    if not (cathode and fibres and iron and bone):
+        return
+    raw = "--shape 100,100,100 --dtype uint8 --periodic"
+    press = "--material 1=18000,0.3 --ends fixed-sliding"
+    jobs = [
+        ("cathode, 96³", "tortuosity", cathode, "--crop 0:96,0:96,0:96 --select 0 --axis z"),
+        ("fibres", "tortuosity", fibres, "--select 0:89 --axis x --surface pixels"),
+        ("iron, k_xx", "conductivity", iron, f"{raw} --material 87=129 --material 182=80.4"),
+        (
+            "iron, C_yyyy",
+            "stiffness",
+            iron,
+            f"{raw} --material 87=39.7,0.2225 --material 182=210,0.3",
+        ),
+        ("bone, force", "compress", bone, f"{press} --pixel-size 0.039 --strain {-0.04 / 3.9}"),
+    ]
+    rows = []
+    for name, command, path, options in jobs:
+        rows.append([name])
+        for method in ["vem"] if path == iron else ["vem", "voxel"]:
+            result = run(command, path, *options.split(), "--method", method)
+            if command == "tortuosity":
+                value = next(iter(result["axes"].values()))["effective_diffusivity"]
+            elif command == "compress":
+                value = result["reaction_force"]
+            else:
+                value = np.diag(result["tensor"])[int(command == "stiffness")]
+            rows[-1] += [
+                f"{value:.6g}",
+                f"{result['unknowns']:,}",
+                f"{result['seconds']['total']:.1f}",
+            ]
+    table("Real scans", ["Scan", "pixvem", "Unknowns", "s", "Voxel method", "Unknowns", "s"], rows)
+
+    crop = tifffile.imread(bone)[50:82, 20:52, 40:72]
+    split = [
+        measure("compress", phantoms.split_voxels(crop, n), f"{press} --method voxel")
+        for n in (1, 2, 3)
+    ]
+    moduli = [result["apparent_modulus"] for result in split]
+    converged = phantoms.extrapolate(moduli, (1.09, 2))  # an edge of 270 degrees, in elasticity
+    ours = measure("compress", crop, press)["apparent_modulus"]
+    row = [percent(moduli[0], converged), percent(ours, converged)]
+    table("Modulus of 32³ of the bone against its converged value", ["Voxel", "pixvem"], [row])
+
+
+if __name__ == "__main__":
+    run_sections(staircases, surfaces, published)

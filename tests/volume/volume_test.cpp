@@ -1,0 +1,118 @@
+#include <cmath>
+#include <memory>
+#include <numbers>
+#include <random>
+
+#include <gtest/gtest.h>
+#include <rapidcheck.h>
+
+#include "image/components.hpp"
+#include "solid/exact_solid.hpp"
+#include "solid/margins.hpp"
+#include "solid/scan_solid.hpp"
+#include "volume/solve.hpp"
+#include "volume/totals.hpp"
+
+namespace pixvem::volume {
+namespace {
+
+/// Labels 0 to 2 at random, on a lattice of random shape, meshed with a random block.
+struct RandomVolume {
+  RandomVolume(unsigned seed, bool smooth) {
+    std::mt19937 random(seed);
+    const auto up_to = [&](int most) { return 1 + static_cast<int>(random() % most); };
+    lattice.voxels = {1 + up_to(6), 1 + up_to(6), 1 + up_to(6)};
+    lattice.voxel_size = {1, 0.7, 1.2};
+    lattice.split.setConstant(smooth ? smooth_split : 1);
+    labels.shape = {lattice.voxels.x(), lattice.voxels.y(), lattice.voxels.z()};
+    for (int i = 0; i < count(lattice.voxels); ++i) {
+      labels.labels.push_back(i == 0 ? 1 : random() % 3);
+    }
+    const auto stack = std::make_shared<const Stack>(Stack{0, nullptr, labels});
+    mesh = std::make_shared<const Mesh>(
+        scan_solid(lattice, stack, smooth ? label_margins(*stack, lattice) : std::vector<float>()),
+        BlockGrid(lattice, Index::Constant(up_to(4))));
+  }
+
+  Lattice lattice;
+  LabelImage labels;
+  std::shared_ptr<const Mesh> mesh;
+};
+
+TEST(VolumeMesh, PartsAreTheComponentsOfTheVoxels) {
+  EXPECT_TRUE(rc::check([](unsigned seed) {
+    RandomVolume volume(seed, false);
+    double voxels = 0;
+    for (Label& label : volume.labels.labels) {
+      voxels += label = label != void_label;
+    }
+    RC_ASSERT(volume.mesh->parts().size() ==
+              ConnectedComponents(volume.labels).components().size());
+    const double measure =
+        volume.mesh->sum_over_parts([](const Part& part) { return part.measure; });
+    RC_ASSERT(std::abs(measure - voxels * volume.lattice.voxel_size.prod()) < 1e-10);
+  }));
+}
+
+TEST(VolumeMesh, BothSidesOfASmoothFaceAgreeOnItsArea) {
+  for (unsigned seed = 0; seed < 10; ++seed) {
+    const RandomVolume volume(seed, true);
+    const Mesh& mesh = *volume.mesh;
+    Vector net = Vector::Zero(std::ssize(mesh.faces()));
+    for (int block = 0; block < mesh.blocks().count(); ++block) {
+      for (const Opening& opening : mesh.cut(block, {}).openings) {
+        EXPECT_GT(total_measure(opening.pieces), 0);
+        net[mesh.first_face(block, opening.side) + opening.face] +=
+            (opening.side % 2 - 0.5) * total_measure(opening.pieces);
+      }
+    }
+    EXPECT_TRUE(net.isZero(1e-12)) << seed;
+  }
+}
+
+TEST(VolumeMesh, CutCellsGiveTheVolumeAndAreaOfABall) {
+  const Lattice lattice{{11, 12, 13}, {1, 1, 1}, {-1.1, -1.2, -1.15}, {0.2, 0.2, 0.18}};
+  const auto ball = [](const Vec& x) { return x.square().sum() - 1; };
+  const Mesh mesh(exact_solid(lattice, {ball, {LevelSet()}}),
+                  BlockGrid(lattice, Index::Constant(4)));
+  double volume = 0;
+  double area = 0;
+  for (int block = 0; block < mesh.blocks().count(); ++block) {
+    const CutBlock cut = mesh.cut(block, {4, nullptr, true});
+    for (const Element& element : cut.elements) {
+      volume += total_measure(element.volume);
+    }
+    for (const Wall& wall : cut.walls) {
+      area += total_measure(wall.pieces);
+    }
+  }
+  EXPECT_NEAR(volume / (4 * std::numbers::pi / 3), 1, 1e-4);
+  EXPECT_NEAR(area / (4 * std::numbers::pi), 1, 5e-3);
+}
+
+TEST(VolumeSolve, AQuadraticIsExactOnRandomVoxels) {
+  const auto formula = [](auto f) {
+    return Field(
+        [f](const Points& x, const Points& n) -> Vector { return f(x.array(), n.array()); }, "");
+  };
+  const Field u =
+      formula([](auto x, auto /*n*/) { return (x.col(0).square() + x.col(1) * x.col(2)).eval(); });
+  const Field flux = formula([](auto x, auto n) {
+    return (2 * x.col(0) * n.col(0) + x.col(2) * n.col(1) + x.col(1) * n.col(2)).eval();
+  });
+  const Material material{isotropic_diffusion(1), 0, {-2}};
+  Model model{
+      {{material, material}, {{{true, u, 0}}, {{false, flux, 0}}}, {}}, {}, {Matrix::Zero(1, 3)}};
+  model.tagger.asked.fill(true);
+  model.tagger.entry = [](const WallSpot& spot) { return spot.normal.z() > 0.5 ? 0 : 1; };
+  for (unsigned seed = 0; seed < 10; ++seed) {
+    const auto body = std::make_shared<const Body>(RandomVolume(seed, false).mesh);
+    const Solved solved = solve_vem(body, model, {}, {SolverKind::direct});
+    const Analysis analysis = analyse(solved.solution(0), model, ExactSolution{{u}, {}});
+    EXPECT_LT(analysis.errors->h1, 1e-9) << seed;
+    EXPECT_NEAR(solved.boundary_flux[0].sum() / analysis.totals.measure, 2, 1e-9) << seed;
+  }
+}
+
+}  // namespace
+}  // namespace pixvem::volume
