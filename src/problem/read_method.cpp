@@ -53,7 +53,7 @@ void read_method(const Setting& table, Problem& problem) {
                     "condition_number", "solver", "max_memory"});
   const bool is_volume = problem.domain.dimension == 3;
   Method& method = problem.method;
-  method.order = is_volume ? volume::Space().order : method.order;
+  method.order = is_volume ? volume::default_order : method.order;
   if (const Setting* order = table.find("order")) {
     method.order = static_cast<int>(order->integer(1, is_volume ? volume::max_order : max_order));
   }

@@ -39,7 +39,7 @@ Laboratory::Laboratory(const PropertyRequest& request)
     const Setting* order = method != nullptr ? method->find("order") : nullptr;
     problem_.method.order = order != nullptr
                                 ? static_cast<int>(order->integer(1, volume::max_order))
-                                : volume::Space().order;
+                                : volume::default_order;
   }
   specimen_ =
       in_plane ? plane_specimen(problem_, materials_) : volume_specimen(problem_, materials_);

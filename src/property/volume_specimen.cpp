@@ -85,7 +85,7 @@ Matrix mean_energy(const JobResult& result) {
 Vector voxel_errors(volume::Domain& domain, Problem problem, const MaterialTable& materials,
                     const Experiment& experiment, const Matrix& energy) {
   problem.space = SpaceKind::vem;
-  problem.method.order = volume::Space().order;
+  problem.method.order = volume::default_order;
   problem.mesh.block.reset();
   const JobResult better = run_job(domain, make_job(problem, materials, experiment));
   const Eigen::ArrayXd reference = mean_energy(better).diagonal();

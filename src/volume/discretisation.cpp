@@ -18,8 +18,7 @@ Discretisation::Discretisation(std::shared_ptr<const Body> body, Model model, co
     : body_(std::move(body)),
       model_(std::move(model)),
       space_(space),
-      node_size_(model_.components() *
-                 polynomial_count(2, space.face_degree(model_.components()))) {
+      node_size_(model_.components() * polynomial_count(2, space.face_degree)) {
   number_nodes();
 }
 

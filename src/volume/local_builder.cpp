@@ -14,7 +14,7 @@ LocalBuilder::LocalBuilder(const Solid& solid, const Model& model, const Space& 
       least_wall_penalty_(space.least_wall_penalty),
       c_(model.components()),
       degree_(space.element_degree),
-      face_degree_(space.face_degree(c_)),
+      face_degree_(space.face_degree),
       basis_(monomials(degree_)),
       lower_(monomials(degree_ - 1)),
       size_(std::ssize(basis_)),

@@ -113,14 +113,19 @@ double Domain::default_block() const {
 /// balance the two on many volumes: see docs/volumes.md.
 Space Domain::space(int order, double block, int components, double beta) const {
   constexpr double smooth_tau = 4;
+  // The faces of a solid need linear functions, or its elements could turn against each other. And
+  // a traction on an exact shape would bend its slivers in the modes that their faces lack.
+  const int face_degree = components == 1             ? order - 1
+                          : surface_model_ == "exact" ? order
+                                                      : std::max(order - 1, 1);
   if (surface_model_ == "exact" || is_recovered()) {
-    return {order, order + 1, beta * (is_recovered() ? smooth_tau : 1)};
+    return {order + 1, face_degree, beta * smooth_tau};
   }
   const double tau = (components == 1 ? 0.33 : 0.45) + 0.35 * std::pow(4 / std::max(block, 1.0), 3);
   const int degree = block > 1 ? order + 1 : std::max(order, 2);
   // A step that a wall or an interface does not follow costs energy in proportion to the voxel.
   const double wall_penalty = 2 / voxels_.voxel_size.minCoeff();
-  return {order, degree, beta * tau * (is_smooth() ? 2 : 1), beta * wall_penalty};
+  return {degree, face_degree, beta * tau * (is_smooth() ? 2 : 1), beta * wall_penalty};
 }
 
 std::shared_ptr<const Mesh> Domain::mesh(double block, bool whole_voxels) {

@@ -18,7 +18,7 @@ namespace {
 /// docs/volumes.md for where these come from.
 constexpr double error_per_penalty = 0.45;
 /// And that of a field in the energy norm, as a multiple of the share's root.
-constexpr double field_error_per_penalty = 2;
+constexpr double field_error_per_penalty = 2.5;
 
 constexpr std::array block_ladder{48.0, 32.0, 24.0, 16.0, 12.0, 8.0, 6.0,
                                   4.0,  3.0,  2.0,  1.0,  0.5,  0.25};

@@ -27,7 +27,8 @@ double element_bytes(const Domain& domain, const Workload& work, double block) {
   const double cut = wall_area * block / block_volume * (domain.is_smooth() ? 0.55 : 0.4);
   const double faces = domain.spec().dimension * (solid / block_volume + 0.6 * cut);
   const double size =
-      work.components * polynomial_count(2, Space{work.order}.face_degree(work.components));
+      work.components *
+      polynomial_count(2, domain.space(work.order, block, work.components, 1).face_degree);
   const double coarse_size = 4 * work.components;
   constexpr double blocks_in_row = 12;  // with the smoother's inverse
   const double vectors =
@@ -67,7 +68,7 @@ void require_memory(const Domain& domain, const Workload& work, double block, do
   }
   Workload lighter = work;
   lighter.is_voxel_method = false;
-  lighter.order = work.is_voxel_method ? Space().order : work.order;
+  lighter.order = work.is_voxel_method ? default_order : work.order;
   std::string remedy;
   for (int larger = work.is_voxel_method ? domain.default_block() : block + 1;
        larger <= 32 && remedy.empty(); ++larger) {
