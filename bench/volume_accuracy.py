@@ -31,7 +31,7 @@ def percent(value: float, reference: float) -> str:
 
 
 def unseen_volumes() -> Iterator[tuple[str, phantoms.Mask]]:
-    """None of these took part in setting the penalty or the error estimate."""
+    """None of these took part in setting the penalty."""
     if path := scan("nmc_cathode.tif"):
         cathode = tifffile.imread(path)
         yield "cathode, pore", cathode[150:214, 200:264, 100:164] == 0

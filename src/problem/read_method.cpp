@@ -33,7 +33,7 @@ void read_space(const Setting& table, Problem& problem) {
       space != nullptr ? static_cast<SpaceKind>(space->choice(space_names)) : SpaceKind::vem;
   const bool is_fem = problem.space == SpaceKind::fem_q || problem.space == SpaceKind::fem_p;
   if (problem.domain.dimension == 3 && is_fem) {
-    space->fail("must be \"vem\" or \"voxel\" in 3D");
+    space->fail(R"(must be "vem" or "voxel" in 3D)");
   }
   if (problem.space == SpaceKind::voxel) {
     if (problem.domain.surface == SurfaceMode::smooth) {

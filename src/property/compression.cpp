@@ -65,7 +65,7 @@ void measure_compression(Laboratory& laboratory) {
     throw InputError(
         "compress takes one axis and no periodic sides; stiffness gives the whole tensor");
   }
-  if (!(std::abs(strain) > 1e-12 && std::abs(strain) < 1)) {
+  if (std::isnan(strain) || std::abs(strain) < 1e-12 || std::abs(strain) >= 1) {
     throw InputError(
         "--strain must lie between -1 and 1 and not be 0, but is {:g}; -0.01 shortens by 1 %",
         strain);

@@ -11,7 +11,7 @@ namespace pixvem {
 namespace {
 
 double checked_poisson(double ratio, std::string_view origin) {
-  if (!(ratio > -1 && ratio < 0.5)) {
+  if (std::isnan(ratio) || ratio <= -1 || ratio >= 0.5) {
     throw InputError("{}: Poisson's ratio must be above -1 and below 0.5, but is {:g}", origin,
                      ratio);
   }
@@ -23,6 +23,7 @@ void add_material(const std::string& given, bool is_elastic, MaterialTable& tabl
   const auto sides = text::split(given, '=');
   const auto words = text::split(sides.back(), ',');
   std::vector<double> numbers;
+  numbers.reserve(words.size());
   for (const std::string_view word : words) {
     numbers.push_back(
         text::to_number<double>(word).value_or(std::numeric_limits<double>::quiet_NaN()));
@@ -49,8 +50,8 @@ void add_material(const std::string& given, bool is_elastic, MaterialTable& tabl
 std::function<double(double)> read_modulus_map(const std::string& text) {
   return [formula = Formula(text, "--modulus", Formula::Scope::value)](double grey) {
     const double modulus = formula(grey, 0);
-    if (!(modulus >= std::numeric_limits<float>::min() &&
-          modulus <= std::numeric_limits<float>::max())) {
+    if (std::isnan(modulus) || modulus < std::numeric_limits<float>::min() ||
+        modulus > std::numeric_limits<float>::max()) {
       throw InputError(
           "--modulus must be positive on the selection, but is {:g} for the value {:g}", modulus,
           grey);

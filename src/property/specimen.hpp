@@ -14,6 +14,6 @@ using Specimen = std::function<Response(const Experiment&)>;
 Specimen volume_specimen(const Problem& problem, const MaterialTable& materials);
 
 /// With the elements for 2D problems, which follow a recovered boundary more closely.
-Specimen plane_specimen(const Problem& problem, const MaterialTable& materials);
+Specimen plane_specimen(const Problem& given, const MaterialTable& materials);
 
 }  // namespace pixvem

@@ -99,7 +99,9 @@ class Sweep {
         add_surface_point(from + roots[edge] * unit(axis).cast<double>(), measure);
       }
     }
-    for (double begin = 0, end = 1; begin < 1; begin = std::exchange(end, 1)) {
+    double end = 0;
+    while (end < 1) {
+      const double begin = std::exchange(end, 1);
       int on_side_1 = 0;
       for (int edge = 0; edge < edges; ++edge) {
         end = roots[edge] > begin ? std::min(end, roots[edge]) : end;

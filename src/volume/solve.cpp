@@ -151,7 +151,7 @@ Solved report_solution(const LinearSolution& solution, int components) {
   return solved;
 }
 
-Solved solve_vem(std::shared_ptr<const Body> body, const Model& model, const Space& space,
+Solved solve_vem(const std::shared_ptr<const Body>& body, const Model& model, const Space& space,
                  const SolverOptions& options) {
   Stopwatch watch;
   const auto discretisation = std::make_shared<Discretisation>(body, model, space);

@@ -103,8 +103,9 @@ double Domain::default_block() const {
   const double length = measures_.feature_length;
   const double by_features = !scan_ ? 4 : length < 3.5 ? 2 : length < 14 ? 3 : length < 60 ? 4 : 6;
   // A small staircase is cheap, and has too few blocks for their errors to average out.
-  const double by_size = is_smooth() ? std::max(1.0, across / 8)
-                                     : std::clamp(across / 4, 1.0, std::max(2.0, across / 16));
+  const double by_size =
+      is_smooth() ? std::max(1.0, (across + 0.5) / 8)
+                  : std::clamp((across + 0.5) / 4, 1.0, std::max(2.0, (across - 0.5) / 16));
   return std::min(by_features, std::floor(by_size));
 }
 
@@ -140,7 +141,7 @@ std::shared_ptr<const Mesh> Domain::mesh(double block, bool whole_voxels) {
       whole_voxels ? Vec::Ones()
                    : Vec(per_voxel * (lattice.voxel_size / lattice.voxel_size.minCoeff()).round());
   const Vec blocks = (split * lattice.voxels.cast<double>() / (block * per_voxel)).ceil();
-  if (constexpr double most = std::numeric_limits<int>::max() / 4;
+  if (constexpr double most = std::numeric_limits<int>::max() / 4.0;
       blocks.prod() / ranks::count() > most ||
       (split * lattice.voxels.cast<double>()).maxCoeff() > most) {
     throw InputError("{:.3g} blocks are too many for {} rank(s)", blocks.prod(), ranks::count());

@@ -16,7 +16,7 @@ namespace {
 
 /// The relative error of an energy, as a multiple of the stabilisation's share in it. See
 /// docs/volumes.md for where these come from.
-constexpr double error_per_penalty = 0.45;
+constexpr double error_per_penalty = 0.38;
 /// And that of a field in the energy norm, as a multiple of the share's root.
 constexpr double field_error_per_penalty = 2.5;
 
