@@ -18,7 +18,7 @@ constexpr double base_bytes = 8e7;
 
 /// Measured, for a voxel of material: the matrix and all that PETSc's multigrid makes of it.
 constexpr double finite_volume_bytes = 560;
-constexpr double hexahedron_bytes = 4200;
+constexpr double hexahedron_bytes = 9500;
 
 double element_bytes(const Domain& domain, const Workload& work, double block) {
   const auto& [box, solid, wall_area, feature_length] = domain.measures();
