@@ -22,7 +22,7 @@ constexpr std::array<GridPoint, 5> stencil{{{0, -1}, {-1, 0}, {0, 0}, {1, 0}, {0
 class FivePoint {
  public:
   explicit FivePoint(const Problem& problem) : n_(problem.domain.shape.value().pixels) {
-    const Box& box = problem.domain.shape->box;
+    const Box box{problem.domain.shape->low, problem.domain.shape->high};
     grid_ = {{n_, n_}, box.low, (box.high - box.low) / n_};
     const LabelImage mask =
         ExactSurface(grid_, problem.domain.region, {Region{}}).rasterise(PixelRule::centre);

@@ -98,7 +98,7 @@ std::shared_ptr<const Law> some_law(unsigned seed) {
     case 0:
       return isotropic_diffusion(2);
     case 1:
-      return anisotropic_diffusion(3, -0.5, 1);
+      return anisotropic_diffusion({3, -0.5, -0.5, 1});
     default:
       return lame_elasticity(2, 1, Plane::strain);
   }
