@@ -96,7 +96,13 @@ def test_the_report_shows_slices_of_each_case(pixvem):
 def test_an_interrupt_leaves_no_broken_file(pixvem):
     np.save(pixvem.folder / "volume.npy", np.ones((130, 130, 130), bool))
     command = PROGRAM, "tortuosity", "volume.npy", "--block=16", "--out=out"
-    with subprocess.Popen(command, cwd=pixvem.folder, stdout=subprocess.DEVNULL) as process:
+    with subprocess.Popen(
+        command,
+        cwd=pixvem.folder,
+        stdout=subprocess.DEVNULL,
+        # A job in the background of a shell inherits the order to ignore the signal.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
         while process.poll() is None and not list(pixvem.folder.glob("out/*/.fields*.part")):
             time.sleep(0.001)
         process.send_signal(signal.SIGINT)

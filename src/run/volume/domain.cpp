@@ -120,7 +120,8 @@ Space Domain::space(int order, double block, int components, double beta) const 
                           : surface_model_ == "exact" ? order
                                                       : std::max(order - 1, 1);
   if (surface_model_ == "exact" || is_recovered()) {
-    return {order + 1, face_degree, beta * smooth_tau};
+    // A stiff penalty delays the rate of faces that are constants.
+    return {order + 1, face_degree, beta * (face_degree == 0 ? 1 : smooth_tau)};
   }
   const double tau = (components == 1 ? 0.33 : 0.45) + 0.35 * std::pow(4 / std::max(block, 1.0), 3);
   const int degree = block > 1 ? order + 1 : std::max(order, 2);
