@@ -37,6 +37,10 @@ class Solution {
   }
 };
 
+/// Quadrature and a recovered boundary leave the loads on a floating part slightly out of balance.
+/// More than this share is a fault of the problem.
+inline constexpr double max_imbalance = 0.01;
+
 /// A connected part that no condition holds in place.
 struct FloatingPartReport {
   std::int64_t pixels;

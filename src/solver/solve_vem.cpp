@@ -12,10 +12,6 @@
 namespace pixvem {
 namespace {
 
-/// Quadrature and a recovered boundary leave the loads on a floating part slightly out of balance.
-/// More than this share is a fault of the problem.
-constexpr double max_imbalance = 0.01;
-
 /// Π⁰_k u and Π⁰_{k−1} ∇u on each element.
 class VemSolution final : public Solution {
  public:

@@ -11,9 +11,6 @@
 namespace pixvem::volume {
 namespace {
 
-/// As in 2D: more imbalance than this on a floating part is a fault of the problem.
-constexpr double max_imbalance = 0.01;
-
 /// The stabilisation's energy is summed over about this many elements.
 constexpr double sampled_elements = 20'000;
 

@@ -2,9 +2,8 @@
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
-#include "base/stopwatch.hpp"
-#include "volume/solve.hpp"
 #include "voxel/solve_voxels.hpp"
+#include "voxel/solve_with.hpp"
 #include "voxel/voxel_grid.hpp"
 
 namespace pixvem::volume {
@@ -181,24 +180,7 @@ class FiniteVolumes {
 
 Solved solve_finite_volumes(std::shared_ptr<const Body> body, const Model& model,
                             const SolverOptions& options) {
-  Stopwatch watch;
-  const auto volumes = std::make_shared<const FiniteVolumes>(*body, model);
-  const LinearSystem system = volumes->assemble();
-  const double assembly_seconds = watch.lap();
-  const auto linear = std::make_shared<const LinearSolution>(solve_system(system, options));
-  Solved solved = report_solution(*linear, 1);
-  solved.assembly_seconds = assembly_seconds;
-  solved.solve_seconds = watch.lap();
-  solved.solution = [body = std::move(body), volumes, linear](int load_case) {
-    const auto field =
-        std::make_shared<const Matrix>(volumes->recover(linear->x.col(load_case), load_case));
-    return voxel_solution(
-        body, volumes->model(), load_case,
-        [volumes, field](const Index& voxel, const Vec& within, FieldValues& u, int row) {
-          volumes->evaluate(*field, voxel, within, u, row);
-        });
-  };
-  return solved;
+  return solve_with<FiniteVolumes>(std::move(body), model, options);
 }
 
 }  // namespace pixvem::volume

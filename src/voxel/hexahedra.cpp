@@ -3,9 +3,8 @@
 #include <utility>
 
 #include "base/parallel.hpp"
-#include "base/stopwatch.hpp"
-#include "volume/solve.hpp"
 #include "voxel/solve_voxels.hpp"
+#include "voxel/solve_with.hpp"
 #include "voxel/voxel_grid.hpp"
 
 namespace pixvem::volume {
@@ -104,15 +103,19 @@ class Hexahedra {
     return system;
   }
 
-  void evaluate(const Eigen::Ref<const Vector>& x, const Index& voxel, const Vec& within,
-                FieldValues& u, int row) const {
+  /// For each node: ũ, with the fixed values put back.
+  Matrix recover(const Vector& x, int /*load_case*/) const {
+    return Matrix::NullaryExpr(3, x.size() / 3, [&](Eigen::Index i, Eigen::Index node) {
+      return x[3 * node + i] + fixed_[3 * node + i].value;
+    });
+  }
+
+  void evaluate(const Matrix& field, const Index& voxel, const Vec& within, FieldValues& u,
+                int row) const {
     Eigen::Vector3d value = Eigen::Vector3d::Zero();
     Matrix3 gradient = Matrix3::Zero();  // (a, i)
     for (int corner = 0; corner < 8; ++corner) {
-      const std::int64_t first = std::int64_t{3} * node_at(voxel, corner);
-      const Eigen::Vector3d nodal =
-          x.segment<3>(first) +
-          Eigen::Vector3d(fixed_[first].value, fixed_[first + 1].value, fixed_[first + 2].value);
+      const Eigen::Vector3d nodal = field.col(node_at(voxel, corner));
       const Vec signs = 2 * corner_of(corner).cast<double>() - 1;
       const Vec hat = 0.5 + signs * (within - 0.5);
       const Vec slopes = signs / grid_.lattice().voxel_size *
@@ -274,21 +277,7 @@ class Hexahedra {
 
 Solved solve_hexahedra(std::shared_ptr<const Body> body, const Model& model,
                        const SolverOptions& options) {
-  Stopwatch watch;
-  const auto hexahedra = std::make_shared<const Hexahedra>(*body, model);
-  const LinearSystem system = hexahedra->assemble();
-  const double assembly_seconds = watch.lap();
-  const auto linear = std::make_shared<const LinearSolution>(solve_system(system, options));
-  Solved solved = report_solution(*linear, 3);
-  solved.assembly_seconds = assembly_seconds;
-  solved.solve_seconds = watch.lap();
-  solved.solution = [body = std::move(body), hexahedra, linear](int load_case) {
-    return voxel_solution(body, hexahedra->model(), load_case,
-                          [=](const Index& voxel, const Vec& within, FieldValues& u, int row) {
-                            hexahedra->evaluate(linear->x.col(load_case), voxel, within, u, row);
-                          });
-  };
-  return solved;
+  return solve_with<Hexahedra>(std::move(body), model, options);
 }
 
 }  // namespace pixvem::volume

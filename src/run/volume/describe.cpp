@@ -75,7 +75,7 @@ Json describe_job(const Domain& domain, const Problem& problem, const JobResult&
 KeyValues summarise_job(const Json& json) {
   const Json& method = json["settings"]["method"];
   const std::vector<int> shape = json["shape"];
-  const int iterations = json.contains("solver") ? json["solver"]["iterations"].get<int>() : 0;
+  const int iterations = json["solver"]["iterations"];
   return {
       {"domain",
        fmt::format("{} {}, {}", fmt::join(shape, " x "), shape.size() == 3 ? "voxels" : "pixels",
