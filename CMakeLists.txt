@@ -21,6 +21,9 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 add_compile_options(-Wall -Wextra -Wpedantic)
+# ISO C++ mode forbids fused multiply-adds unless they are asked for. On x86-64 only the kernels of
+# base/vectorised.hpp get them.
+add_compile_options(-ffp-contract=fast)
 if(PIXVEM_SANITIZE)
   set(CMAKE_CXX_FLAGS_RELEASE "-Og -g1 -D_GLIBCXX_ASSERTIONS") # assertions stay on
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)

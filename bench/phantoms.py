@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
+# Of the error that an edge of 270 degrees leaves in elasticity: see extrapolate().
+ELASTIC_POWERS = 1.09, 2
+
 
 def sphere_centres(side: int, radius: float, porosity: float, seed: int) -> Array:
     """Of overlapping spheres that leave about this porosity, also beyond the cube."""
@@ -53,6 +56,20 @@ def random_field(side: int, blur: float, porosity: float, seed: int) -> Mask:
 
 def split_voxels(volume: NDArray[Any], times: int) -> NDArray[Any]:
     return volume.repeat(times, 0).repeat(times, 1).repeat(times, 2)
+
+
+def merge_voxels(field: Array, times: int) -> Array:
+    """The means over cubes of times³ voxels. The last axis has the components."""
+    z, y, x = (side // times for side in field.shape[:3])
+    means: Array = field.reshape(z, times, y, times, x, times, -1).mean(axis=(1, 3, 5))
+    return means
+
+
+def extrapolate_field(halved: Array, thirded: Array, power: float = 4 / 3) -> Array:
+    """The limit of the voxel averages of a classical method's field on split voxels."""
+    coarse, fine = merge_voxels(halved, 2), merge_voxels(thirded, 3)
+    limit: Array = fine + (fine - coarse) / (1.5**power - 1)
+    return limit
 
 
 def extrapolate(values: Sequence[float], powers: Sequence[float] = (4 / 3, 2)) -> float:

@@ -1,85 +1,76 @@
 #include "algebra/cholesky.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
+#include <utility>
 
-#include "base/vectorised.hpp"
+#include "algebra/tile.hpp"
+#include "algebra/triangular.hpp"
 
 namespace pixvem {
 namespace {
 
-/// target −= Σ_k factors[k factor_step] columns[k], for `count` columns that lie `step` apart.
-inline void subtract_columns(double* target, std::int64_t rows, const double* columns,
-                             std::int64_t step, const double* factors, std::int64_t factor_step,
-                             std::int64_t count) {
-  std::int64_t k = 0;
-  for (; k + 4 <= count; k += 4) {
-    const double* c = columns + k * step;
-    const double* f = factors + k * factor_step;
-    const double f0 = f[0];
-    const double f1 = f[factor_step];
-    const double f2 = f[2 * factor_step];
-    const double f3 = f[3 * factor_step];
-#pragma omp simd
-    for (std::int64_t i = 0; i < rows; ++i) {
-      target[i] -= (f0 * c[i] + f1 * c[step + i]) + (f2 * c[2 * step + i] + f3 * c[3 * step + i]);
-    }
-  }
-  for (; k < count; ++k) {
-    const double factor = factors[k * factor_step];
-#pragma omp simd
-    for (std::int64_t i = 0; i < rows; ++i) {
-      target[i] -= factor * columns[k * step + i];
-    }
-  }
-}
+/// Factorises the `Count` columns from j on, given those before. False if it replaces a pivot.
+template <int Width, int Count>
+bool factorise_panel(double* l, Eigen::Index n, Eigen::Index j, double shift) {
+  double* corner = l + j * n + j;
+  const Strided earlier(l + j, j, Count, n, 1);
+  Tile known(Strip<std::min(Width, Count), std::max(1, Count / Width)>{0, Count},
+             Constant<Count>());
+  known.add_product(l + j, n, earlier);
+  known.add_to(corner, n, -1);
+  std::array<double, Count * Count> rest;
+  known.store(rest.data(), Count);
 
-inline void scale_column(double* column, std::int64_t rows, double factor) {
-#pragma omp simd
-  for (std::int64_t i = 0; i < rows; ++i) {
-    column[i] *= factor;
-  }
-}
-
-PIXVEM_VECTORISED void factorise(double* l, std::int64_t n, double shift) {
-  for (std::int64_t j = 0; j < n; ++j) {
-    double* column = l + j * n + j;
-    const double diagonal = column[0];
-    subtract_columns(column, n - j, l + j, n, l + j, n, j);
-    column[0] += shift * diagonal;
-    if (!(column[0] > shift * diagonal / 2)) {  // the column is rounding alone: drop it
-      scale_column(column, n - j, 0);
-      column[0] = diagonal > 0 ? diagonal : 1;
+  bool is_definite = true;
+  std::array<double, Count> inverses;
+  unrolled<Count>([&](int k) {
+    const double diagonal = corner[k * n + k];
+    const double pivot = rest[k * Count + k] + shift * diagonal;
+    const bool is_sound = pivot > std::max(0.0, shift * diagonal / 2);
+    is_definite = is_definite && is_sound;
+    corner[k * n + k] = std::sqrt(is_sound ? pivot : diagonal > 0 ? diagonal : 1);
+    inverses[k] = is_sound ? 1 / corner[k * n + k] : 0;  // a column of rounding alone is dropped
+    for (int i = k + 1; i < Count; ++i) {
+      corner[k * n + i] = rest[k * Count + i] * inverses[k];
+      for (int later = k + 1; later <= i; ++later) {
+        rest[later * Count + i] -= corner[k * n + i] * corner[k * n + later];
+      }
     }
-    scale_column(column, n - j, 1 / std::sqrt(column[0]));
-  }
-}
+  });
 
-PIXVEM_VECTORISED void substitute(const double* l, std::int64_t n, bool backward, double* b,
-                                  std::int64_t rows, std::int64_t step) {
-  for (std::int64_t turn = 0; turn < n; ++turn) {
-    const std::int64_t j = backward ? n - 1 - turn : turn;
-    double* column = b + j * step;
-    if (backward) {
-      subtract_columns(column, rows, column + step, step, l + j * n + j + 1, 1, turn);
-    } else {
-      subtract_columns(column, rows, b, step, l + j, n, turn);
-    }
-    scale_column(column, rows, 1 / l[j * n + j]);
-  }
+  for_each_strip<Width>(n - j - Count, [&](auto strip) {
+    double* rows = l + j + Count + strip.first;
+    Tile tile(strip, Constant<Count>());
+    tile.add_product(rows, n, earlier);
+    tile.add_to(rows + j * n, n, -1);
+    tile.divide({corner, Count, Count, n, 1}, inverses.data());
+    tile.store(rows + j * n, n);
+  });
+  return is_definite;
 }
 
 }  // namespace
 
-Cholesky::Cholesky(const MatrixView& a, double shift) : lower_(a.triangularView<Eigen::Lower>()) {
-  factorise(lower_.data(), lower_.rows(), shift);
+Cholesky::Cholesky(Matrix a, double shift) : lower_(std::move(a)) {
+  const Eigen::Index n = lower_.rows();
+  vectorised([&]<int Width>(Constant<Width>) {
+    for_each_panel<4>(0, n, [&]<int Count>(Eigen::Index j, Constant<Count>) {
+      is_definite_ &= factorise_panel<Width, Count>(lower_.data(), n, j, shift);
+    });
+  });
+  for (Eigen::Index j = 1; j < n; ++j) {
+    std::fill_n(&lower_(0, j), j, 0.0);
+  }
 }
 
-void Cholesky::divide_by_upper(Eigen::Ref<Matrix> b) const {
-  substitute(lower_.data(), lower_.rows(), false, b.data(), b.rows(), b.outerStride());
+void Cholesky::divide_by_upper(MatrixRef b) const {
+  pixvem::divide_by_upper(lower_.transpose(), b);
 }
 
-void Cholesky::divide_by_lower(Eigen::Ref<Matrix> b) const {
-  substitute(lower_.data(), lower_.rows(), true, b.data(), b.rows(), b.outerStride());
+void Cholesky::divide_by_lower(MatrixRef b) const {
+  pixvem::divide_by_lower(lower_, b);
 }
 
 Matrix Cholesky::solve(const MatrixView& b) const {

@@ -3,57 +3,37 @@
 #include <algorithm>
 #include <limits>
 
-#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
-#include <Eigen/LU>
 #include <Eigen/QR>
 
+#include "algebra/cholesky.hpp"
+#include "algebra/lu.hpp"
 #include "algebra/multiply.hpp"
 
 namespace pixvem {
-namespace {
 
-/// With this many entries in both factors, the BLAS gains more from blocking than it spends on it.
-constexpr Eigen::Index large_factor = 100'000;
-
-/// aᵀ diag(weights) b. The sum runs over batches of rows, whose transposes stay in the cache.
-Matrix inner_by_transposing(const MatrixView& a, const Eigen::Ref<const Vector>& weights,
-                            const MatrixView& b) {
-  constexpr Eigen::Index batch_size = 256;
-  AlignedMatrix storage(a.cols(), std::min(batch_size, a.rows()));
-  auto transposed = storage.view();
-  Matrix sum(a.cols(), b.cols());
-  Eigen::Index first = 0;
-  do {
-    const Eigen::Index rows = std::min(batch_size, a.rows() - first);
-    transposed.leftCols(rows) =
-        a.middleRows(first, rows).transpose() * weights.segment(first, rows).asDiagonal();
-    if (first == 0) {
-      multiply(transposed.leftCols(rows), b.topRows(rows), sum);
-    } else {
-      sum += product(transposed.leftCols(rows), b.middleRows(first, rows));
-    }
-    first += rows;
-  } while (first < a.rows());
-  return sum;
+Matrix zeros(Eigen::Index rows, Eigen::Index columns) {
+  Matrix result(rows, columns);
+  std::fill_n(result.data(), result.size(), 0.0);
+  return result;
 }
 
-}  // namespace
-
 Matrix product(const MatrixView& a, const MatrixView& b) {
-  if (std::min(a.size(), b.size()) > large_factor) {
-    return a * b;
-  }
   Matrix result(a.rows(), b.cols());
   multiply(a, b, result);
   return result;
 }
 
+Matrix outer(const MatrixView& a, const MatrixView& b) {
+  Matrix result(a.rows(), b.rows());
+  multiply(a, b.transpose(), result);
+  return result;
+}
+
 Matrix inner(const MatrixView& a, const MatrixView& b) {
-  if (std::min(a.cols(), b.cols()) <= 2) {
-    return a.transpose().lazyProduct(b);
-  }
-  return inner_by_transposing(a, Vector::Ones(a.rows()), b);
+  Matrix result(a.cols(), b.cols());
+  multiply(a.transpose(), b, result);
+  return result;
 }
 
 Matrix inner(const MatrixView& a, const Eigen::Ref<const Vector>& weights, const MatrixView& b) {
@@ -63,7 +43,9 @@ Matrix inner(const MatrixView& a, const Eigen::Ref<const Vector>& weights, const
   if (a.cols() <= 2) {
     return inner(scale_rows(weights, a), b);
   }
-  return inner_by_transposing(a, weights, b);
+  Matrix result(a.cols(), b.cols());
+  multiply(a.transpose(), weights.data(), b, result);
+  return result;
 }
 
 Matrix scale_rows(const Eigen::Ref<const Vector>& weights, const MatrixView& a) {
@@ -73,7 +55,7 @@ Matrix scale_rows(const Eigen::Ref<const Vector>& weights, const MatrixView& a) 
 }
 
 Matrix solve(const MatrixView& a, const MatrixView& b) {
-  return Eigen::PartialPivLU<Matrix>(a).solve(b);
+  return Lu(a).solve(b);
 }
 
 Matrix triangular_factor(Matrix a) {
@@ -95,20 +77,21 @@ Spectrum symmetric_spectrum(const MatrixView& a) {
 }
 
 double largest_eigenvalue(const MatrixView& a, const MatrixView& b) {
-  const Eigen::LLT<Matrix> cholesky(b);
-  if (cholesky.info() != Eigen::Success) {
+  const Cholesky cholesky(b, 0);
+  if (!cholesky.is_definite()) {
     return std::numeric_limits<double>::infinity();
   }
-  const Matrix half = cholesky.matrixL().solve(Matrix(a)).transpose();
-  const Matrix reduced = cholesky.matrixL().solve(half);
+  Matrix reduced = a;
+  cholesky.divide_by_upper(reduced);
+  reduced.transposeInPlace();
+  cholesky.divide_by_upper(reduced);
   return Eigen::SelfAdjointEigenSolver<Matrix>(MatrixView(reduced), Eigen::EigenvaluesOnly)
       .eigenvalues()
       .maxCoeff();
 }
 
 bool is_positive_definite(const MatrixView& a) {
-  const Matrix symmetric = a + a.transpose();
-  return Eigen::LLT<Matrix>(MatrixView(symmetric)).info() == Eigen::Success;
+  return Cholesky(a + a.transpose(), 0).is_definite();
 }
 
 }  // namespace pixvem

@@ -13,9 +13,16 @@ using Vector = Eigen::VectorXd;
 using Points = Matrix;
 
 using MatrixView = Eigen::Ref<const Matrix>;
+using MatrixRef = Eigen::Ref<Matrix>;
+
+/// Several times as fast as Matrix::Zero, which has narrow registers.
+Matrix zeros(Eigen::Index rows, Eigen::Index columns);
 
 /// a b
 Matrix product(const MatrixView& a, const MatrixView& b);
+
+/// a bᵀ
+Matrix outer(const MatrixView& a, const MatrixView& b);
 
 /// aᵀ b
 Matrix inner(const MatrixView& a, const MatrixView& b);

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <fstream>
 #include <limits>
+#include <memory>
 #include <string>
 
+#include <sys/mman.h>
 #include <sys/resource.h>
 
 namespace pixvem {
@@ -46,6 +48,14 @@ double available_memory() {
                    container_limit() - kib * number_in("/proc/self/status", "VmRSS:", 0),
                    static_cast<double>(address_space.rlim_cur) -
                        kib * number_in("/proc/self/status", "VmSize:", 0)});
+}
+
+void prefer_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  if (constexpr std::size_t page = 2 << 20; std::align(page, page, start, bytes) != nullptr) {
+    madvise(start, bytes / page * page, MADV_HUGEPAGE);
+  }
+#endif
 }
 
 }  // namespace pixvem

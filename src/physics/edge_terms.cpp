@@ -23,17 +23,20 @@ class EdgeTerms {
         edge_(terms.mesh.edges[side_.edge]),
         guard_(terms.space.guards[terms.element]),
         curve_(local_curve(terms.mesh, terms.space.curves, side_)),
-        on_staircase_(basis_.values(curve_.staircase)),
-        staircase_moments_(moments(on_staircase_, curve_.staircase_normal, on_staircase_)) {
-    if (curve_.has_gap() && (terms.equation.role(edge_).flux || guard_.integrates_gap)) {
+        on_staircase_(basis_.values(curve_.staircase)) {
+    const bool integrates_gap = terms.equation.role(edge_).flux || guard_.integrates_gap;
+    if (integrates_gap || terms.has_pressure) {
+      staircase_moments_ = moments(on_staircase_, curve_.staircase_normal, on_staircase_);
+    }
+    if (integrates_gap && curve_.has_gap()) {
       gap_ = curve_.gap(basis_.degree() + 1);
       in_gap_ = basis_.values(gap_.points);
     }
   }
 
   void add(int i) {
-    for (int axis = 0; axis < 2; ++axis) {
-      terms_.slot(terms_.trace_gap, i, axis) -= of_projection(staircase_moments_[axis], i, 1);
+    for (int axis = 0; axis < 2 && terms_.has_pressure; ++axis) {
+      add_projected(terms_.slot(terms_.trace_gap, i, axis), staircase_moments_[axis], i, -1);
     }
     const Condition& condition = terms_.equation.condition(edge_, i);
     if (condition.is_dirichlet && !guard_.integrates_gap) {
@@ -61,8 +64,10 @@ class EdgeTerms {
     return {inner(lower, normal.col(0), of), inner(lower, normal.col(1), of)};
   }
 
-  Matrix of_projection(const Matrix& on_polynomial, int i, int extra = 0) const {
-    return terms_.on_component(product(on_polynomial, terms_.local.elliptic_projector), i, extra);
+  /// Adds an operator on Πu_i.
+  void add_projected(MatrixRef sum, const Matrix& on_polynomial, int i, double factor = 1) const {
+    terms_.add_on_component(sum, product(on_polynomial, terms_.local.elliptic_projector), i,
+                            factor);
   }
 
   /// Values of the basis with the data beside them, as a column to be subtracted.
@@ -165,7 +170,7 @@ class EdgeTerms {
     const Matrix values = basis_.values(points);
     const auto of_q = moments(values, curve_.surface_normal, values);
     for (int axis = 0; axis < 2; ++axis) {
-      terms_.slot(terms_.test_gradient, i, axis) -= of_projection(of_q[axis], i);
+      add_projected(terms_.slot(terms_.test_gradient, i, axis), of_q[axis], i, -1);
     }
     add_nitsche(i, values, curve_.surface_normal, values,
                 grid_.axis_weights().maxCoeff() * curve_.weights,
@@ -180,8 +185,8 @@ class EdgeTerms {
       mass = inner(in_gap_.leftCols(terms_.lower), gap_.weights, in_gap_.leftCols(terms_.lower));
     }
     for (int axis = 0; axis < 2; ++axis) {
-      terms_.slot(terms_.test_gradient, i, axis) +=
-          of_projection(staircase_moments_[axis] + product(mass, basis_.derivative(axis)), i);
+      add_projected(terms_.slot(terms_.test_gradient, i, axis),
+                    staircase_moments_[axis] + product(mass, basis_.derivative(axis)), i);
     }
     if (has_gap_balance(i)) {
       terms_.against_projection(i) += gap_balance(i);
@@ -211,7 +216,8 @@ class EdgeTerms {
     const Matrix& traces = terms_.space.skeleton.edge_basis(side_.edge);
     Matrix scalar_jump = product(values, terms_.local.elliptic_projector);
     scalar_jump.middleCols(terms_.local.layout.first[side_number_], traces.cols()) -= traces;
-    const Matrix jump = terms_.on_component(scalar_jump, i);
+    Matrix jump = zeros(scalar_jump.rows(), terms_.size);
+    terms_.add_on_component(jump, scalar_jump, i);
 
     const auto lifted = moments(values, curve_.surface_normal, jump);
     for (int axis = 0; axis < 2; ++axis) {
@@ -245,7 +251,7 @@ class EdgeTerms {
     const bool touches_dirichlet = is_dirichlet || next_is_dirichlet;
     for (int axis = 0; axis < 2 && is_in_form; ++axis) {
       auto test = terms_.slot(terms_.test_gradient, i, axis);
-      test -= of_projection(of_q[axis], i);
+      add_projected(test, of_q[axis], i, -1);
       if (!touches_dirichlet && vertex != none) {
         test.col(terms_.components * vertex + i) += of_one[axis];
       }

@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "algebra/multiply.hpp"
 #include "base/parallel.hpp"
 #include "physics/element_terms.hpp"
 
@@ -43,35 +44,42 @@ class Masses {
   Vector weights_;
 };
 
-/// Π⁰_{k−1} C on gradients, in pixel coordinates.
-Matrix constitutive_matrix(const ElementTerms& terms, const Moduli& moduli, const Masses& mass) {
+/// Π⁰_{k−1} C on a gradient, in pixel coordinates.
+Matrix flux_of(const ElementTerms& terms, const Moduli& moduli, const Masses& mass,
+               const Matrix& gradient) {
   const Grid& grid = terms.mesh.grid;
   const int slots = 2 * terms.components;
-  const int lower = terms.lower;
-  Matrix matrix(slots * lower, slots * lower);
+  Matrix flux = zeros(gradient.rows(), gradient.cols());
   for (int i = 0; i < slots; ++i) {
     for (int j = 0; j < slots; ++j) {
-      matrix.block(i * lower, j * lower, lower, lower) =
-          grid.pixel_area() / (grid.pixel_size[i % 2] * grid.pixel_size[j % 2]) *
-          mass(moduli.tensor.col(i * slots + j), lower);
+      const double scale = grid.pixel_area() / (grid.pixel_size[i % 2] * grid.pixel_size[j % 2]);
+      const auto modulus = moduli.tensor.col(i * slots + j);
+      const auto from = terms.slot(gradient, j / 2, j % 2);
+      if ((modulus.array() != modulus[0]).any()) {
+        add_product(terms.slot(flux, i / 2, i % 2), mass(modulus, terms.lower), from, scale);
+      } else if (modulus[0] != 0) {
+        add_multiple(terms.slot(flux, i / 2, i % 2), from, scale * modulus[0]);
+      }
     }
   }
-  return matrix;
+  return flux;
 }
 
 /// A scalar operator, once for each component, as a trial operator.
 Matrix for_all_components(const ElementTerms& terms, const Matrix& scalar) {
-  Matrix stacked(terms.components * scalar.rows(), terms.size + 1);
+  Matrix stacked = zeros(terms.components * scalar.rows(), terms.size + 1);
   for (int i = 0; i < terms.components; ++i) {
-    stacked.middleRows(i * scalar.rows(), scalar.rows()) = terms.on_component(scalar, i, 1);
+    terms.add_on_component(stacked.middleRows(i * scalar.rows(), scalar.rows()), scalar, i);
   }
   return stacked;
 }
 
 Matrix for_all_slots(const ElementTerms& terms, const std::array<Matrix, 2>& by_axis) {
-  Matrix stacked(2 * terms.lower, terms.local.size());
-  stacked << by_axis[0], by_axis[1];
-  return for_all_components(terms, stacked);
+  Matrix stacked = zeros(2 * terms.components * terms.lower, terms.size + 1);
+  for (int slot = 0; slot < 2 * terms.components; ++slot) {
+    terms.add_on_component(terms.slot(stacked, slot / 2, slot % 2), by_axis[slot % 2], slot / 2);
+  }
+  return stacked;
 }
 
 /// The paper's ∇Π for the Laplacian. Any other law needs Π⁰_{k−1} ∇ to keep the order.
@@ -101,15 +109,17 @@ void add_pressure(const ElementTerms& terms, const Matrix& lambda_mass, Matrix& 
   }
 }
 
-/// scale Σ weights (u − Πu)(v − Πv)
+/// scale Σ weights (u − Πu)(v − Πv). The part in Πv goes to w, which spares a product of n³.
 void add_stabilisation(ElementTerms& terms) {
   const LocalSpace& local = terms.local;
-  Matrix remainder = -product(local.interpolation, local.elliptic_projector);
-  remainder.diagonal().array() += 1;
-  const Matrix scalar = terms.scale * inner(remainder, local.stabilisation_weights, remainder);
+  Matrix weighted = product(local.interpolation, local.elliptic_projector);
+  weighted.diagonal().array() -= 1;
+  multiply_rows(-terms.scale * local.stabilisation_weights, weighted, weighted);
+  const Matrix on_polynomials = inner(local.interpolation, weighted);
   for (int i = 0; i < terms.components; ++i) {
+    terms.add_on_component(terms.against_projection(i), on_polynomials, i, -1);
     const auto own = Eigen::seqN(i, local.size(), terms.components);
-    terms.residual(own, own) += scalar;
+    terms.residual(own, own) += weighted;
   }
 }
 
@@ -152,6 +162,7 @@ ElementSystem element_system(const Space& space, const Equation& equation, int e
   const Masses mass(terms);
   const Moduli moduli = terms.material.law->moduli(mass.points());
   terms.scale = moduli.scale();
+  terms.has_pressure = moduli.lambda.size() > 0;
 
   // Every condition has the term −(σ(u) ν, v) on the staircase.
   const Matrix gradient = projected_gradient(terms);
@@ -164,17 +175,18 @@ ElementSystem element_system(const Space& space, const Equation& equation, int e
   }
   add_stabilisation(terms);
 
-  Matrix flux = product(constitutive_matrix(terms, moduli, mass), gradient);
+  Matrix flux = flux_of(terms, moduli, mass, gradient);
   const double adjoint_sign = space.method.penalty == Penalty::free ? -1 : 1;
   Matrix& residual = terms.residual;
-  residual -= inner(flux.leftCols(n), adjoint_sign * terms.lift + terms.interface_lift);
+  add_product(residual, flux.leftCols(n).transpose(),
+              Matrix(adjoint_sign * terms.lift + terms.interface_lift), -1);
   Matrix output_gradient = for_all_slots(terms, local.gradient);
-  if (moduli.lambda.size() > 0) {
+  if (terms.has_pressure) {
     add_pressure(terms, mass(moduli.lambda, terms.lower), flux, output_gradient);
   }
-  residual += inner(terms.test_gradient, flux);
-  residual +=
-      inner(for_all_components(terms, local.elliptic_projector).leftCols(n), terms.on_projection);
+  add_product(residual, terms.test_gradient.transpose(), flux);
+  add_product(residual, for_all_components(terms, local.elliptic_projector).leftCols(n).transpose(),
+              terms.on_projection);
   const Matrix values = for_all_components(terms, local.l2_projector);
   if (const auto zero_order = zero_order_terms(terms, mass, held_modes)) {
     residual += inner(values.leftCols(n), product(*zero_order, values));

@@ -1,5 +1,7 @@
 #include "physics/element_terms.hpp"
 
+#include "algebra/multiply.hpp"
+
 namespace pixvem {
 
 ElementTerms::ElementTerms(const Space& space, const Equation& equation, int element)
@@ -14,26 +16,27 @@ ElementTerms::ElementTerms(const Space& space, const Equation& equation, int ele
       components(equation.components()),
       lower(basis.count(basis.degree() - 1)),
       size(components * local.size()),
-      test_gradient(Matrix::Zero(2 * components * lower, size)),
-      lift(Matrix::Zero(2 * components * lower, size + 1)),
+      test_gradient(zeros(2 * components * lower, size)),
+      lift(zeros(2 * components * lower, size + 1)),
       interface_lift(lift),
       trace_gap(lift),
-      on_projection(Matrix::Zero(components * basis.size(), size + 1)),
-      residual(Matrix::Zero(size, size + 1)),
-      flux_of_sigma(Matrix::Zero(components * std::ssize(equation.boundaries), lift.rows())),
-      flux_of_u(Matrix::Zero(flux_of_sigma.rows(), size + 1)),
+      on_projection(zeros(components * basis.size(), size + 1)),
+      residual(zeros(size, size + 1)),
+      flux_of_sigma(zeros(components * std::ssize(equation.boundaries), lift.rows())),
+      flux_of_u(zeros(flux_of_sigma.rows(), size + 1)),
       gap_source(Vector::Zero(components)) {}
 
-Matrix ElementTerms::on_component(const MatrixView& scalar, int i, int extra) const {
-  Matrix spread = Matrix::Zero(scalar.rows(), size + extra);
-  for (int j = 0; j < scalar.cols(); ++j) {
-    spread.col(components * j + i) = scalar.col(j);
-  }
-  return spread;
+void ElementTerms::add_on_component(MatrixRef sum, const MatrixView& scalar, int i,
+                                    double factor) const {
+  Eigen::Map<Matrix, 0, Eigen::OuterStride<>> own(
+      sum.col(i).data(), sum.rows(), scalar.cols(),
+      Eigen::OuterStride<>(components * sum.outerStride()));
+  add_multiple(own, scalar, factor);
 }
 
 Matrix ElementTerms::trial(const MatrixView& of_projection, int i, const Vector& data) const {
-  Matrix result = on_component(product(of_projection, local.elliptic_projector), i, 1);
+  Matrix result = zeros(of_projection.rows(), size + 1);
+  add_on_component(result, product(of_projection, local.elliptic_projector), i);
   result.col(size) = -data;
   return result;
 }

@@ -21,8 +21,8 @@ namespace pixvem {
 struct ElementTerms {
   ElementTerms(const Space& space, const Equation& equation, int element);
 
-  /// An operator on scalar unknowns as one on component i, with n + extra columns.
-  Matrix on_component(const MatrixView& scalar, int i, int extra = 0) const;
+  /// Adds an operator on scalar unknowns as one on component i.
+  void add_on_component(MatrixRef sum, const MatrixView& scalar, int i, double factor = 1) const;
   /// The trial operator u ↦ of_projection Πu_i − data.
   Matrix trial(const MatrixView& of_projection, int i, const Vector& data) const;
 
@@ -47,10 +47,11 @@ struct ElementTerms {
   const Material& material;
   const OrthonormalBasis& basis;
   LocalSpace local;
-  int components;    ///< c
-  int lower;         ///< dim P_{k−1}
-  int size;          ///< n
-  double scale = 0;  ///< the size of C, for penalties and the stabilisation
+  int components;             ///< c
+  int lower;                  ///< dim P_{k−1}
+  int size;                   ///< n
+  double scale = 0;           ///< the size of C, for penalties and the stabilisation
+  bool has_pressure = false;  ///< whether the law has a λ, which alone needs `trace_gap`
 
   Matrix test_gradient;   ///< T
   Matrix lift;            ///< J of Dirichlet conditions

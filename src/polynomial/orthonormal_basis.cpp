@@ -44,7 +44,7 @@ OrthonormalBasis::OrthonormalBasis(const Quadrature& region, int degree) {
     Matrix fresh(xi.rows(), dimension() * last);
     raise_degree(xi, values.middleCols(known - last, last), fresh);
     const Matrix overlap = inner(values.leftCols(known), fresh);
-    fresh -= product(values.leftCols(known), overlap);
+    add_product(fresh, values.leftCols(known), overlap, -1);
     // There are more candidates than new functions: keep the dominant directions.
     const Spectrum gram = symmetric_spectrum(inner(fresh, fresh));
     const Vector norms = gram.values.tail(added).cwiseSqrt();
@@ -83,9 +83,7 @@ Matrix OrthonormalBasis::values(const Points& points, int up_to) const {
       multiply(batch.middleCols(start - products, step.rows()), step,
                batch.middleCols(start + known, step.cols()));
     }
-    for (int j = 0; j < values.cols(); ++j) {
-      std::copy_n(&batch(0, start + j), batch.rows(), &values(first, j));
-    }
+    assign(values.middleRows(first, batch.rows()), batch.rightCols(values.cols()));
   }
   return values;
 }

@@ -1,12 +1,15 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <string>
 #include <string_view>
 
 #include "physics/field.hpp"
 
 namespace pixvem {
+
+class FormulaProgram;
 
 /// Names that stand for formulas, in lower case.
 using Definitions = std::map<std::string, std::string>;
@@ -28,8 +31,7 @@ class Formula {
 
  private:
   std::string name_;
-  std::string text_;
-  std::size_t id_;  // of the text, among those that any thread has compiled
+  std::shared_ptr<const FormulaProgram> program_;
   bool is_constant_;
 };
 

@@ -71,6 +71,7 @@ struct BoundaryPlace {
   std::array<bool, 7> parts{true, true, true, true, true, true, true};
   std::optional<Field> where;
   std::optional<Selection> neighbour;  ///< the stored value behind the face
+  bool may_be_unused = false;          ///< as a grip on a side that the specimen does not reach
 };
 
 /// Blocks are halved towards a point.

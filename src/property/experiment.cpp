@@ -9,6 +9,7 @@ void Experiment::add_grips(const std::vector<Field>& values, Equation& equation,
   for (const auto& [sides, components] : grips) {
     BoundaryPlace& place = places.emplace_back();
     place.origin = "a grip";
+    place.may_be_unused = true;
     for (int part = 0; part <= BoundaryPlace::walls; ++part) {
       place.parts[part] = part < volume::side_count && sides[part];
     }

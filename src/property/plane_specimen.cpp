@@ -48,7 +48,7 @@ Response solve_cases(const Problem& problem, const Domain& domain, const Materia
   const auto cases = std::ssize(experiment.cases);
   Response response;
   response.mean_energy.resize(cases, cases);
-  response.error_estimates.resize(cases);
+  Eigen::ArrayXd other_energies(cases);  // at another order
   for (int i = 0; i < cases; ++i) {
     const auto run = std::make_shared<Run>(run_problem(
         case_problem(problem, materials, experiment, experiment.cases[i], domain.grid.origin),
@@ -56,15 +56,13 @@ Response solve_cases(const Problem& problem, const Domain& domain, const Materia
     response.mean_energy.col(i) = mean_work(run->totals, experiment, domain.grid);
     const int other_order = run->method.order > 1 ? run->method.order - 1 : 2;
     const Solved other = solve_on(run->problem, domain, run->mesh, problem.method_at(other_order));
-    response.error_estimates[i] =
+    other_energies[i] =
         mean_work(integrate(*other.solution, run->problem.equation), experiment, domain.grid)[i];
     response.balance = experiment.has_ends ? end_balance(run->solved.report.boundary_flux) : 0;
     response.solid_share = std::min(1.0, run->totals.measure / solution_values(*run).box_measure);
 
     run->solved.report.floating_parts.clear();  // islands are to be expected, and carry nothing
     run->warnings = collect_warnings(*run);
-    std::erase_if(run->warnings,
-                  [](const std::string& warning) { return warning.starts_with("a grip"); });
     const Json result = result_json(*run);
     for (const char* key : {"version", "settings", "warnings", "shape", "pixel_size", "surface",
                             "block_size", "elements", "unknowns", "unknowns_full"}) {
@@ -77,7 +75,7 @@ Response solve_cases(const Problem& problem, const Domain& domain, const Materia
   const Eigen::ArrayXd energies = response.mean_energy.diagonal();
   response.error_estimates =
       (energies > 1e-10 * energies.maxCoeff())
-          .select(error_per_change * (response.error_estimates.array() / energies - 1).abs(), 0);
+          .select(error_per_change * (other_energies / energies - 1).abs(), 0);
   response.mean_energy = (response.mean_energy + response.mean_energy.transpose()).eval() / 2;
   return response;
 }

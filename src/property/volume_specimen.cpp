@@ -29,22 +29,8 @@ volume::Job make_job(const Problem& problem, const MaterialTable& materials,
 }
 
 /// The solver's field has G x where the experiment has at_origin + G (x − origin).
-volume::Solution shifted_solution(const JobResult& result, int index,
-                                  const Experiment::Case& load_case) {
-  volume::Solution solution = result.solved.solution(index);
-  const Matrix shift =
-      load_case.at_origin -
-      product(load_case.gradient, solution.mesh().lattice().origin.matrix()).array();
-  solution.on_block = [given = std::move(solution.on_block), shift](int block) {
-    volume::BlockField field = given(block);
-    field.evaluate = [plain = std::move(field.evaluate), shift](int element, const Points& local) {
-      FieldValues u = plain(element, local);
-      u.value.rowwise() += shift.col(0).transpose();
-      return u;
-    };
-    return field;
-  };
-  return solution;
+Vector offset_of(const Experiment::Case& load_case, const volume::Lattice& lattice) {
+  return load_case.at_origin - product(load_case.gradient, lattice.origin.matrix()).array();
 }
 
 /// Of the values of all ranks, which are not negative: by bisection on their bits.
@@ -116,7 +102,8 @@ Specimen volume_specimen(const Problem& problem, const MaterialTable& materials)
     for (int i = 0; i < std::ssize(experiment.cases); ++i) {
       response.fields.push_back(
           {experiment.cases[i].name, [domain, result, i, load_case = experiment.cases[i]] {
-             return volume_fields(domain, result->model, shifted_solution(*result, i, load_case));
+             return volume_fields(domain, result, i, result->solved.solution(i),
+                                  offset_of(load_case, result->body->mesh().lattice()));
            }});
     }
     response.strain_quantile = [result, materials](double share) {

@@ -58,7 +58,7 @@ void check_tolerance(const Run& run, Warnings& warnings) {
 void warn_of_unused_entries(const std::vector<BoundaryPlace>& places, const Vector& used,
                             Warnings& warnings) {
   for (int entry = 0; entry < used.size(); ++entry) {
-    if (used[entry] == 0) {
+    if (used[entry] == 0 && !places[entry].may_be_unused) {
       warnings.push_back(
           fmt::format("{} applies to no part of the boundary", places[entry].origin));
     }

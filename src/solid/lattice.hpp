@@ -62,6 +62,9 @@ struct Lattice {
   Vec extent() const { return voxel_size * voxels.cast<double>(); }
   Vec physical(const Vec& in_cells) const { return origin + cell_size() * in_cells; }
 
+  /// The lattice whose voxels are this one's cells.
+  Lattice of_cells() const { return {shape(), Index::Ones(), origin, cell_size(), periodic}; }
+
   /// The voxel that stands for any index along an axis: beyond the image, it repeats if it is
   /// periodic and is mirrored if not.
   int fold(int index, int axis) const {

@@ -32,6 +32,8 @@ Image census(const Image& part, const std::vector<Selection>& selections) {
     for (std::int64_t i = 0; i < size; i += (size / samples) | 1) {
       values.push_back(part.value(i));
     }
+  }
+  if (summary.split && ranks::count() > 1) {  // one rank judges the image itself
     const std::vector<Label> labels = label_pixels(part, selections).labels;
     for (std::size_t label = 1; label <= selections.size(); ++label) {
       if (const auto found = std::ranges::find(labels, label); found != labels.end()) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <utility>
 
 #include "solid/margins.hpp"
@@ -138,17 +139,21 @@ class ScanSolid : public Solid {
   /// Calls `body` with the offset in the stack of each of shape's points, whose voxel along an axis
   /// is voxel(i, axis).
   template <class Voxel, class Body>
-  void for_each_voxel(const Index& shape, const Voxel& voxel, const Body& body) const {
-    std::vector<int> columns(shape.x());
-    for (int i = 0; i < shape.x(); ++i) {
-      columns[i] = lattice().fold(voxel(i, 0), 0);
+  void for_each_voxel(const Index& shape, const Voxel& voxel, Body body) const {
+    std::vector<std::int64_t> offsets(shape.sum());  // an offset is the sum of one for each axis
+    const std::array along{offsets.data(), offsets.data() + shape.x(),
+                           offsets.data() + shape.x() + shape.y()};
+    for (int axis = 0; axis < 3; ++axis) {
+      for (int i = 0; i < shape[axis]; ++i) {
+        Index alone(0, 0, stack_->first);
+        alone[axis] = lattice().fold(voxel(i, axis), axis);
+        along[axis][i] = stack_->offset_of(alone, lattice().voxels.z());
+      }
     }
-    for (int k = 0; k < shape.z(); ++k) {
-      for (int j = 0; j < shape.y(); ++j) {
-        const Index start(0, lattice().fold(voxel(j, 1), 1), lattice().fold(voxel(k, 2), 2));
-        const std::int64_t row = stack_->offset_of(start, lattice().voxels.z());
-        for (const int column : columns) {
-          body(row + column);
+    for (const std::int64_t page : std::span(along[2], shape.z())) {
+      for (const std::int64_t row : std::span(along[1], shape.y())) {
+        for (const std::int64_t column : std::span(along[0], shape.x())) {
+          body(page + row + column);
         }
       }
     }
@@ -156,9 +161,11 @@ class ScanSolid : public Solid {
 
   Patch staircase(const Cuboid& cells) const {
     Patch patch{cells, std::vector<Filling>(count(cells.shape))};
-    auto next = patch.fillings.begin();
     for_each_voxel(cells.shape, voxels_of(cells),
-                   [&](std::int64_t voxel) { next++->fill(stack_->labels.labels[voxel]); });
+                   [next = patch.fillings.data(),
+                    labels = stack_->labels.labels.data()](std::int64_t voxel) mutable {
+                     *next++ = {labels[voxel], labels[voxel]};
+                   });
     return patch;
   }
 

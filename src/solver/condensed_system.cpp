@@ -8,6 +8,7 @@
 #include "base/parallel.hpp"
 #include "base/stopwatch.hpp"
 #include "solver/conservation.hpp"
+#include "solver/direct_solver.hpp"
 
 namespace pixvem {
 namespace {
@@ -115,7 +116,12 @@ SparseMatrix CondensedSystem::assemble_matrix() const {
                   [&](int element) -> const Matrix& { return of(element).matrix; });
 }
 
-Matrix CondensedSystem::solve(const DirectSolver& solver, const Matrix& moments) const {
+FrontalSolver CondensedSystem::factorise(const Mesh& mesh) const {
+  return {size_, unknowns_, [this](int element) -> const Matrix& { return of(element).matrix; },
+          dissect(block_positions(mesh))};
+}
+
+Matrix CondensedSystem::solve(const FrontalSolver& solver, const Matrix& moments) const {
   Vector load = Vector::Zero(size_);
   for (int element = 0; element < moments.cols(); ++element) {
     const CondensedElement& system = of(element);
@@ -129,7 +135,9 @@ Matrix CondensedSystem::solve(const DirectSolver& solver, const Matrix& moments)
     }
   }
 
-  const Vector solution = solver.solve(load);
+  // A form that is not coercive may need pivots from anywhere.
+  const std::optional<Vector> by_fronts = solver.solve(load);
+  const Vector solution = by_fronts ? *by_fronts : DirectSolver(assemble_matrix()).solve(load);
 
   Matrix outputs(systems_.front().output.rows(), moments.cols());
   parallel_for(moments.cols(), [&](std::int64_t element) {

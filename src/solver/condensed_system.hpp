@@ -5,8 +5,8 @@
 
 #include "element/space.hpp"
 #include "physics/element_system.hpp"
-#include "solver/direct_solver.hpp"
 #include "solver/floating_parts.hpp"
+#include "solver/frontal_solver.hpp"
 
 namespace pixvem {
 
@@ -26,12 +26,11 @@ class CondensedSystem {
                   const std::vector<FloatingPart>& floating_parts);
 
   SparseMatrix assemble_matrix() const;
+  FrontalSolver factorise(const Mesh& mesh) const;
 
   /// The outputs of every element, given the source moments; both have one column an element.
-  Matrix solve(const DirectSolver& solver, const Matrix& moments) const;
+  Matrix solve(const FrontalSolver& solver, const Matrix& moments) const;
 
-  std::int64_t size() const { return size_; }
-  std::span<const Unknowns> unknowns() const { return unknowns_; }
   const CondensedElement& of(int element) const { return systems_[system_of_element_[element]]; }
 
   /// The share of the work on elements that went into eliminating lazy unknowns.

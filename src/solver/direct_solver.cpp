@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <limits>
 #include <random>
 #include <utility>
 
@@ -13,8 +14,6 @@
 
 namespace pixvem {
 namespace {
-
-constexpr double max_backward_error = 1e-9;
 
 /// The fronts of a 2D problem are too small for a threaded BLAS to gain, and on busy cores it loses
 /// a great deal.
@@ -70,8 +69,18 @@ double power_iteration(std::int64_t size, const std::function<Vector(const Vecto
 
 }  // namespace
 
-DirectSolver::DirectSolver(SparseMatrix matrix, std::span<const std::int64_t> order)
-    : matrix_(std::move(matrix)) {
+double backward_error(const Vector& residual, double largest_entry, const Vector& x,
+                      const Vector& load) {
+  if (!x.allFinite()) {
+    return std::numeric_limits<double>::quiet_NaN();
+  }
+  return residual.isZero(0)
+             ? 0
+             : residual.lpNorm<Eigen::Infinity>() /
+                   (largest_entry * x.lpNorm<Eigen::Infinity>() + load.lpNorm<Eigen::Infinity>());
+}
+
+DirectSolver::DirectSolver(SparseMatrix matrix) : matrix_(std::move(matrix)) {
   const std::int64_t n = matrix_.size();
   if (n == 0) {
     return;
@@ -80,9 +89,8 @@ DirectSolver::DirectSolver(SparseMatrix matrix, std::span<const std::int64_t> or
   const SerialBlas serial;
   const auto* columns = matrix_.column_start.data();
   void* symbolic = nullptr;
-  check(umfpack_dl_qsymbolic(n, n, columns, matrix_.rows.data(), matrix_.values.data(),
-                             order.empty() ? nullptr : order.data(), &symbolic, control().data(),
-                             nullptr),
+  check(umfpack_dl_symbolic(n, n, columns, matrix_.rows.data(), matrix_.values.data(), &symbolic,
+                            control().data(), nullptr),
         n);
   progress.advance();
   void* numeric = nullptr;
@@ -111,11 +119,10 @@ Vector DirectSolver::solve(const Vector& load) const {
   }
   x += substitute(UMFPACK_A, load - matrix_.times(x));
   const Eigen::Map<const Vector> entries(matrix_.values.data(), std::ssize(matrix_.values));
-  const double residual = (matrix_.times(x) - load).lpNorm<Eigen::Infinity>();
-  const double scale = entries.lpNorm<Eigen::Infinity>() * x.lpNorm<Eigen::Infinity>() +
-                       load.lpNorm<Eigen::Infinity>();
-  if (!x.allFinite() || !(residual <= max_backward_error * scale)) {
-    throw SolveError("the linear solve failed: its backward error is {:.1e}", residual / scale);
+  if (const double error =
+          backward_error(matrix_.times(x) - load, entries.lpNorm<Eigen::Infinity>(), x, load);
+      !(error <= max_backward_error)) {
+    throw SolveError("the linear solve failed: its backward error is {:.1e}", error);
   }
   return x;
 }

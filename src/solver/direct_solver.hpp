@@ -1,19 +1,21 @@
 #pragma once
 
 #include <memory>
-#include <span>
 
 #include "solver/sparse_matrix.hpp"
 
 namespace pixvem {
 
-/// A sparse LU factorisation, by UMFPACK. The boundary correction makes our matrices unsymmetric,
-/// though their pattern is symmetric.
+/// The residual of A x = load, relative to the terms that it is the sum of. NaN unless x is finite.
+double backward_error(const Vector& residual, double largest_entry, const Vector& x,
+                      const Vector& load);
+inline constexpr double max_backward_error = 1e-9;
+
+/// A sparse LU factorisation of any matrix with a symmetric pattern, by UMFPACK.
 class DirectSolver {
  public:
   /// Throws an InputError if the matrix is singular, and a SolveError if memory runs out.
-  /// The unknowns are eliminated in the given `order`, or else by minimum degree.
-  explicit DirectSolver(SparseMatrix matrix, std::span<const std::int64_t> order = {});
+  explicit DirectSolver(SparseMatrix matrix);
 
   /// Throws a SolveError unless the result satisfies the equations to rounding.
   Vector solve(const Vector& load) const;

@@ -1,19 +1,54 @@
 #include "solver/dissection.hpp"
 
 #include <algorithm>
-#include <limits>
+#include <numeric>
+#include <span>
 
 namespace pixvem {
 namespace {
 
-/// An unknown, with the least and greatest position of the elements that have it.
-struct Reach {
-  std::int64_t unknown = 0;
-  GridPoint low{std::numeric_limits<int>::max(), std::numeric_limits<int>::max()};
-  GridPoint high{0, 0};
-};
+constexpr int largest_leaf = 4;
 
-/// Each element stands at the corner of its block, so that cuts run between blocks.
+/// Puts the elements on one side of a cut first, and returns their count.
+int halve(std::span<int> elements, const std::vector<GridPoint>& positions) {
+  GridPoint low = positions[elements.front()];
+  GridPoint high = low;
+  for (const int element : elements) {
+    for (int axis = 0; axis < 2; ++axis) {
+      low[axis] = std::min(low[axis], positions[element][axis]);
+      high[axis] = std::max(high[axis], positions[element][axis]);
+    }
+  }
+  if (low == high) {
+    return static_cast<int>(elements.size() / 2);
+  }
+  const int axis = high[1] - low[1] > high[0] - low[0];
+  const auto second = std::ranges::stable_partition(elements, [&](int element) {
+    return positions[element][axis] <= (low[axis] + high[axis]) / 2;
+  });
+  return static_cast<int>(elements.size() - second.size());
+}
+
+}  // namespace
+
+Dissection dissect(const std::vector<GridPoint>& positions) {
+  const int count = static_cast<int>(positions.size());
+  Dissection dissection{std::vector<int>(count), {{0, count}}, {0}};
+  std::iota(dissection.elements.begin(), dissection.elements.end(), 0);
+  std::vector<Dissection::Part>& parts = dissection.parts;
+  for (int part = 0; part < std::ssize(parts);) {
+    for (const int last = dissection.generations.emplace_back(parts.size()); part < last; ++part) {
+      if (const auto [begin, end, halves] = parts[part]; end - begin > largest_leaf) {
+        const int middle =
+            begin + halve(std::span(dissection.elements).subspan(begin, end - begin), positions);
+        parts[part].first_half = static_cast<int>(parts.size());
+        parts.insert(parts.end(), {{begin, middle}, {middle, end}});
+      }
+    }
+  }
+  return dissection;
+}
+
 std::vector<GridPoint> block_positions(const Mesh& mesh) {
   std::vector<int> sizes;
   for (const Element& element : mesh.elements) {
@@ -27,53 +62,6 @@ std::vector<GridPoint> block_positions(const Mesh& mesh) {
     positions.push_back({pixel[0] / size * size, pixel[1] / size * size});
   }
   return positions;
-}
-
-/// Puts the unknowns on one side of a cut first, then those on the other, then those on the cut.
-void dissect(std::span<Reach> part) {
-  if (part.size() < 2) {
-    return;
-  }
-  Reach all;
-  for (const Reach& reach : part) {
-    for (int axis = 0; axis < 2; ++axis) {
-      all.low[axis] = std::min(all.low[axis], reach.low[axis]);
-      all.high[axis] = std::max(all.high[axis], reach.high[axis]);
-    }
-  }
-  if (all.low == all.high) {
-    return;
-  }
-  const int axis = all.high[1] - all.low[1] > all.high[0] - all.low[0];
-  const int cut = (all.low[axis] + all.high[axis]) / 2;
-  const auto second =
-      std::ranges::stable_partition(part, [&](const Reach& r) { return r.high[axis] <= cut; });
-  const auto on_cut =
-      std::ranges::stable_partition(second, [&](const Reach& r) { return r.low[axis] > cut; });
-  dissect({part.begin(), second.begin()});
-  dissect({second.begin(), on_cut.begin()});
-}
-
-}  // namespace
-
-std::vector<std::int64_t> dissection_order(const Mesh& mesh, std::int64_t size,
-                                           std::span<const Unknowns> elements) {
-  const std::vector<GridPoint> positions = block_positions(mesh);
-  std::vector<Reach> reaches(size);
-  for (std::size_t element = 0; element < elements.size(); ++element) {
-    for (const std::int64_t unknown : elements[element]) {
-      Reach& reach = reaches[unknown];
-      reach.unknown = unknown;
-      for (int axis = 0; axis < 2; ++axis) {
-        reach.low[axis] = std::min(reach.low[axis], positions[element][axis]);
-        reach.high[axis] = std::max(reach.high[axis], positions[element][axis]);
-      }
-    }
-  }
-  dissect(reaches);
-  std::vector<std::int64_t> order(size);
-  std::ranges::transform(reaches, order.begin(), &Reach::unknown);
-  return order;
 }
 
 }  // namespace pixvem

@@ -1,17 +1,28 @@
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "mesh/mesh.hpp"
-#include "solver/sparse_matrix.hpp"
 
 namespace pixvem {
 
-/// An order of elimination, by nested dissection along the lines between blocks. On a large solid
-/// domain it needs a third of the arithmetic of a minimum degree order, and takes no time to find.
-/// `elements` holds the unknowns of each element of the mesh.
-std::vector<std::int64_t> dissection_order(const Mesh& mesh, std::int64_t size,
-                                           std::span<const Unknowns> elements);
+/// The elements of a mesh, halved again and again along the lines between blocks.
+struct Dissection {
+  struct Part {
+    int begin;  ///< in `elements`
+    int end;
+    int first_half = none;  ///< the two halves follow each other in `parts`
+  };
+
+  std::vector<int> elements;
+  std::vector<Part> parts;         ///< generation by generation, from the whole mesh on
+  std::vector<int> generations{};  ///< where each starts in `parts`, and where the last ends
+};
+
+/// `positions` has a point for each element.
+Dissection dissect(const std::vector<GridPoint>& positions);
+
+/// Each element stands at the corner of its block, so that cuts run between blocks.
+std::vector<GridPoint> block_positions(const Mesh& mesh);
 
 }  // namespace pixvem

@@ -7,7 +7,7 @@
 #include "base/error.hpp"
 #include "base/stopwatch.hpp"
 #include "solver/condensed_system.hpp"
-#include "solver/dissection.hpp"
+#include "solver/direct_solver.hpp"
 
 namespace pixvem {
 namespace {
@@ -125,12 +125,10 @@ Solved solve_vem(std::shared_ptr<const Mesh> mesh, const Surface* surface, const
   const CondensedSystem system(*space, equation, floating);
   report.seconds.elimination = system.elimination_share() * watch.seconds();
   Matrix moments = source_moments(*space, equation);
-  SparseMatrix matrix = system.assemble_matrix();
   report.seconds.assembly = watch.lap() - report.seconds.elimination;
 
   const OutputLayout layout(equation, method.order);
-  const DirectSolver solver(std::move(matrix),
-                            dissection_order(*space->mesh, system.size(), system.unknowns()));
+  const FrontalSolver solver = system.factorise(*space->mesh);
   Matrix outputs = system.solve(solver, moments);
   if (balance_parts(*space, equation, system, floating, outputs.topRows(layout.values), moments,
                     report)) {
@@ -148,7 +146,7 @@ Solved solve_vem(std::shared_ptr<const Mesh> mesh, const Surface* surface, const
   report.boundary_flux =
       fluxes.reshaped(equation.components(), std::ssize(equation.boundaries)).transpose();
   if (estimate_condition) {
-    report.condition_number = solver.condition_number();
+    report.condition_number = DirectSolver(system.assemble_matrix()).condition_number();
   }
   return {std::make_shared<VemSolution>(space, equation.components(), std::move(outputs)),
           std::move(report)};

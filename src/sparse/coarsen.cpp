@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <mutex>
 #include <numeric>
 
 #include "base/disjoint_sets.hpp"
 #include "base/parallel.hpp"
+#include "base/vectorised.hpp"
 
 namespace pixvem {
 namespace {
@@ -23,53 +25,87 @@ DisjointSets<int>::Numbering aggregate(const Operator& fine, const Eigen::Vector
   std::vector<double> diagonal(fine.halo.size());
   std::vector<Eigen::Array3i> cubes(diagonal.size());
   parallel_for(std::ssize(diagonal), [&](std::int64_t node) {
-    diagonal[node] = fine.matrix.block(node, node).topLeftCorner(c, c).trace();
+    diagonal[node] = fine.matrix.diagonal().block(0, node * b, c, c).trace();
     // Faces lie on the lattice's planes, so round towards one side of them.
     cubes[node] = (fine.sites[node].centre.array() / spacing.array() + 1e-9).floor().cast<int>();
   });
   fine.halo.collect(diagonal.data());
 
-  // For each node, its partners in its cube: the strong ones, or else the one it depends on most.
-  const auto find_links = [&](int node, std::vector<std::pair<int, int>>& links) {
-    const std::span<const int> columns = fine.matrix.columns(node);
-    const auto row = fine.matrix.row(node);
-    bool has_strong = false;
-    std::pair closest(0.0, node);
-    for (int k = 0; k < std::ssize(columns); ++k) {
-      const int other = columns[k];
-      if (other == node || other >= owned || (cubes[other] != cubes[node]).any()) {
-        continue;
-      }
-      const double coupling = std::abs(row.block(0, k * b, c, c).trace());
-      closest = std::max(closest, std::pair(coupling, other));
-      if (coupling >= strong_coupling * std::sqrt(diagonal[node] * diagonal[other])) {
-        has_strong = true;
-        if (other < node) {
-          links.emplace_back(node, other);
+  // A node joins its strong partners in its cube, or else the one it depends on most.
+  struct Bond {
+    double coupling = 0;  ///< infinite once it has a strong partner
+    int partner = 0;
+  };
+  std::vector<Bond> closest(owned);
+  DisjointSets sets(owned);
+  std::mutex sets_mutex;
+  const auto find_links = [&](std::span<const int> nodes) {
+    std::vector<std::pair<int, int>> found;
+    for (const int node : nodes) {
+      const double* block = fine.matrix.blocks(node);
+      for (const int other : fine.matrix.columns(node)) {
+        double coupling = std::abs(BlockMatrix::ConstBlock(block, b, c).topRows(c).trace());
+        block += b * b;
+        if (std::max(node, other) >= owned || (cubes[other] != cubes[node]).any()) {
+          continue;
+        }
+        if (coupling >= strong_coupling * std::sqrt(diagonal[node] * diagonal[other])) {
+          coupling = std::numeric_limits<double>::infinity();
+          found.emplace_back(node, other);
+        }
+        for (const auto& [end, partner] : {std::pair(node, other), std::pair(other, node)}) {
+          closest[end] = coupling > closest[end].coupling ? Bond{coupling, partner} : closest[end];
         }
       }
     }
-    if (!has_strong && closest.first >= strong_coupling * diagonal[node]) {
-      links.emplace_back(node, closest.second);
-    }
-  };
-  constexpr int batch = 4096;
-  std::vector<std::vector<std::pair<int, int>>> links((owned + batch - 1) / batch);
-  parallel_for(std::ssize(links), [&](std::int64_t i) {
-    for (int node = i * batch; node < std::min<int>(owned, (i + 1) * batch); ++node) {
-      find_links(node, links[i]);
-    }
-  });
-  DisjointSets sets(owned);
-  for (const auto& found : links) {
+    const std::scoped_lock lock(sets_mutex);
     for (const auto& [node, other] : found) {
       sets.join(node, other);
+    }
+  };
+  fine.matrix.order().forward(find_links);
+  find_links(fine.matrix.order().shared());
+  for (int node = 0; node < owned; ++node) {
+    if (const auto [coupling, partner] = closest[node];
+        coupling > 0 && std::isfinite(coupling) && coupling >= strong_coupling * diagonal[node]) {
+      sets.join(node, partner);
     }
   }
   return sets.number();
 }
 
 }  // namespace
+
+template <int C>
+void Coarsening::Embedding::add_restricted(const double* values, double* affine) const {
+  unrolled<C>([&](int i) {
+    const double constant = values[i];
+    affine[i] += constant;
+    unrolled<3>([&](int axis) {
+      affine[C * (1 + axis) + i] +=
+          offset[axis] * constant + scale[axis] * values[C * slope[axis] + i];
+    });
+  });
+}
+
+template <int C>
+void Coarsening::Embedding::add_prolonged(const double* affine, double* values) const {
+  unrolled<C>([&](int i) {
+    double constant = affine[i];
+    unrolled<3>([&](int axis) {
+      constant += offset[axis] * affine[C * (1 + axis) + i];
+      values[C * slope[axis] + i] += scale[axis] * affine[C * (1 + axis) + i];
+    });
+    values[i] += constant;
+  });
+}
+
+template <class Kernel>
+void Coarsening::with_components(const Kernel& kernel) const {
+  vectorised([&](auto /*width*/) {
+    fine_.components == 1 ? kernel(Constant<1>()) : kernel(Constant<3>());
+  });
+}
 
 Coarsening::Coarsening(const Operator& fine, const Eigen::Vector3d& spacing) : fine_(fine) {
   auto [of_member, count] = aggregate(fine, spacing);
@@ -147,89 +183,126 @@ void Coarsening::place_aggregates() {
   });
 }
 
-void Coarsening::multiply_matrices() {
-  const int c = fine_.components;
-  const int b = fine_.block_size();
-  const BlockMatrix& matrix = fine_.matrix;
-  coarse_.matrix = BlockMatrix(coarse_.halo.size(), affine_count * c, [&](int row, auto& found) {
-    for (const int node : members(row)) {
-      for (const int column : matrix.columns(node)) {
-        if (std::ranges::find(found, aggregate_of_[column]) == found.end()) {
-          found.push_back(aggregate_of_[column]);
+/// For each aggregate, those that the stored blocks of its members lead to, itself first.
+std::vector<std::vector<int>> Coarsening::find_neighbours() const {
+  std::vector<std::vector<int>> neighbours(coarse_.halo.size());
+  parallel_ranges(coarse_.halo.size(), [&](int begin, int end) {
+    std::vector<int> found;
+    for (int aggregate = begin; aggregate < end; ++aggregate) {
+      found.assign(1, aggregate);
+      for (const int node : members(aggregate)) {
+        for (const int column : fine_.matrix.columns(node)) {
+          if (std::ranges::find(found, aggregate_of_[column]) == found.end()) {
+            found.push_back(aggregate_of_[column]);
+          }
         }
       }
+      neighbours[aggregate] = found;
     }
   });
+  return neighbours;
+}
 
-  // Pᵀ on `count` values that lie `step` apart, added to as many that lie `out_step` apart.
-  const auto add_restricted = [c](const Embedding& to, const double* values, int step, double* out,
-                                  int out_step) {
-    for (int i = 0; i < c; ++i) {
-      const double constant = values[i * step];
-      out[i * out_step] += constant;
-      for (int axis = 0; axis < 3; ++axis) {
-        out[(c * (1 + axis) + i) * out_step] +=
-            to.offset[axis] * constant + to.scale[axis] * values[(c * to.slope[axis] + i) * step];
+/// sum += factor P_rowᵀ block P_column, for C components.
+template <int C>
+void Coarsening::add_coarse_block(const double* block, double factor, int row, int column,
+                                  double* sum) const {
+  constexpr int width = affine_count * C;
+  const int b = fine_.block_size();
+  std::array<std::array<double, width>, width> half{};  // by columns
+  for (int j = 0; j < std::min(b, width); ++j) {
+    embeddings_[row].add_restricted<C>(block + j * b, half[j].data());
+  }
+  const auto& [offset, scale, slope] = embeddings_[column];
+  for (int i = 0; i < C; ++i) {
+    unrolled<width>([&](int k) { sum[i * width + k] += factor * half[i][k]; });
+    unrolled<3>([&](int axis) {
+      const auto& sloped = half[C * slope[axis] + i];
+      unrolled<width>([&](int k) {
+        sum[(C * (1 + axis) + i) * width + k] +=
+            factor * (offset[axis] * half[i][k] + scale[axis] * sloped[k]);
+      });
+    });
+  }
+}
+
+/// The blocks of Pᵀ H P in one row, side by side, where H + Hᵀ is the symmetric part of A.
+template <int C>
+void Coarsening::sum_half_row(int aggregate, std::span<const int> neighbours, Matrix& sums) const {
+  constexpr int width = affine_count * C;
+  const BlockMatrix& matrix = fine_.matrix;
+  const int b = matrix.block_size();
+  sums.setZero(width, width * std::ssize(neighbours));
+  for (const int node : members(aggregate)) {
+    add_coarse_block<C>(matrix.at(node, node).data, 0.5, node, node, sums.data());
+    for (int half = 0, halves = matrix.is_symmetric() ? 1 : 2; half < halves; ++half) {
+      const double* block = half == 0 ? matrix.blocks(node) : matrix.mirrored_blocks(node);
+      for (const int column : matrix.columns(node)) {
+        const auto place =
+            std::ranges::find(neighbours, aggregate_of_[column]) - neighbours.begin();
+        add_coarse_block<C>(block, 1.0 / halves, node, column, &sums(0, place * width));
+        block += b * b;
       }
     }
+  }
+}
+
+void Coarsening::multiply_matrices() {
+  const int width = affine_count * fine_.components;
+  const std::vector<std::vector<int>> neighbours = find_neighbours();
+  std::vector<std::vector<int>> reached_from(neighbours.size());
+  for (int row = 0; row < std::ssize(neighbours); ++row) {
+    for (const int column : std::span(neighbours[row]).subspan(1)) {
+      reached_from[column].push_back(row);
+    }
+  }
+  coarse_.matrix = BlockMatrix(coarse_.halo, width, [&](int row, std::vector<int>& found) {
+    found.insert(found.end(), neighbours[row].begin(), neighbours[row].end());
+    found.insert(found.end(), reached_from[row].begin(), reached_from[row].end());
+  });
+
+  // A block has at most two terms, so their order does not change its rounding.
+  std::vector<std::mutex> locks(1024);
+  const auto add = [&](int row, int column, const Strided& term) {
+    if (coarse_.matrix.stores(row, column)) {
+      const std::scoped_lock lock(locks[row % locks.size()]);
+      coarse_.matrix.add(row, column, term);
+    }
   };
-  const int used = std::min(b, affine_count * c);
-  const int width = affine_count * c;
-  parallel_for(coarse_.halo.size(), [&](std::int64_t row) {
-    Matrix half(width, used);
-    for (const int node : members(row)) {
-      const double* entries = matrix.row(node).data();
-      for (const int column : matrix.columns(node)) {
-        half.setZero();
-        for (int j = 0; j < used; ++j) {
-          add_restricted(embeddings_[node], entries + j * b, 1, &half(0, j), 1);
-        }
-        double* sum = coarse_.matrix.block(row, aggregate_of_[column]).data();
-        for (int i = 0; i < width; ++i) {
-          add_restricted(embeddings_[column], &half(i, 0), width, sum + i, width);
-        }
-        entries += b * b;
-      }
+  parallel_for(coarse_.halo.size(), [&](int row) {
+    Matrix sums;
+    with_components([&]<int C>(Constant<C>) { sum_half_row<C>(row, neighbours[row], sums); });
+    for (int k = 0; k < std::ssize(neighbours[row]); ++k) {
+      const Strided term = sums.middleCols(k * width, width);
+      add(row, neighbours[row][k], term);
+      add(neighbours[row][k], row, term.transposed());
     }
   });
 }
 
 void Coarsening::restrict(const Vector& fine, Vector& coarse) const {
-  const int c = fine_.components;
   parallel_ranges(coarse_.halo.owned, [&](std::int64_t begin, std::int64_t end) {
-    for (std::int64_t aggregate = begin; aggregate < end; ++aggregate) {
-      double* sum = &coarse[aggregate * affine_count * c];
-      std::fill_n(sum, affine_count * c, 0.0);
-      for (const std::int64_t node : members(aggregate)) {
-        const auto& [offset, scale, slope] = embeddings_[node];
-        const double* values = &fine[node * fine_.block_size()];
-        for (int i = 0; i < c; ++i) {
-          sum[i] += values[i];
-          for (int axis = 0; axis < 3; ++axis) {
-            sum[c * (1 + axis) + i] +=
-                offset[axis] * values[i] + scale[axis] * values[c * slope[axis] + i];
-          }
+    with_components([&]<int C>(Constant<C>) {
+      for (std::int64_t aggregate = begin; aggregate < end; ++aggregate) {
+        std::array<double, affine_count * C> sum{};
+        for (const std::int64_t node : members(aggregate)) {
+          embeddings_[node].add_restricted<C>(&fine[node * fine_.block_size()], sum.data());
         }
+        std::ranges::copy(sum, &coarse[aggregate * affine_count * C]);
       }
-    }
+    });
   });
 }
 
 void Coarsening::prolong(const Vector& coarse, Vector& fine) const {
-  const int c = fine_.components;
   parallel_ranges(fine_.halo.owned, [&](std::int64_t begin, std::int64_t end) {
-    for (std::int64_t node = begin; node < end; ++node) {
-      const auto& [offset, scale, slope] = embeddings_[node];
-      const double* affine = &coarse[std::int64_t{aggregate_of_[node]} * affine_count * c];
-      double* values = &fine[node * fine_.block_size()];
-      for (int i = 0; i < c; ++i) {
-        values[i] += affine[i];
-        for (int axis = 0; axis < 3; ++axis) {
-          values[i] += offset[axis] * affine[c * (1 + axis) + i];
-          values[c * slope[axis] + i] += scale[axis] * affine[c * (1 + axis) + i];
-        }
+    with_components([&]<int C>(Constant<C>) {
+      for (std::int64_t node = begin; node < end; ++node) {
+        embeddings_[node].add_prolonged<C>(
+            &coarse[std::int64_t{aggregate_of_[node]} * affine_count * C],
+            &fine[node * fine_.block_size()]);
       }
-    }
+    });
   });
 }
 

@@ -16,7 +16,7 @@ class Coarsening {
   /// `fine` must outlive this. The cubes have the sides `spacing`, and a corner at 0.
   Coarsening(const Operator& fine, const Eigen::Vector3d& spacing);
 
-  /// Pᵀ A P
+  /// The symmetric part of Pᵀ A P
   const Operator& coarse() const { return coarse_; }
 
   /// coarse = Pᵀ fine and fine += P coarse, at the owned nodes.
@@ -29,12 +29,26 @@ class Coarsening {
     Eigen::Vector3d offset;
     Eigen::Vector3d scale;
     std::array<std::int8_t, 3> slope;
+
+    /// affine += Pᵀ values and values += P affine, for C components.
+    template <int C>
+    void add_restricted(const double* values, double* affine) const;
+    template <int C>
+    void add_prolonged(const double* affine, double* values) const;
   };
 
   void find_ghosts();
   void list_members();
   void place_aggregates();
+  std::vector<std::vector<int>> find_neighbours() const;
+  template <int C>
+  void add_coarse_block(const double* block, double factor, int row, int column, double* sum) const;
+  template <int C>
+  void sum_half_row(int aggregate, std::span<const int> neighbours, Matrix& sums) const;
   void multiply_matrices();
+  /// Calls `kernel` with the number of components as a Constant.
+  template <class Kernel>
+  void with_components(const Kernel& kernel) const;
   std::span<const int> members(int aggregate) const {
     return {members_.data() + first_member_[aggregate],
             members_.data() + first_member_[aggregate + 1]};

@@ -2,17 +2,21 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
 #include "solver/direct_solver.hpp"
+#include "sparse/krylov.hpp"
 #include "sparse/multigrid.hpp"
+#include "sparse/petsc.hpp"
+#include "sparse/vectors.hpp"
 
 namespace pixvem {
 namespace {
 
-/// Up to this many unknowns, a factorisation is done before PETSc has started.
+/// Up to this many unknowns, a factorisation is quick.
 constexpr std::int64_t max_direct_unknowns = 6000;
 
 /// On rᵀ M r over the energy. The fluxes are then right to about its square root.
@@ -40,11 +44,13 @@ SparseMatrix to_columns(const Operator& a) {
   for (std::int64_t j = 0; j < a.owned_size(); ++j) {
     columns[j].emplace_back(j, diagonal_shift * diagonal(j % b, j));
   }
+  const FullPattern pattern(a.matrix);
   for (int node = 0; node < a.halo.size(); ++node) {
-    const double* entry = a.matrix.row(node).data();
-    for (const int other : a.matrix.columns(node)) {
+    for (const int other : pattern.columns(node)) {
+      const Strided block = a.matrix.at(node, other);
       for (int k = 0; k < b * b; ++k) {
-        columns[global[other] * b + k / b].emplace_back(global[node] * b + k % b, *entry++);
+        columns[global[other] * b + k / b].emplace_back(global[node] * b + k % b,
+                                                        block(k % b, k / b));
       }
     }
   }
@@ -63,15 +69,23 @@ SparseMatrix to_columns(const Operator& a) {
   return matrix;
 }
 
+/// Complete at the owned nodes.
+Vector load_of(const LinearSystem& system, int load_case) {
+  Vector load = zero_vector(system.loads.rows());
+  for_each_part(load.size(), [&](auto part) { part(load) = part(system.loads.col(load_case)); });
+  system.a.halo.collect(load.data(), system.a.block_size());
+  return load;
+}
+
 /// Iterative refinement takes away the error of the raised diagonal.
-void solve_directly(const Operator& a, const Matrix& loads, bool for_energy,
-                    LinearSolution& solution) {
+void solve_directly(const LinearSystem& system, bool for_energy, LinearSolution& solution) {
+  const Operator& a = system.a;
   constexpr int refinements = 4;
   const DirectSolver solver(to_columns(a));
   const auto owned = a.owned_size();
-  for (int column = 0; column < loads.cols(); ++column) {
-    const auto load = loads.col(column).head(owned);
-    Vector x = Vector::Zero(loads.rows());
+  for (int column = 0; column < system.loads.cols(); ++column) {
+    const Vector load = load_of(system, column).head(owned);
+    Vector x = Vector::Zero(a.matrix.size());
     Vector ax = x;
     for (int step = 0; step < refinements; ++step) {
       x.head(owned) += solver.solve(load - ax.head(owned));
@@ -86,41 +100,27 @@ void solve_directly(const Operator& a, const Matrix& loads, bool for_energy,
   solution.solver = "direct";
 }
 
-void solve_iteratively(const LinearSystem& system, const Matrix& loads, const Matrix& known_energy,
-                       bool for_energy, LinearSolution& solution) {
+void solve_iteratively(const LinearSystem& system, bool for_energy, LinearSolution& solution) {
   const Operator& a = system.a;
-  const auto owned = a.owned_size();
-  const petsc::LinearMap cycle = [&] {
+  const LinearMap cycle = [&] {
     const Progress progress("Setting up the multigrid");
     return multigrid_cycle(a, system.spacing);
   }();
-  Vector input = Vector::Zero(loads.rows());
-  Vector output = input;
-  const auto copy = [&](const double* from, double* to) {
-    parallel_ranges(owned, [&](std::int64_t begin, std::int64_t end) {
-      std::copy(from + begin, from + end, to + begin);
-    });
-  };
-  const petsc::LinearMap multiply = [&](const double* x, double* y) {
-    copy(x, input.data());
-    a.apply(input, output);
-    copy(output.data(), y);
-  };
+  const Action action{a.owned_size(), [&](Vector& x, Vector& y) { a.apply(x, y); }};
+  const auto iterate = system.symmetric ? conjugate_gradients : petsc::gmres;
 
   constexpr int progress_steps = 100;
-  Progress progress("Solving", progress_steps * loads.cols());
-  for (int column = 0; column < loads.cols(); ++column) {
-    const auto load = loads.col(column).head(owned);
-    const double start = known_energy(column, column);
+  Progress progress("Solving", progress_steps * system.loads.cols());
+  for (int column = 0; column < system.loads.cols(); ++column) {
+    const double start = solution.energy(column, column);
     double first_norm = -1;
     double norm_left = 1;
     int steps_done = 0;
-    const auto stop = [&](double norm, const double* x) {
+    const auto stop = [&](double norm, double fall) {
       first_norm = first_norm < 0 ? norm : first_norm;
       double goal = residual_tolerance * first_norm;
-      if (for_energy && system.symmetric) {  // conjugate gradients keep xᵀ A x = xᵀ b
-        const double energy = start - ranks::sum(load.dot(Eigen::Map<const Vector>(x, owned)));
-        goal = std::sqrt(energy_tolerance * std::max(energy, least_energy * start));
+      if (for_energy && system.symmetric) {
+        goal = std::sqrt(energy_tolerance * std::max(start - fall, least_energy * start));
       }
       const bool stalls = norm_left < stalled_tolerance && norm > 0.95 * norm_left * first_norm;
       norm_left = norm / first_norm;
@@ -130,10 +130,8 @@ void solve_iteratively(const LinearSystem& system, const Matrix& loads, const Ma
       progress.advance(steps - std::exchange(steps_done, steps));
       return norm <= goal || stalls;
     };
-    const auto size = static_cast<std::size_t>(owned);
     const auto [count, converged] =
-        petsc::iterate(multiply, cycle, system.symmetric, stop, {load.data(), size},
-                       {solution.x.col(column).data(), size});
+        iterate(action, cycle, stop, load_of(system, column), solution.x.col(column));
     if (!converged && !(norm_left < stalled_tolerance)) {
       throw SolveError(
           "the solver did not converge: after {} iterations, {:.1e} of the residual is left", count,
@@ -147,9 +145,9 @@ void solve_iteratively(const LinearSystem& system, const Matrix& loads, const Ma
 }  // namespace
 
 void LinearSystem::set_cases(int cases, int probe_count) {
-  loads.setZero(a.matrix.size(), cases);
+  loads = zero_matrix(a.matrix.size(), cases);
   known_energy.setZero(cases, cases);
-  probes.setZero(a.matrix.size(), probe_count);
+  probes = zero_matrix(a.matrix.size(), probe_count);
   known_readings.setZero(probe_count, cases);
 }
 
@@ -158,34 +156,30 @@ LinearSolution solve_system(const LinearSystem& system, const SolverOptions& opt
   if (options.kind == SolverKind::direct && ranks::count() > 1) {
     throw InputError("the direct solver runs on one rank only");
   }
-  Matrix loads = system.loads;
-  for (int column = 0; column < loads.cols(); ++column) {
-    a.halo.collect(loads.col(column).data(), a.block_size());
-  }
-  LinearSolution solution{Matrix::Zero(loads.rows(), loads.cols()), system.known_energy,
-                          system.known_readings, a.global_size(), "direct"};
+  LinearSolution solution{zero_matrix(system.loads.rows(), system.loads.cols()),
+                          system.known_energy, system.known_readings, a.global_size(), "direct"};
   sum_over_ranks(solution.energy);
   const bool is_small = ranks::count() == 1 && solution.unknowns <= max_direct_unknowns;
   if (solution.unknowns == 0) {
     // Every element is on its own.
   } else if (options.kind == SolverKind::direct ||
              (options.kind == SolverKind::automatic && is_small)) {
-    solve_directly(a, loads, options.for_energy, solution);
+    solve_directly(system, options.for_energy, solution);
   } else {
-    solve_iteratively(system, loads, solution.energy, options.for_energy, solution);
+    solve_iteratively(system, options.for_energy, solution);
   }
 
   Matrix& x = solution.x;
-  Matrix ax(x.rows(), x.cols());
+  Matrix ax = zero_matrix(x.rows(), x.cols());
   for (int column = 0; column < x.cols(); ++column) {
     a.halo.spread(x.col(column).data(), a.block_size());
     a.matrix.multiply(x.col(column).data(), ax.col(column).data());
   }
-  const Matrix work = x.transpose().lazyProduct(system.loads);
-  Matrix gain = x.transpose().lazyProduct(ax) - work - work.transpose();
+  const Matrix work = inner(x, system.loads);
+  Matrix gain = inner(x, ax) - work - work.transpose();
   sum_over_ranks(gain);
   solution.energy += gain;
-  solution.readings += system.probes.transpose().lazyProduct(x);
+  solution.readings += inner(system.probes, x);
   sum_over_ranks(solution.readings);
   if (!solution.energy.allFinite()) {
     throw SolveError("the solution is not finite");

@@ -2,95 +2,112 @@
 
 #include <memory>
 
-#include "base/parallel.hpp"
+#include "algebra/cholesky.hpp"
+#include "algebra/multiply.hpp"
 #include "sparse/coarsen.hpp"
+#include "sparse/petsc.hpp"
 #include "sparse/smoother.hpp"
+#include "sparse/vectors.hpp"
 
 namespace pixvem {
 namespace {
 
-using Segment = Eigen::Map<Vector>;
-using ConstSegment = Eigen::Map<const Vector>;
+/// A level of up to this many unknowns is solved as a dense matrix.
+constexpr std::int64_t max_dense_unknowns = 600;
 
-/// Smooths on an operator, and corrects on its aggregates, which it hands to `coarse_solver`.
+/// Each coarse level is visited twice, so it must be more than this many times smaller than the
+/// last.
+constexpr double least_coarsening = 2;
+
+/// Every rank factorises the whole matrix.
+LinearMap dense_solver(const Operator& of) {
+  const int b = of.block_size();
+  const std::vector<std::int64_t> global = of.halo.global_indices();
+  const std::int64_t size = of.global_size();
+  Matrix whole = Matrix::Zero(size, size);
+  const FullPattern pattern(of.matrix);
+  for (int row = 0; row < of.halo.size(); ++row) {
+    for (const int column : pattern.columns(row)) {
+      whole.block(global[row] * b, global[column] * b, b, b) += of.matrix.at(row, column).map();
+    }
+  }
+  ranks::sum({whole.data(), static_cast<std::size_t>(whole.size())});
+  Matrix root = Matrix::Identity(size, size);  // A⁻¹ = root rootᵀ
+  Cholesky(std::move(whole), diagonal_shift).divide_by_upper(root);
+  const auto own = root.middleRows(of.halo.owned > 0 ? global.front() * b : 0, of.owned_size());
+  return [own = Matrix(own)](const Vector& load, Vector& x) {
+    Vector middle = inner(own, load.head(own.rows()));
+    ranks::sum({middle.data(), static_cast<std::size_t>(middle.size())});
+    multiply(own, middle, x.head(own.rows()));
+  };
+}
+
+/// A cycle leaves the share 1 − t of an error's mode, for some 0 < t <= 1. Two steps with this
+/// factor ω leave (1 − ω t)². That is below 1 for any ω < 2, and makes up for aggregates being too
+/// stiff.
+constexpr double over_relaxation = 1.7;
+
+LinearMap twice(const Operator& of, LinearMap cycle) {
+  return [&of, cycle = std::move(cycle), residual = zero_vector(of.matrix.size()),
+          change = zero_vector(of.matrix.size())](const Vector& b, Vector& x) mutable {
+    cycle(b, x);
+    of.apply(x, residual);
+    for_each_part(of.owned_size(),
+                  [&](auto part) { part(residual) = part(b) - over_relaxation * part(residual); });
+    cycle(residual, change);
+    for_each_part(of.owned_size(),
+                  [&](auto part) { part(x) = over_relaxation * (part(x) + part(change)); });
+  };
+}
+
+/// Smooths on an operator, and corrects on its aggregates in cubes with the sides `cube`.
 class Level {
  public:
-  using CoarseSolver = std::function<petsc::LinearMap(const Operator&)>;
-
-  Level(const Operator& of, const Eigen::Vector3d& cube, int cycles,
-        const CoarseSolver& coarse_solver)
-      : operator_(of),
-        cycles_(cycles),
-        smoother_(of),
+  Level(const Operator& of, const Eigen::Vector3d& cube, int depth)
+      : smoother_(of),
         coarsening_(of, cube),
-        solve_coarse_(coarse_solver(coarsening_.coarse())) {
-    for (Vector* vector : {&b_, &x_, &residual_}) {
-      vector->setZero(of.matrix.size());
+        excess_(zero_vector(of.matrix.size())),
+        coarse_b_(zero_vector(coarsening_.coarse().matrix.size())),
+        coarse_x_(coarse_b_) {
+    const Operator& coarse = coarsening_.coarse();
+    const double nodes = ranks::sum(coarse.halo.owned);
+    if (coarse.global_size() <= max_dense_unknowns) {
+      solve_coarse_ = dense_solver(coarse);
+    } else if (least_coarsening * nodes >= ranks::sum(of.halo.owned) && depth > 0) {
+      solve_coarse_ = petsc::algebraic_multigrid(coarse);
+    } else {
+      solve_coarse_ = twice(coarse, cycle(coarse, 2 * cube, depth + 1));
     }
-    coarse_b_.resize(coarsening_.coarse().owned_size());
-    coarse_x_.resize(coarse_b_.size());
   }
 
-  void apply(const double* b, double* x) {
-    for_owned([&](auto first, auto count) {
-      b_.segment(first, count) = ConstSegment(b + first, count);
-      x_.segment(first, count).setZero();
-    });
-    x_.tail(x_.size() - operator_.owned_size()).setZero();
-    for (int i = 0; i < cycles_; ++i) {
-      cycle();
-    }
-    for_owned(
-        [&](auto first, auto count) { Segment(x + first, count) = x_.segment(first, count); });
+  static LinearMap cycle(const Operator& of, const Eigen::Vector3d& cube, int depth) {
+    return [level = std::make_shared<Level>(of, cube, depth)](const Vector& b, Vector& x) {
+      level->apply(b, x);
+    };
   }
 
  private:
-  template <class Action>
-  void for_owned(const Action& action) const {
-    parallel_ranges(operator_.owned_size(),
-                    [&](std::int64_t begin, std::int64_t end) { action(begin, end - begin); });
+  void apply(const Vector& b, Vector& x) {
+    smoother_.forward(b, x, excess_);
+    coarsening_.restrict(excess_, coarse_b_);
+    coarse_b_ = -coarse_b_;
+    solve_coarse_(coarse_b_, coarse_x_);
+    coarsening_.prolong(coarse_x_, x);
+    smoother_.backward(b, x, excess_);
   }
 
-  void cycle() {
-    smoother_.forward(b_, x_, residual_);
-    operator_.apply(x_, residual_);
-    for_owned([&](auto first, auto count) {
-      residual_.segment(first, count) = b_.segment(first, count) - residual_.segment(first, count);
-    });
-    coarsening_.restrict(residual_, coarse_b_);
-    solve_coarse_(coarse_b_.data(), coarse_x_.data());
-    coarsening_.prolong(coarse_x_, x_);
-    smoother_.backward(b_, x_, residual_);
-  }
-
-  const Operator& operator_;
-  int cycles_;
   Smoother smoother_;
   Coarsening coarsening_;
-  petsc::LinearMap solve_coarse_;
-  Vector b_;
-  Vector x_;
-  Vector residual_;
+  LinearMap solve_coarse_;
+  Vector excess_;
   Vector coarse_b_;
   Vector coarse_x_;
 };
 
-petsc::LinearMap make_level(const Operator& of, const Eigen::Vector3d& cube, int cycles,
-                            const Level::CoarseSolver& coarse_solver) {
-  const auto level = std::make_shared<Level>(of, cube, cycles, coarse_solver);
-  return [level](const double* b, double* x) { level->apply(b, x); };
-}
-
 }  // namespace
 
-petsc::LinearMap multigrid_cycle(const Operator& of, const Eigen::Vector3d& spacing) {
-  if (spacing.isZero(0)) {
-    return petsc::algebraic_multigrid(of);
-  }
-  // The second level is small, and two cycles on it save a quarter of the iterations.
-  return make_level(of, 2 * spacing, 1, [&](const Operator& coarse) {
-    return make_level(coarse, 4 * spacing, 2, petsc::algebraic_multigrid);
-  });
+LinearMap multigrid_cycle(const Operator& of, const Eigen::Vector3d& spacing) {
+  return spacing.isZero(0) ? petsc::algebraic_multigrid(of) : Level::cycle(of, 2 * spacing, 0);
 }
 
 }  // namespace pixvem

@@ -1,5 +1,6 @@
 #include "sparse/operator.hpp"
 
+#include "base/memory.hpp"
 #include "base/parallel.hpp"
 
 namespace pixvem {
@@ -7,15 +8,19 @@ namespace pixvem {
 Matrix Operator::diagonal_blocks() const {
   const int b = block_size();
   Matrix blocks(b, matrix.size());
-  parallel_for(matrix.nodes(), [&](std::int64_t node) {
-    blocks.middleCols(node * b, b) = matrix.block(node, node);
+  prefer_huge_pages(blocks.data(), blocks.size() * sizeof(double));
+  parallel_ranges(blocks.cols(), [&](std::int64_t begin, std::int64_t end) {
+    blocks.middleCols(begin, end - begin) = matrix.diagonal().middleCols(begin, end - begin);
   });
   halo.collect(blocks.data(), b * b);
   halo.spread(blocks.data(), b * b);
-  for (std::int64_t unknown = 0; unknown < blocks.cols(); ++unknown) {
-    double& entry = blocks(unknown % b, unknown);
-    entry = entry > 0 ? entry : 1;
-  }
+  parallel_ranges(matrix.nodes(), [&](std::int64_t begin, std::int64_t end) {
+    for (std::int64_t node = begin; node < end; ++node) {
+      for (double& entry : blocks.middleCols(node * b, b).diagonal()) {
+        entry = entry > 0 ? entry : 1;
+      }
+    }
+  });
   return blocks;
 }
 

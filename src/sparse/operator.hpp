@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "ranks/halo.hpp"
@@ -42,6 +43,9 @@ struct Operator {
   /// The complete diagonal blocks, side by side. A zero on the diagonal becomes 1.
   Matrix diagonal_blocks() const;
 };
+
+/// x = M b at the owned nodes. Both have room for the ghosts.
+using LinearMap = std::function<void(const Vector& b, Vector& x)>;
 
 /// Preconditioners raise the diagonal by this share, so that they stay bounded where the operator
 /// is singular, as for a part that is free to turn.

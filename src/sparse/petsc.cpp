@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <exception>
 #include <limits>
+#include <memory>
 #include <mutex>
 #include <string>
 
@@ -16,8 +17,6 @@
 
 namespace pixvem::petsc {
 namespace {
-
-constexpr int max_iterations = 2000;
 
 void check(PetscErrorCode code) {
   if (code == PETSC_ERR_MEM) {
@@ -199,10 +198,10 @@ class Multigrid {
   }
 
   /// An exported row also has the entries of its ghost on the rank below.
-  void allocate(const Operator& of) {
+  void allocate(const Operator& of, const FullPattern& pattern) {
     std::vector<double> lengths(of.halo.size());
     for (int ghost = of.halo.owned; ghost < of.halo.size(); ++ghost) {
-      lengths[ghost] = static_cast<double>(of.matrix.columns(ghost).size());
+      lengths[ghost] = static_cast<double>(pattern.columns(ghost).size());
     }
     of.halo.collect(lengths.data());
     const bool is_alone = ranks::count() == 1;
@@ -210,7 +209,7 @@ class Multigrid {
     std::vector<PetscInt> near(of.halo.owned);
     std::vector<PetscInt> far(of.halo.owned);
     for (int node = 0; node < of.halo.owned; ++node) {
-      const std::span<const int> columns = of.matrix.columns(node);
+      const std::span<const int> columns = pattern.columns(node);
       const auto ghosts =
           is_alone ? 0 : columns.end() - std::ranges::lower_bound(columns, of.halo.owned);
       const auto received = static_cast<PetscInt>(lengths[node]);
@@ -227,18 +226,18 @@ class Multigrid {
   }
 
   void assemble(const Operator& of, const Vector& diagonal) {
-    allocate(of);
+    const FullPattern pattern(of.matrix);
+    allocate(of, pattern);
     const std::vector<std::int64_t> global = of.halo.global_indices();
     std::vector<PetscInt> columns;
     Matrix half(size_, size_);
     Matrix transposed;  // PETSc takes values by rows
     for (std::int64_t node = 0; node < of.halo.size(); ++node) {
-      const auto row = of.matrix.row(node);
-      transposed.resize(row.cols(), size_);
+      transposed.resize(std::ssize(pattern.columns(node)) * size_, size_);
       columns.clear();
-      for (const std::int64_t column : of.matrix.columns(node)) {
+      for (const std::int64_t column : pattern.columns(node)) {
         const auto first = std::ssize(columns) * size_;
-        half = row.middleCols(first, size_).lazyProduct(block(column * size_));
+        half = of.matrix.at(node, column).map().lazyProduct(block(column * size_));
         transposed.middleRows(first, size_) = half.transpose().lazyProduct(block(node * size_));
         columns.push_back(static_cast<PetscInt>(global[column]));
       }
@@ -286,10 +285,11 @@ class Multigrid {
 
 /// What PETSc calls back. An exception cannot pass through its C code, so it waits here.
 struct Callbacks {
-  const LinearMap& a;
+  const Action& a;
   const LinearMap& preconditioner;
   const StoppingRule& stop;
-  const double* iterate;
+  Vector input;
+  Vector output = input;
   std::exception_ptr failure{};
 
   template <class Action>
@@ -303,37 +303,36 @@ struct Callbacks {
     }
   }
 
-  PetscErrorCode apply(const LinearMap& map, Vec x, Vec y) noexcept {
+  /// y = what `map` makes of x, given x as `input`, in `output`.
+  template <class Map>
+  PetscErrorCode apply(Vec x, Vec y, const Map& map) noexcept {
     return guarded([&] {
-      const double* input = nullptr;
-      double* output = nullptr;
-      check(VecGetArrayRead(x, &input));
-      check(VecGetArray(y, &output));
-      map(input, output);
-      check(VecRestoreArray(y, &output));
-      check(VecRestoreArrayRead(x, &input));
+      const auto size = static_cast<std::size_t>(a.owned_size);
+      check(VecCopy(x, VectorView({input.data(), size}, 1)));
+      map();
+      check(VecCopy(VectorView({output.data(), size}, 1), y));
     });
   }
 
   static PetscErrorCode multiply(Mat shell, Vec x, Vec y) {
     Callbacks* self = nullptr;
     MatShellGetContext(shell, static_cast<void*>(&self));
-    return self->apply(self->a, x, y);
+    return self->apply(x, y, [self] { self->a.apply(self->input, self->output); });
   }
 
   static PetscErrorCode precondition(PC shell, Vec x, Vec y) {
     Callbacks* self = nullptr;
     PCShellGetContext(shell, static_cast<void*>(&self));
-    return self->apply(self->preconditioner, x, y);
+    return self->apply(x, y, [self] { self->preconditioner(self->input, self->output); });
   }
 
   static PetscErrorCode test(KSP /*solver*/, PetscInt /*iteration*/, PetscReal norm,
                              KSPConvergedReason* reason, void* context) {
     auto& self = *static_cast<Callbacks*>(context);
     return self.guarded([&] {
-      *reason = !std::isfinite(norm)            ? KSP_DIVERGED_NANORINF
-                : self.stop(norm, self.iterate) ? KSP_CONVERGED_RTOL
-                                                : KSP_CONVERGED_ITERATING;
+      *reason = !std::isfinite(norm) ? KSP_DIVERGED_NANORINF
+                : self.stop(norm, 0) ? KSP_CONVERGED_RTOL
+                                     : KSP_CONVERGED_ITERATING;
     });
   }
 };
@@ -351,18 +350,21 @@ LinearMap algebraic_multigrid(const Operator& of) {
     const std::scoped_lock lock(Session::mutex);
     delete used;
   });
-  return [multigrid](const double* x, double* y) { multigrid->apply(x, y); };
+  return [multigrid](const Vector& b, Vector& x) {
+    const Session in_use;
+    multigrid->apply(b.data(), x.data());
+  };
 }
 
-Iteration iterate(const LinearMap& a, const LinearMap& preconditioner, bool symmetric,
-                  const StoppingRule& stop, std::span<const double> b, std::span<double> x) {
-  if (const double size = ranks::sum(static_cast<double>(b.size()));
+Iteration gmres(const Action& a, const LinearMap& preconditioner, const StoppingRule& stop,
+                Vector b, Eigen::Ref<Vector> x) {
+  if (const double size = ranks::sum(static_cast<double>(a.owned_size));
       size > std::numeric_limits<PetscInt>::max()) {
     throw SolveError("{} unknowns need a PETSc with 64-bit indices", size);
   }
   const Session session;
-  Callbacks callbacks{a, preconditioner, stop, symmetric ? x.data() : nullptr};
-  const auto size = static_cast<PetscInt>(b.size());
+  Callbacks callbacks{a, preconditioner, stop, Vector::Zero(b.size())};
+  const auto size = static_cast<PetscInt>(a.owned_size);
   MatHandle matrix;
   check(MatCreateShell(Session::communicator(), size, size, PETSC_DETERMINE, PETSC_DETERMINE,
                        &callbacks, &matrix.object));
@@ -372,8 +374,8 @@ Iteration iterate(const LinearMap& a, const LinearMap& preconditioner, bool symm
   Handle<KSP, KSPDestroy> solver;
   check(KSPCreate(Session::communicator(), &solver.object));
   check(KSPSetOperators(solver, matrix, matrix));
-  check(KSPSetType(solver, symmetric ? KSPCG : KSPGMRES));
-  check(KSPSetNormType(solver, symmetric ? KSP_NORM_NATURAL : KSP_NORM_PRECONDITIONED));
+  check(KSPSetType(solver, KSPGMRES));
+  check(KSPSetNormType(solver, KSP_NORM_PRECONDITIONED));
   check(KSPGMRESSetRestart(solver, 60));
   check(KSPGMRESSetCGSRefinementType(solver, KSP_GMRES_CGS_REFINE_IFNEEDED));
   check(KSPSetTolerances(solver, 0, 0, PETSC_DEFAULT, max_iterations));
@@ -384,7 +386,9 @@ Iteration iterate(const LinearMap& a, const LinearMap& preconditioner, bool symm
   check(PCShellSetContext(shell, &callbacks));
   check(PCShellSetApply(shell, Callbacks::precondition));
 
-  const PetscErrorCode code = KSPSolve(solver, VectorView(b, 1), VectorView(x, 1));
+  const auto owned = static_cast<std::size_t>(size);
+  const PetscErrorCode code =
+      KSPSolve(solver, VectorView({b.data(), owned}, 1), VectorView({x.data(), owned}, 1));
   if (callbacks.failure) {
     std::rethrow_exception(callbacks.failure);
   }

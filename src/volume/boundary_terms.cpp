@@ -3,19 +3,18 @@
 #include <array>
 #include <cmath>
 
+#include "algebra/multiply.hpp"
 #include "volume/local_builder.hpp"
 
 namespace pixvem::volume {
 
 void LocalBuilder::add_boundaries() {
-  Matrix jumps = Matrix::Zero(n_, first_probe_ - own_);
   int first = own_;
   for (const Opening& opening : block_.openings) {
     if (member_of_[opening.element] != none) {
-      first += add_opening(opening, first, jumps);
+      first += add_opening(opening, first);
     }
   }
-  system_.stabilisation_.assign(c_, outer(jumps, jumps));
   for (const Interface& interface : block_.interfaces) {
     if (member_of_[interface.elements[0]] != none) {
       add_interface(interface);
@@ -30,7 +29,7 @@ void LocalBuilder::add_boundaries() {
   }
 }
 
-int LocalBuilder::add_opening(const Opening& opening, int first, Matrix& jumps) {
+int LocalBuilder::add_opening(const Opening& opening, int first) {
   const int m = member_of_[opening.element];
   const int axis = opening.side / 2;
   const Frame face = Frame::around(opening.pieces);
@@ -43,16 +42,15 @@ int LocalBuilder::add_opening(const Opening& opening, int first, Matrix& jumps) 
   // orthonormal basis, one row each, and L has its own.
   const Matrix gram = Moments(opening.pieces, face, degree_ + face_degree_).gram(traces, own);
   const Cholesky mass(gram.topRows(count));
-  Matrix projection = change_frame(basis_, frame(m), traces, face).transpose().lazyProduct(gram);
+  Matrix projection = product(change_frame(basis_, frame(m), traces, face), gram);
   mass.divide_by_upper(projection);
-  auto jump = jumps.middleCols(first - own_, count);
+  auto jump = system_.jumps_.middleCols(first - own_, count);
   jump.middleRows(m * size_, size_) = -projection;
   jump.middleRows(first, count) = mass.lower();
 
-  const Matrix lift = (opening.side % 2 == 0 ? -1.0 : 1.0) *
-                      jump.lazyProduct(projection.topRows(lower_size_).transpose());
-  for (int i = 0; i < c_; ++i) {
-    gradient(m, i, axis) += lift;
+  for (int i = 0; i < gradient_count_; ++i) {
+    add_product(gradient(m, i, axis), jump, projection.topRows(lower_size_).transpose(),
+                opening.side % 2 == 0 ? -1 : 1);
   }
   // A soft neighbour hardly holds the face, which would then be free to relax this element.
   constexpr double interface_factor = 16;
@@ -69,7 +67,7 @@ void LocalBuilder::add_interface(const Interface& interface) {
   Matrix jump = Matrix::Zero(size_, n_);  // the second polynomial minus the first
   Eigen::Array2d weights;
   for (int k = 0; k < 2; ++k) {
-    traces[k] = change_frame(basis_, frame(pair[k]), basis_, common);
+    traces[k] = change_frame(basis_, frame(pair[k]), basis_, common).transpose();
     jump.middleCols(pair[k] * size_, size_) = (2 * k - 1) * traces[k];
     weights[k] = members_[pair[k]].scale / members_[pair[k]].measure;
   }
@@ -82,7 +80,7 @@ void LocalBuilder::add_interface(const Interface& interface) {
     for (int k = 0; k < 2; ++k) {
       const Matrix lift =
           shares[k] * product(moments, traces[k].topLeftCorner(lower_size_, lower_size_));
-      for (int i = 0; i < c_; ++i) {
+      for (int i = 0; i < gradient_count_; ++i) {
         gradient(pair[k], i, axis) += lift;
       }
     }
@@ -93,8 +91,8 @@ void LocalBuilder::add_interface(const Interface& interface) {
       weight *
       inner(jump,
             product(Moments(interface.pieces, common, 2 * degree_).gram(basis_, basis_), jump));
-  for (Matrix& stabilisation : system_.stabilisation_) {
-    stabilisation += penalty;
+  for (int i = 0; i < c_; ++i) {
+    wall_penalty(i) += penalty;
   }
 }
 
@@ -131,7 +129,7 @@ void LocalBuilder::add_dirichlet(const Wall& wall, int i, const Field& value) {
       gradient(m, i, axis) -= excess(wall, *samples, normal.col(axis), g, lower_);
     }
   }
-  system_.stabilisation_[i] +=
+  wall_penalty(i) +=
       squared_excess(wall, *samples, Vector::Constant(g.size(), members_[m].wall_penalty), g);
 }
 

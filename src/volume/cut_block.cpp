@@ -1,9 +1,11 @@
 #include "volume/cut_block.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <utility>
 
 #include "base/disjoint_sets.hpp"
+#include "base/vectorised.hpp"
 #include "volume/cut_cell.hpp"
 
 namespace pixvem::volume {
@@ -37,6 +39,7 @@ class Cutter {
         block_(block),
         patch_(block.patch),
         shape_(block.cells.shape),
+        steps_(1, shape_.x() + 2, (shape_.x() + 2) * (shape_.y() + 2)),
         cell_size_(solid.lattice().cell_size()),
         wants_walls_(options.untagged_walls ||
                      (options.tagger != nullptr && options.tagger->asked[side_count])) {
@@ -52,8 +55,8 @@ class Cutter {
   void cut() {
     const Filling first = patch_.fillings.front();
     const bool is_uniform =
-        std::ranges::all_of(patch_.fillings, [&](Filling other) { return other == first; }) &&
-        !is_cut(first);
+        !is_cut(first) && std::memcmp(&patch_.fillings[0], &patch_.fillings[1],
+                                      (patch_.fillings.size() - 1) * sizeof(Filling)) == 0;
     if (is_uniform && first[0] == void_label) {
       return;
     }
@@ -73,8 +76,14 @@ class Cutter {
     if (wants_walls_ || !one_label) {
       add_inner_faces(clusters);
     }
+    if (options_.faces != nullptr) {
+      block_.openings.reserve(side_count);
+    } else {
+      block_.contacts.reserve(side_count * shape_.maxCoeff());
+    }
     for (int side = 0; side < side_count; ++side) {
       add_side(side);
+      block_.first_contact[side + 1] = block_.contacts.size();
     }
     const auto numbering = clusters.number();
     block_.cluster_count = numbering.count;
@@ -91,9 +100,10 @@ class Cutter {
     int cut_side;                 ///< of the face's own cut; −1 for the whole face
   };
 
-  Filling filling(const Index& cell) const {
-    return patch_.fillings[offset(cell + 1, patch_.cells.shape)];
+  int in_patch(const Index& cell) const {
+    return cell.x() + 1 + (cell.y() + 1) * steps_.y() + (cell.z() + 1) * steps_.z();
   }
+  Filling filling(const Index& cell) const { return patch_.fillings[in_patch(cell)]; }
   int element_of(const Index& cell, int slot) const {
     return block_.cell_elements[offset(cell, shape_)][slot];
   }
@@ -104,8 +114,13 @@ class Cutter {
                      const Body& body) const {
     if (!is_cut(below) && !is_cut(above)) {
       body(FacePart{{below[0], above[0]}, {0, 0}, -1});
-      return;
+    } else {
+      for_each_cut_part(cell, axis, below, above, body);
     }
+  }
+
+  void for_each_cut_part(const Index& cell, int axis, Filling below, Filling above,
+                         const std::function<void(const FacePart&)>& body) const {
     const Filling pair = is_cut(below) ? below : above;
     const auto [least, most] = std::ranges::minmax(cut_box(patch_, cell, axis, pair[0]).corners);
     for (int side = 0; side < 2; ++side) {
@@ -131,28 +146,52 @@ class Cutter {
     });
   }
 
-  void find_elements() {
-    const auto cells = count(shape_);
-    DisjointSets sets(2 * cells);
-    const Index strides(1, shape_.x(), shape_.x() * shape_.y());
-    for_each_inner_part([&](const Index& cell, int axis, const FacePart& part) {
-      if (part.labels[0] == part.labels[1] && part.labels[0] != void_label) {
-        const auto above = offset(cell, shape_);
-        sets.join(2 * (above - strides[axis]) + part.slots[0], 2 * above + part.slots[1]);
+  /// Members 2i and 2i + 1 are the two labels of cell i.
+  DisjointSets<int> connect_cells() const {
+    DisjointSets sets(2 * count(shape_));
+    const std::array strides{2, 2 * shape_.x(), 2 * shape_.x() * shape_.y()};
+    int member = 0;
+    for_each_point(shape_, [&](const Index& cell) {
+      const Filling* own = &patch_.fillings[in_patch(cell)];
+      const auto join_part = [&](int axis, const FacePart& part) {
+        if (part.labels[0] == part.labels[1] && part.labels[0] != void_label) {
+          sets.join(member - strides[axis] + part.slots[0], member + part.slots[1]);
+        }
+      };
+      if ((*own)[1] != void_label) {
+        // A whole cell that continues a run along x is joined to whatever run it runs beside.
+        const bool continues = cell.x() > 0 && !is_cut(*own) && own[-1] == *own;
+        unrolled<3>([&](int axis) {
+          const Filling* below = own - steps_[axis];
+          if (cell[axis] > 0 && !(axis > 0 && continues && below[-1] == *own && *below == *own)) {
+            for_each_part(cell, axis, *below, *own,
+                          [&](const FacePart& part) { join_part(axis, part); });
+          }
+        });
       }
+      member += 2;
     });
-    block_.cell_elements.assign(cells, {none, none});
+    return sets;
+  }
+
+  void add_element(Label label) {
+    block_.elements.push_back({label, 0, {}});
+    block_.elements.back().volume.reserve(11);  // the most that malloc serves from its fast cache
+  }
+
+  void find_elements() {
+    DisjointSets sets = connect_cells();
+    block_.cell_elements.assign(count(shape_), {none, none});
     int index = 0;
     for_each_point(shape_, [&](const Index& cell) {
       const Filling own = filling(cell);
       for (int slot = 0; slot <= is_cut(own); ++slot) {
         if (own[slot] != void_label) {
-          const int root = sets.root(2 * index + slot);
+          const unsigned root = sets.root(2 * index + slot);
           int& element = block_.cell_elements[root / 2][root % 2];
           if (element == none) {
             element = static_cast<int>(block_.elements.size());
-            block_.elements.push_back({own[slot], 0, {}});
-            block_.elements.back().volume.reserve(shape_.y() * shape_.z());
+            add_element(own[slot]);
           }
           block_.cell_elements[index][slot] = element;
         }
@@ -162,7 +201,7 @@ class Cutter {
   }
 
   double density(const Index& cell) const {
-    return patch_.densities.empty() ? 1 : patch_.densities[offset(cell + 1, patch_.cells.shape)];
+    return patch_.densities.empty() ? 1 : patch_.densities[in_patch(cell)];
   }
 
   void integrate(const Index& cell, int flat_axis, Filling pair, const CutTargets& targets) const {
@@ -296,53 +335,84 @@ class Cutter {
     });
   }
 
-  void add_side(int side) {
-    const int axis = side / 2;
-    const int inner = 1 - side % 2;  // whether the block is below or above the side
-    const int wall_side = on_border_[side] ? side : side_count;
-    const bool wants_wall = options_.untagged_walls ||
-                            (options_.tagger != nullptr && options_.tagger->asked[wall_side]);
-    Index extent = shape_;
-    extent[axis] = 1;
-    std::size_t contact = 0;
-    for_each_point(extent, [&](Index cell) {
-      cell[axis] = inner == 1 ? 0 : shape_[axis];
-      const std::array cells{Index(cell - unit(axis)), cell};
-      std::array fillings{filling(cells[0]), filling(cells[1])};
-      if (fillings[inner][1] == void_label) {
+  /// What the faces on one side of the block have in common.
+  struct Side {
+    int side;
+    int axis;
+    int inner;      ///< 1 if the block is above the side, and 0 if below
+    int wall_side;  ///< as in WallSpot
+    bool wants_wall;
+    std::size_t contacts = 0;  ///< so far
+  };
+
+  void add_side(int index) {
+    const int wall_side = on_border_[index] ? index : side_count;
+    Side side{index, index / 2, 1 - index % 2, wall_side,
+              options_.untagged_walls ||
+                  (options_.tagger != nullptr && options_.tagger->asked[wall_side])};
+    const int along = side.axis == 0 ? 1 : 0;
+    const int across = side.axis == 2 ? 1 : 2;
+    Index cell = (1 - side.inner) * shape_ * unit(side.axis);
+    for (; cell[across] < shape_[across]; ++cell[across]) {
+      const Filling* above = &patch_.fillings[in_patch(cell)];
+      const Filling* below = above - steps_[side.axis];
+      const int step = steps_[along];
+      for (int first = 0, length = 0; first < shape_[along]; first += length) {
+        std::array fillings{below[first * step], above[first * step]};
+        const bool is_void = fillings[side.inner][1] == void_label;
+        // Whole faces between the same two labels form a run, which has one element on each side.
+        const bool runs =
+            is_void || (!is_cut(fillings[0]) && !is_cut(fillings[1]) && patch_.densities.empty());
+        for (length = 1; runs && first + length < shape_[along] &&
+                         below[(first + length) * step] == fillings[0] &&
+                         above[(first + length) * step] == fillings[1];) {
+          ++length;
+        }
+        if (on_border_[index]) {
+          fillings[1 - side.inner].fill(void_label);
+        }
+        if (!is_void) {
+          add_side_run(side, cell + first * unit(along), along, length, fillings);
+        }
+      }
+    }
+  }
+
+  /// The lower faces of `length` cells from `cell` on.
+  void add_side_run(Side& side, const Index& cell, int along, int length,
+                    const std::array<Filling, 2>& fillings) {
+    const int inner = side.inner;
+    for_each_part(cell, side.axis, fillings[0], fillings[1], [&](const FacePart& part) {
+      const int element = element_of(cell - (1 - inner) * unit(side.axis), part.slots[inner]);
+      const bool is_wall = part.labels[1 - inner] == void_label;
+      if (element != none && on_border_[side.side]) {
+        block_.elements[element].touches.set(side.side);
+      }
+      if (element == none || (is_wall && !side.wants_wall)) {
         return;
       }
-      if (on_border_[side]) {
-        fillings[1 - inner].fill(void_label);
+      if (!is_wall && options_.faces == nullptr) {
+        block_.contacts.push_back(element);
+        return;
       }
-      for_each_part(cell, axis, fillings[0], fillings[1], [&](const FacePart& part) {
-        const int element = element_of(cells[inner], part.slots[inner]);
-        const bool is_wall = part.labels[1 - inner] == void_label;
-        if (element != none && on_border_[side]) {
-          block_.elements[element].touches.set(side);
-        }
-        if (element == none || (is_wall && !wants_wall)) {
-          return;
-        }
-        if (!is_wall && options_.faces == nullptr) {
-          block_.contacts[side].push_back(element);
-          return;
-        }
-        measure_part(cell, axis, fillings[is_cut(fillings[0]) ? 0 : 1], part);
-        for (Piece& piece : scratch_) {
-          piece.normal *= 1 - 2 * inner;
-        }
-        if (is_wall) {
-          add_walls(element, wall_side);
-        } else {
-          const std::span<const std::uint32_t> faces = (*options_.faces)[side];
-          add_opening({element,
-                       side,
-                       faces.empty() ? 0 : static_cast<int>(faces[contact++]),
-                       part.labels[0] != part.labels[1],
-                       {}});
-        }
-      });
+      measure_part(cell, side.axis, fillings[is_cut(fillings[0]) ? 0 : 1], part);
+      for (Piece& piece : scratch_) {
+        piece.normal[side.axis] = 1 - 2 * inner;
+        piece.centre[along] += (length - 1) / 2.0;
+        piece.half[along] *= length;
+        piece.measure *= length;
+      }
+      if (is_wall) {
+        scratch_ = length > 1 ? single_cells(scratch_) : scratch_;  // each may have its own entry
+        add_walls(element, side.wall_side);
+      } else {
+        const std::span<const std::uint32_t> faces = (*options_.faces)[side.side];
+        add_opening({element,
+                     side.side,
+                     faces.empty() ? 0 : static_cast<int>(faces[side.contacts++]),
+                     part.labels[0] != part.labels[1],
+                     {}});
+      }
     });
   }
 
@@ -350,6 +420,7 @@ class Cutter {
     Pieces& pieces = find_or_add(block_.openings, opening, [&](const Opening& other) {
       return other.side == opening.side && other.face == opening.face;
     });
+    pieces.reserve(4);
     for (const Piece& piece : scratch_) {
       append_joined(pieces, piece);
     }
@@ -360,6 +431,7 @@ class Cutter {
   CutBlock& block_;
   const Patch& patch_;  // one cell larger than the block all round
   Index shape_;
+  Index steps_;  // between neighbours in the patch
   Vec cell_size_;
   bool wants_walls_;
   std::array<bool, side_count> on_border_{};

@@ -61,8 +61,8 @@ struct Opening {
   Pieces pieces;
 };
 
-/// A *contact* is a face of a cell on a block's side, or one label's part of it, with material on
-/// both sides. The two blocks list their contacts in the same order.
+/// A *contact* is a run of faces of cells on a block's side, or one label's part of a face, with
+/// material on both sides. The two blocks list their contacts in the same order.
 using ContactList = std::vector<std::uint32_t>;
 
 struct CutOptions {
@@ -81,7 +81,8 @@ struct CutBlock {
   std::vector<Wall> walls{};
   std::vector<Interface> interfaces{};
   std::vector<Opening> openings{};
-  std::array<ContactList, side_count> contacts{};
+  ContactList contacts{};  ///< of all sides in turn
+  std::array<std::uint32_t, side_count + 1> first_contact{};
   /// For each cell, the element of each label of its filling; `none` for void.
   std::vector<std::array<int, 2>> cell_elements{};
   bool is_plain = false;  ///< one material fills it and all around it, and it has no wall

@@ -55,14 +55,15 @@ BlockMatrix Discretisation::make_matrix() const {
     nodes[first[cluster + 1]++] = node_of_face_[face];
     face_of_node[node_of_face_[face]] = face;
   });
-  return {halo_.size(), node_size_, [&](int node, std::vector<int>& columns) {
-            for (const int cluster : mesh.faces()[face_of_node[node]]) {
-              if (cluster != none) {
-                columns.insert(columns.end(), nodes.begin() + first[cluster],
-                               nodes.begin() + first[cluster + 1]);
-              }
-            }
-          }};
+  const auto pattern = [&](int node, std::vector<int>& columns) {
+    for (const int cluster : mesh.faces()[face_of_node[node]]) {
+      if (cluster != none) {
+        columns.insert(columns.end(), nodes.begin() + first[cluster],
+                       nodes.begin() + first[cluster + 1]);
+      }
+    }
+  };
+  return {halo_, node_size_, pattern, !mesh.solid().is_exact()};
 }
 
 Restraint Discretisation::restraint(int cluster) const {
@@ -74,7 +75,7 @@ Restraint Discretisation::restraint(int cluster) const {
       force != body_forces.end() ? &force->second : nullptr};
 }
 
-Discretisation::Block Discretisation::build(int block) const {
+Discretisation::Block Discretisation::build(int block, LocalSystem::Purpose purpose) const {
   const Mesh& mesh = body_->mesh();
   const int first = mesh.first_cluster(block);
   const auto make = [&] {
@@ -84,10 +85,10 @@ Discretisation::Block Discretisation::build(int block) const {
             block, {space_.gauss_points(solid.is_exact()), &model_.tagger, solid.is_exact()})),
         {}};
     for (int i = 0; i < mesh.cluster_count(block); ++i) {
-      made.systems.push_back(body_->has_cluster(first + i)
-                                 ? std::make_shared<const LocalSystem>(
-                                       solid, model_, space_, *made.cut, i, restraint(first + i))
-                                 : nullptr);
+      made.systems.push_back(body_->has_cluster(first + i) ? std::make_shared<const LocalSystem>(
+                                                                 solid, model_, space_, *made.cut,
+                                                                 i, restraint(first + i), purpose)
+                                                           : nullptr);
     }
     return made;
   };
@@ -100,6 +101,7 @@ Discretisation::Block Discretisation::build(int block) const {
   const std::scoped_lock lock(plain_mutex_);
   Block& shared = plain_blocks_[{label, shape.x(), shape.y(), shape.z()}];
   if (!shared.cut) {
+    purpose = LocalSystem::Purpose::assembly;
     shared = make();
   }
   return shared;
@@ -110,7 +112,7 @@ Discretisation::Placement Discretisation::place(int block, const LocalSystem& sy
   const Lattice& lattice = mesh.lattice();
   const Vec corner = mesh.blocks().cells(block).low.cast<double>();
   const int c = model_.components();
-  Placement placement{{}, {}, Matrix::Zero(system.matrix().rows(), model_.cases())};
+  Placement placement{{}, {}, Matrix::Zero(system.left_count(), model_.cases())};
   placement.known.bottomRows(c).setOnes();
   placement.nodes.reserve(system.faces().size());
   placement.sites.reserve(system.faces().size());
@@ -148,7 +150,7 @@ LinearSystem Discretisation::assemble(std::vector<double>& load_sizes) const {
   const auto add = [&](int row, int block, const LocalSystem& system) {
     const auto [nodes, sites, known] = place(block, system);
     const Matrix& matrix = system.matrix();
-    const Matrix forces = matrix.rightCols(4 * c).lazyProduct(known.bottomRows(4 * c));
+    const Matrix forces = product(matrix.rightCols(4 * c), known.bottomRows(4 * c));
     const auto first_probe = std::ssize(nodes) * b;
     energies[row] += known.transpose().lazyProduct(forces);
     for (int p = 0; p < std::ssize(system.entries()); ++p) {
@@ -159,7 +161,7 @@ LinearSystem Discretisation::assemble(std::vector<double>& load_sizes) const {
       const std::int64_t node = nodes[i];
       const std::scoped_lock lock(locks[node % locks.size()]);
       for (int j = 0; j < std::ssize(nodes); ++j) {
-        sum.a.matrix.block(node, nodes[j]) += matrix.block(i * b, j * b, b, b);
+        sum.a.matrix.add(node, nodes[j], Strided(matrix).block(i * b, j * b, b, b));
       }
       sum.loads.middleRows(node * b, b) -= forces.middleRows(i * b, b);
       for (int p = 0; p < std::ssize(system.entries()); ++p) {
@@ -172,7 +174,7 @@ LinearSystem Discretisation::assemble(std::vector<double>& load_sizes) const {
     }
   };
   const auto add_block = [&](int row, int block) {
-    const Block built = build(block);
+    const Block built = build(block, LocalSystem::Purpose::assembly);
     for (int i = 0; i < std::ssize(built.systems); ++i) {
       if (built.systems[i]) {
         add(row, block, *built.systems[i]);

@@ -34,7 +34,7 @@ class Discretisation {
     std::shared_ptr<const CutBlock> cut;
     std::vector<std::shared_ptr<const LocalSystem>> systems;
   };
-  Block build(int block) const;
+  Block build(int block, LocalSystem::Purpose purpose = LocalSystem::Purpose::fields) const;
 
   /// All unknowns of a cluster in one case, as LocalSystem::complete has them.
   Matrix unknowns(int block, const LocalSystem& system, const Matrix& x, int load_case) const;

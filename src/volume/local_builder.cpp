@@ -1,6 +1,10 @@
 #include "volume/local_builder.hpp"
 
 #include <cmath>
+#include <utility>
+
+#include "algebra/multiply.hpp"
+#include "base/vectorised.hpp"
 
 namespace pixvem::volume {
 
@@ -26,25 +30,71 @@ LocalBuilder::LocalBuilder(const Solid& solid, const Model& model, const Space& 
   }
 }
 
-void LocalBuilder::condense() {
-  const int own = c_ * own_;
-  const int left = c_ * n_ - own;
-  Matrix& response = system_.response_;
+void LocalBuilder::condense(LocalSystem::Purpose purpose) {
+  const Range own{0, own_};
+  const Range left{own_, n_ - own_};
+  Matrix coupling = gather(left, own);
   if (system_.is_symmetric_) {
-    system_.own_factor_ = Cholesky(matrix_.topLeftCorner(own, own));
-    response = matrix_.bottomLeftCorner(left, own);
-    system_.own_factor_.divide_by_upper(response);
-    system_.condensed_ = matrix_.bottomRightCorner(left, left) - outer(response, response);
+    system_.own_factor_ = Cholesky(gather(own, own));
+    system_.coupling_ = coupling;
+  } else {
+    const Matrix block = gather(own, own);
+    const Vector scale = (block.diagonal().array().abs() + 1e-300).rsqrt();
+    Matrix scaled = scale.asDiagonal() * block * scale.asDiagonal();
+    scaled.diagonal().array() += 1e-15;
+    system_.coupling_ =
+        scale_rows(scale, solve(scaled, scale_rows(scale, gather(own, left)))).transpose();
+  }
+  if (purpose == LocalSystem::Purpose::fields) {
     return;
   }
-  const Vector scale = (matrix_.diagonal().head(own).array().abs() + 1e-300).rsqrt();
-  Matrix scaled = scale.asDiagonal() * matrix_.topLeftCorner(own, own) * scale.asDiagonal();
-  scaled.diagonal().array() += 1e-15;
-  const Matrix solved =
-      scale_rows(scale, solve(scaled, scale_rows(scale, matrix_.topRightCorner(own, left))));
-  system_.condensed_ =
-      matrix_.bottomRightCorner(left, left) - product(matrix_.bottomLeftCorner(left, own), solved);
-  response = solved.transpose();
+  Matrix condensed = gather(left, left);
+  if (system_.is_symmetric_) {
+    system_.own_factor_.divide_by_upper(coupling);
+    add_lower_product(condensed, coupling, coupling.transpose(), -1);
+    condensed.triangularView<Eigen::StrictlyUpper>() = condensed.transpose();
+  } else {
+    add_product(condensed, coupling, system_.coupling_.transpose(), -1);
+  }
+  keep_condensed(std::move(condensed));
+}
+
+Matrix LocalBuilder::gather(Range rows, Range columns) {
+  Matrix gathered(c_ * rows.count, c_ * columns.count);
+  for (int j = 0; j < c_; ++j) {
+    for (int i = 0; i < c_; ++i) {
+      auto block = gathered.block(i * rows.count, j * columns.count, rows.count, columns.count);
+      if (i >= j || !system_.is_symmetric_) {
+        assign(block, part(i, j).block(rows.first, columns.first, rows.count, columns.count));
+      } else {
+        block = part(j, i).block(columns.first, rows.first, columns.count, rows.count).transpose();
+      }
+    }
+  }
+  return gathered;
+}
+
+void LocalBuilder::keep_condensed(Matrix by_component) {
+  if (c_ == 1) {
+    system_.condensed_ = std::move(by_component);
+    return;
+  }
+  const int left = n_ - own_;
+  system_.condensed_.resize(c_ * left, c_ * left);
+  double* entry = system_.condensed_.data();
+  for (int column = 0; column < c_ * left; ++column) {
+    const double* from = &by_component(0, column % c_ * left + column / c_);
+    for (int row = 0; row < left; ++row) {
+      unrolled<3>([&](int i) { *entry++ = from[i * left + row]; });
+    }
+  }
+}
+
+Matrix& LocalBuilder::wall_penalty(int i) {
+  if (system_.wall_penalties_.empty()) {
+    system_.wall_penalties_.assign(c_, Matrix::Zero(n_, n_));
+  }
+  return system_.wall_penalties_[i];
 }
 
 Vector LocalBuilder::values_of(const Field& field, const Pieces& pieces, bool on_surface) const {
@@ -73,14 +123,19 @@ void LocalBuilder::lay_out(int cluster) {
     }
   }
   n_ = first_probe_ + static_cast<int>(system_.entries_.size()) + 3 + 1;
-  matrix_.setZero(c_ * n_, c_ * n_);
+  gradient_count_ = system_.entries_.empty() ? 1 : c_;
+  system_.faces_.reserve(block_.openings.size());
+  system_.jumps_ = zeros(n_, first_probe_ - own_);
+  matrix_ = zeros(c_ * n_, c_ * n_);
 }
 
 void LocalBuilder::measure_element(std::size_t m, double tau) {
   const Pieces& volume = element(m).volume;
   LocalSystem::Polynomial& polynomial = system_.polynomials_[m];
   polynomial.mass = Cholesky(Moments(volume, frame(m), 2 * degree_ - 2).gram(lower_, lower_));
-  polynomial.gradients.assign(c_, Matrix::Zero(n_, 3 * lower_size_));
+  for (int i = 0; i < gradient_count_; ++i) {
+    polynomial.gradients.push_back(zeros(n_, 3 * lower_size_));
+  }
 
   Member& member = members_[m];
   member.measure = std::max(total_measure(volume), 1e-30 * lattice_.cell_size().prod());

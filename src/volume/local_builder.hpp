@@ -20,11 +20,6 @@ class Samples {
   const Pieces& pieces_;
 };
 
-/// a bᵀ
-inline Matrix outer(const MatrixView& a, const MatrixView& b) {
-  return product(a, b.transpose());
-}
-
 /// Sums the terms of a LocalSystem. For each element the corrected gradient G is first held as its
 /// moments against the monomials, to which each piece of boundary adds ∫ (û − u) q n, where û is
 /// the value that the face, the neighbour or the data ask for.
@@ -38,7 +33,7 @@ class LocalBuilder {
   /// On a curved cell, quadrature obeys the divergence theorem only to some digits. Taking away
   /// ∫ div(σ(u)ᵀ v) − ∮ σ(u) n · v, as quadrature sees it, keeps polynomial solutions exact.
   void remove_quadrature_defect();
-  void condense();
+  void condense(LocalSystem::Purpose purpose);
 
  private:
   struct Member {
@@ -50,10 +45,18 @@ class LocalBuilder {
     double wall_penalty = 0;
   };
 
-  using Strided = Eigen::Map<Matrix, 0, Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>>;
+  /// The equations of component i in the unknowns of component j. While the system is symmetric,
+  /// only the lower triangle of the whole matrix counts.
+  Eigen::Block<Matrix> part(int i, int j) { return matrix_.block(i * n_, j * n_, n_, n_); }
 
-  /// The equations of component i in the unknowns of component j.
-  Strided part(int i, int j) { return {&matrix_(i, j), n_, n_, {c_ * matrix_.rows(), c_}}; }
+  /// A range of the scalar unknowns.
+  struct Range {
+    int first;
+    int count;
+  };
+  /// Some rows and columns of each part, ordered by component.
+  Matrix gather(Range rows, Range columns);
+  void keep_condensed(Matrix by_component);
 
   const Element& element(int m) const { return block_.elements[system_.polynomials_[m].element]; }
   const Frame& frame(int m) const { return system_.polynomials_[m].frame; }
@@ -63,8 +66,10 @@ class LocalBuilder {
     return first_probe_ +
            static_cast<int>(std::ranges::find(system_.entries_, entry) - system_.entries_.begin());
   }
+  Matrix& wall_penalty(int i);
   Matrix::ColsBlockXpr gradient(int m, int i, int axis) {
-    return system_.polynomials_[m].gradients[i].middleCols(axis * lower_size_, lower_size_);
+    return system_.polynomials_[m].gradients[std::min(i, gradient_count_ - 1)].middleCols(
+        axis * lower_size_, lower_size_);
   }
   Vector values_of(const Field& field, const Pieces& pieces, bool on_surface) const;
   void lay_out(int cluster);
@@ -72,7 +77,7 @@ class LocalBuilder {
 
   /// û − u is the face's polynomial minus the element's, projected on the face's. Returns their
   /// count.
-  int add_opening(const Opening& opening, int first, Matrix& jumps);
+  int add_opening(const Opening& opening, int first);
 
   /// û is a mean of the two polynomials that leans to the stiffer or smaller element, so the form
   /// is robust at any contrast.
@@ -93,6 +98,9 @@ class LocalBuilder {
 
   /// ∫ weight φ ψ for the orthonormal functions, with a weight for each of some pieces.
   Matrix weighted_mass(int m, const Pieces& pieces, const Vector& weight) const;
+
+  /// Turns the moments of G into its coefficients, and adds ∇u.
+  void complete_gradient(int m);
 
   /// (C G u, G v)
   void add_energy(int m);
@@ -122,6 +130,7 @@ class LocalBuilder {
   int lower_size_;
   std::vector<int> member_of_;  // for each element of the block
   std::vector<Member> members_;
+  int gradient_count_ = 1;
   int own_ = 0;
   int first_probe_ = 0;
   int n_ = 0;

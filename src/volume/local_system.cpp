@@ -7,24 +7,27 @@
 namespace pixvem::volume {
 
 LocalSystem::LocalSystem(const Solid& solid, const Model& model, const Space& space,
-                         const CutBlock& block, int cluster, const Restraint& restraint) {
+                         const CutBlock& block, int cluster, const Restraint& restraint,
+                         Purpose purpose) {
   LocalBuilder builder(solid, model, space, block, cluster, *this);
   builder.add_boundaries();
   builder.add_volumes(restraint);
   if (solid.is_exact() && std::ranges::any_of(block.patch.fillings, is_cut)) {
     builder.remove_quadrature_defect();
   }
-  builder.condense();
+  builder.condense(purpose);
 }
 
 Matrix LocalSystem::complete(const Vector& left) const {
-  Matrix own = -inner(left, response_);
+  const Matrix others = left.reshaped(components_, left.size() / components_).transpose();
+  Matrix own = -inner(others.reshaped(), coupling_);
   if (is_symmetric_) {
+    own_factor_.divide_by_upper(own);
     own_factor_.divide_by_lower(own);
   }
-  Vector all(own.size() + left.size());
-  all << own.transpose(), left;
-  return all.reshaped(components_, all.size() / components_).transpose();
+  Matrix all(own.size() / components_ + others.rows(), components_);
+  all << own.reshaped(all.rows() - others.rows(), components_), others;
+  return all;
 }
 
 std::vector<ElementField> LocalSystem::fields(const Matrix& unknowns) const {
@@ -34,7 +37,7 @@ std::vector<ElementField> LocalSystem::fields(const Matrix& unknowns) const {
     Matrix gradient(3 * components_, lower);
     for (int i = 0; i < components_; ++i) {
       gradient.middleRows(3 * i, 3) =
-          inner(polynomial.gradients[i], unknowns.col(i)).reshaped(lower, 3).transpose();
+          inner(polynomial.gradient(i), unknowns.col(i)).reshaped(lower, 3).transpose();
     }
     polynomial.mass.divide_by_lower(gradient);
     fields.push_back({polynomial.element, polynomial.frame,
@@ -45,16 +48,15 @@ std::vector<ElementField> LocalSystem::fields(const Matrix& unknowns) const {
 }
 
 double LocalSystem::penalty(const Matrix& unknowns) const {
-  double energy = 0;
-  for (int i = 0; i < components_; ++i) {
-    energy += unknowns.col(i).dot(product(stabilisation_[i], unknowns.col(i)).col(0));
+  double energy = inner(jumps_, unknowns).squaredNorm();
+  for (int i = 0; i < std::ssize(wall_penalties_); ++i) {
+    energy += unknowns.col(i).dot(product(wall_penalties_[i], unknowns.col(i)).col(0));
   }
   return energy;
 }
 
 Vector LocalSystem::spring_forces(const Matrix& unknowns) const {
-  const Matrix interleaved = unknowns.transpose();
-  return inner(spring_, interleaved.reshaped());
+  return inner(spring_, unknowns.reshaped());
 }
 
 }  // namespace pixvem::volume

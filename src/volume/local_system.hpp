@@ -27,9 +27,9 @@ struct ElementField {
 ///
 /// Its scalar unknowns are, in turn: the polynomials of its elements, which are condensed; those of
 /// its faces; a probe for each boundary entry; the three entries of the mean gradient; and one for
-/// the data. Component i of unknown j has the index c j + i. A probe is a constant added to its
-/// entry's surroundings. Its value is 0, and its equation gives the flux through the entry. The
-/// data's value is 1.
+/// the data. Among those that are left, component i of unknown j has the index c j + i. A probe is
+/// a constant added to its entry's surroundings. Its value is 0, and its equation gives the flux
+/// through the entry. The data's value is 1.
 class LocalSystem {
  public:
   struct Face {
@@ -38,12 +38,16 @@ class LocalSystem {
     Frame frame;
   };
 
+  /// Fields need no matrix(), which is a third of the work.
+  enum class Purpose { assembly, fields };
+
   LocalSystem(const Solid& solid, const Model& model, const Space& space, const CutBlock& block,
-              int cluster, const Restraint& restraint = {});
+              int cluster, const Restraint& restraint, Purpose purpose);
 
   const std::vector<Face>& faces() const { return faces_; }
   const std::vector<int>& entries() const { return entries_; }
-  /// On the unknowns that are left after condensation.
+  /// The unknowns that are left after condensation, and the matrix on them.
+  Eigen::Index left_count() const { return coupling_.rows(); }
   const Matrix& matrix() const { return condensed_; }
   /// ∫ |source| + ∫ |flux data|
   double load_size() const { return load_size_; }
@@ -63,8 +67,11 @@ class LocalSystem {
     int element;
     Frame frame;
     Cholesky mass;  ///< of the monomials of degree k, which L⁻¹ makes orthonormal
-    /// For each component, unknowns × (3 × orthonormal functions): the corrected gradient.
+    /// unknowns × (3 × orthonormal functions): the corrected gradient. There is one for each
+    /// component if Dirichlet walls tell them apart, and else one for all.
     std::vector<Matrix> gradients;
+
+    const Matrix& gradient(int i) const { return gradients[gradients.size() > 1 ? i : 0]; }
   };
 
   int components_;
@@ -72,10 +79,12 @@ class LocalSystem {
   std::vector<Polynomial> polynomials_;
   std::vector<Face> faces_;
   std::vector<int> entries_;
-  std::vector<Matrix> stabilisation_;  // for each component
+  Matrix jumps_;                        // the penalty on faces is the square of jumpsᵀ u
+  std::vector<Matrix> wall_penalties_;  // and on walls and interfaces, for each component, if any
   Matrix spring_;
-  Matrix response_;  // left × own: minus the own unknowns that each of the others brings about
-  Cholesky own_factor_;
+  // The own unknowns are −own_block⁻¹ couplingᵀ times the others, both ordered by component.
+  Matrix coupling_;
+  Cholesky own_factor_;  // of the own block, if it is symmetric; else the coupling includes it
   bool is_symmetric_ = true;
   Matrix condensed_;
   double load_size_ = 0;

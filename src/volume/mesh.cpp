@@ -83,12 +83,9 @@ Mesh::Mesh(std::shared_ptr<const Solid> solid, BlockGrid blocks)
           solid_->has_fractions() ? measures(element.volume).sum() : total_measure(element.volume);
       survey.elements.push_back({element.cluster, measure, element.touches});
     }
-    for (int side = 0; side < side_count; ++side) {
-      survey.first_contact[side + 1] = survey.first_contact[side] + cut.contacts[side].size();
-      if (cut.elements.size() > 1) {
-        survey.contact_elements.insert(survey.contact_elements.end(), cut.contacts[side].begin(),
-                                       cut.contacts[side].end());
-      }
+    survey.first_contact = cut.first_contact;
+    if (cut.elements.size() > 1) {
+      survey.contact_elements = cut.contacts;
     }
     first_cluster_[block + 1] = cut.cluster_count;
     plain_labels_[block] = cut.is_plain ? cut.elements[0].label : void_label;
@@ -150,6 +147,14 @@ void Mesh::find_faces(const std::vector<Survey>& surveys) {
     for (int slot = b * batch_size; slot < std::min<int>(slots, (b + 1) * batch_size); ++slot) {
       const auto [below, above] = between(slot);
       const int axis = above == none ? 2 : slot % 3;
+      if (below != none && above != none && surveys[below].elements.size() <= 1 &&
+          surveys[above].elements.size() <= 1) {  // by far the most common
+        if (surveys[above].first_contact[2 * axis + 1] > surveys[above].first_contact[2 * axis]) {
+          batches[b].faces.push_back({first_cluster_[below], first_cluster_[above]});
+          first_face_[slot + 1] = 1;
+        }
+        continue;
+      }
       const SideFaces side(
           below == none ? under[above] : surveys[below].contacts(2 * axis + 1),
           above == none ? over[slot - 3 * count] : surveys[above].contacts(2 * axis));

@@ -3,16 +3,21 @@
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <tuple>
 
 #include "base/vectorised.hpp"
 
 namespace pixvem::volume {
 namespace {
 
-constexpr int most_powers = 2 * max_monomial_degree + 2;
-
 /// Rows along x are padded to a multiple of this, so that they fill vector registers.
 constexpr int lanes = 4;
+
+constexpr int row_length(int degree) {
+  return (degree / lanes + 1) * lanes;
+}
+
+constexpr int longest_row = row_length(2 * max_monomial_degree);
 
 std::vector<Index> list_monomials(int flat_axis) {
   std::vector<Index> list;
@@ -29,50 +34,60 @@ std::vector<Index> list_monomials(int flat_axis) {
   return list;
 }
 
-/// The mean of ξ^p over [a, b] is (a^p + a^(p−1) b + ... + b^p) / (p + 1). This sums the brackets,
-/// for all three axes at once.
+/// The mean of ξ^p over [a, b] is (a^p + a^(p−1) b + ... + b^p) / (p + 1).
+template <int Degree>
+void find_means(double a, double b, int given_degree, double* means) {
+  double power = 1;
+  double sum = means[0] = 1;
+#pragma GCC unroll 8
+  for (int p = 1; p <= (Degree > 0 ? Degree : given_degree); ++p) {
+    sum = b * sum + (power *= a);
+    means[p] = sum * (1.0 / (p + 1));
+  }
+}
+
+/// The means of a batch are all stored before any is loaded as a vector, which would stall.
 template <int Degree>
 void add_pieces(const Pieces& pieces, const Frame& frame, int given_degree, const double* factors,
-                const Index& strides, double* table) {
+                double* table) {
+  constexpr std::size_t batch = 4;
   const int degree = Degree > 0 ? Degree : given_degree;
+  const int length = row_length(degree);
   const Vec scale = frame.inverse_reach();
-  std::array<std::array<double, most_powers>, 3> sums{};
-  for (const Piece& piece : pieces) {
-    for (int axis = 0; axis < 3; ++axis) {
-      const double middle = (piece.centre[axis] - frame.centre[axis]) * scale[axis];
-      const double a = middle - piece.half[axis] * scale[axis];
-      const double b = middle + piece.half[axis] * scale[axis];
-      double power = 1;
-      sums[axis][0] = 1;
-#pragma GCC unroll 8
-      for (int p = 1; p <= degree; ++p) {
-        sums[axis][p] = b * sums[axis][p - 1] + (power *= a);
-      }
+  std::array<std::array<std::array<double, (Degree > 0 ? row_length(Degree) : longest_row)>, 3>,
+             batch>
+      means;
+  for (auto& of_piece : means) {
+    of_piece[0].fill(0);
+  }
+  for (std::size_t first = 0; first < pieces.size(); first += batch) {
+    const std::size_t count = std::min(batch, pieces.size() - first);
+    for (std::size_t n = 0; n < count; ++n) {
+      const Piece& piece = pieces[first + n];
+      unrolled<3>([&](int axis) {
+        const double middle = (piece.centre[axis] - frame.centre[axis]) * scale[axis];
+        const double half = piece.half[axis] * scale[axis];
+        find_means<Degree>(middle - half, middle + half, degree, means[n][axis].data());
+      });
     }
-    const double weight = piece.measure * piece.density * (factors != nullptr ? *factors++ : 1);
+    for (std::size_t n = 0; n < count; ++n) {
+      const Piece& piece = pieces[first + n];
+      const double weight = piece.measure * piece.density * (factors != nullptr ? *factors++ : 1);
 #pragma GCC unroll 8
-    for (int k = 0; k <= degree; ++k) {
+      for (int k = 0; k <= degree; ++k) {
 #pragma GCC unroll 8
-      for (int j = 0; j <= degree - k; ++j) {
-        const double factor = weight * sums[2][k] * sums[1][j];
-        double* row = table + k * strides.z() + j * strides.y();
-        for (int first = 0; first <= degree - k - j; first += lanes) {
+        for (int j = 0; j <= degree - k; ++j) {
+          const double factor = weight * means[n][2][k] * means[n][1][j];
+          double* row = table + (k * (degree + 1) + j) * length;
+          for (int start = 0; start <= degree - k - j; start += lanes) {
 #pragma omp simd
-          for (int i = first; i < first + lanes; ++i) {
-            row[i] += factor * sums[0][i];
+            for (int i = start; i < start + lanes; ++i) {
+              row[i] += factor * means[n][0][i];
+            }
           }
         }
       }
     }
-  }
-}
-
-PIXVEM_VECTORISED void add_moments(const Pieces& pieces, const Frame& frame, int degree,
-                                   const double* factors, const Index& strides, double* table) {
-  if (degree == 4) {  // of both elements and faces at the default order
-    add_pieces<4>(pieces, frame, degree, factors, strides, table);
-  } else {
-    add_pieces<0>(pieces, frame, degree, factors, strides, table);
   }
 }
 
@@ -111,48 +126,56 @@ Matrix monomial_values(Monomials basis, const Frame& frame, const Points& points
 
 Matrix change_frame(Monomials from, const Frame& from_frame, Monomials onto,
                     const Frame& onto_frame) {
-  // Along each axis ξ = shift + scale η, and expansion[p][q] is the coefficient of η^q in ξ^p.
+  // Along each axis ξ = shift + scale η, and expansion[axis][q][p] is the coefficient of η^q in
+  // ξ^p.
   const int degree = from.back().sum();
   const Vec shift = (onto_frame.centre - from_frame.centre) * from_frame.inverse_reach();
   const Vec scale = onto_frame.reach * from_frame.inverse_reach();
-  std::array<std::array<Vec, max_monomial_degree + 1>, max_monomial_degree + 1> expansion;
-  for (int p = 0; p <= degree; ++p) {
+  using Powers = std::array<double, max_monomial_degree + 1>;
+  std::array<std::array<Powers, max_monomial_degree + 1>, 3> expansion;
+  for (int axis = 0; axis < 3; ++axis) {
     for (int q = 0; q <= degree; ++q) {
-      expansion[p][q] = p == 0 ? Vec::Constant(q == 0) : Vec(shift * expansion[p - 1][q]);
-      if (p > 0 && q > 0) {
-        expansion[p][q] += scale * expansion[p - 1][q - 1];
+      Powers& of_q = expansion[axis][q];
+      of_q[0] = q == 0 ? 1 : 0;
+      for (int p = 1; p <= degree; ++p) {
+        of_q[p] =
+            shift[axis] * of_q[p - 1] + (q > 0 ? scale[axis] * expansion[axis][q - 1][p - 1] : 0);
       }
     }
   }
-  Matrix change(onto.size(), from.size());
+  Matrix change(from.size(), onto.size());
   double* entry = change.data();
-  for (const Index& p : from) {
-    for (const Index& q : onto) {
-      *entry++ =
-          expansion[p.x()][q.x()].x() * expansion[p.y()][q.y()].y() * expansion[p.z()][q.z()].z();
+  for (const Index& q : onto) {
+    const auto& [along_x, along_y, along_z] =
+        std::tie(expansion[0][q.x()], expansion[1][q.y()], expansion[2][q.z()]);
+    for (const Index& p : from) {
+      *entry++ = along_x[p.x()] * along_y[p.y()] * along_z[p.z()];
     }
   }
   return change;
 }
 
 Moments::Moments(const Pieces& pieces, const Frame& frame, int degree, const Vector& factors) {
-  const int row = (degree / lanes + 1) * lanes;
-  strides_ = {1, row, row * (degree + 1)};
+  strides_ = {1, row_length(degree), row_length(degree) * (degree + 1)};
   table_.assign(strides_.z() * (degree + 1), 0);
-  add_moments(pieces, frame, degree, factors.size() > 0 ? factors.data() : nullptr, strides_,
-              table_.data());
-  for (const Index& exponents : monomials(degree)) {
-    table_[place(exponents)] /= (exponents + 1).prod();
-  }
+  // 4 is the degree of both elements and faces at the default order.
+  specialised<4>(degree, [&]<int Degree>(Constant<Degree>) {
+    vectorised([&](auto /*width*/) {
+      add_pieces<Degree>(pieces, frame, degree, factors.size() > 0 ? factors.data() : nullptr,
+                         table_.data());
+    });
+  });
 }
 
 Matrix Moments::gram(Monomials rows, Monomials columns) const {
   Matrix gram(rows.size(), columns.size());
+  std::array<int, polynomial_count(3, max_monomial_degree)> places;
+  std::ranges::transform(rows, places.begin(), [&](const Index& row) { return place(row); });
   double* entry = gram.data();
   for (const Index& column : columns) {
     const double* shifted = &table_[place(column)];
-    for (const Index& row : rows) {
-      *entry++ = shifted[place(row)];
+    for (const int row : std::span(places).first(rows.size())) {
+      *entry++ = shifted[row];
     }
   }
   return gram;

@@ -37,7 +37,7 @@ constexpr int monomial_index(int x, int y, int z) {
 /// One row a point, one column a monomial.
 Matrix monomial_values(Monomials basis, const Frame& frame, const Points& points);
 
-/// Column j holds monomial j of `from` as a combination of `onto`'s. Those of `onto` must include
+/// Row j holds monomial j of `from` as a combination of `onto`'s. Those of `onto` must include
 /// all that occur. It is accurate if `onto_frame` is the smaller.
 Matrix change_frame(Monomials from, const Frame& from_frame, Monomials onto,
                     const Frame& onto_frame);

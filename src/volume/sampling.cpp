@@ -1,5 +1,7 @@
 #include "volume/sampling.hpp"
 
+#include <algorithm>
+#include <array>
 #include <limits>
 #include <map>
 
@@ -28,6 +30,53 @@ void evaluate_block(const Solution& solution, int block, const Points& local,
           densities_at(cut, points));
     }
   }
+}
+
+VoxelSamples no_samples(const Lattice& lattice, const Cuboid& voxels, int c, bool has_densities) {
+  const auto size = static_cast<std::size_t>(count(voxels.shape));
+  return {lattice,
+          voxels,
+          c,
+          std::vector<Label>(size, void_label),
+          std::vector<double>(c * size),
+          std::vector<float>(3 * c * size),
+          std::vector<float>(has_densities ? size : 0)};
+}
+
+VoxelSamples sample_centres(const Solution& solution, const Lattice& lattice) {
+  const Mesh& mesh = solution.mesh();
+  const int c = solution.components;
+  const Cuboid slab = voxels_in(lattice, mesh.blocks().slab());
+  const bool has_densities =
+      count(slab.shape) > 0 &&
+      !mesh.solid().patch({mesh.blocks().slab().low, Index::Ones()}).densities.empty();
+  VoxelSamples samples = no_samples(lattice, slab, c, has_densities);
+  const auto sample_block = [&](int /*row*/, int block) {
+    const Cuboid cells = mesh.blocks().cells(block);
+    const Cuboid voxels = voxels_in(lattice, cells);
+    Points centres(count(voxels.shape), 3);
+    for_each_point(voxels.shape, [&](const Index& voxel) {
+      centres.row(offset(voxel, voxels.shape)) = centre_in(lattice, cells, voxels.low + voxel);
+    });
+    const auto store = [&](Label label, const std::vector<int>& rows, const FieldValues& u,
+                           const Vector& densities) {
+      for (int k = 0; k < std::ssize(rows); ++k) {
+        const auto voxel =
+            offset(voxels.low - slab.low + point_at(rows[k], voxels.shape), slab.shape);
+        samples.labels[voxel] = label;
+        std::ranges::copy(u.value.row(k), &samples.values[c * voxel]);
+        std::ranges::copy(u.gradient.row(k), &samples.gradients[3 * c * voxel]);
+        if (has_densities) {
+          samples.densities[voxel] = static_cast<float>(densities[k]);
+        }
+      }
+    };
+    if (centres.rows() > 0) {
+      evaluate_block(solution, block, centres, store);
+    }
+  };
+  solution.body->for_each_block(sample_block, "Sampling the field");
+  return samples;
 }
 
 }  // namespace
@@ -59,46 +108,64 @@ Cuboid voxels_in(const Lattice& lattice, const Cuboid& cells) {
 }
 
 VoxelSamples sample_voxels(const Solution& solution) {
-  const Mesh& mesh = solution.mesh();
-  const Lattice& lattice = mesh.lattice();
-  const int c = solution.components;
-  const Cuboid slab = voxels_in(lattice, mesh.blocks().slab());
-  const auto size = static_cast<std::size_t>(count(slab.shape));
-  const bool has_densities =
-      size > 0 && !mesh.solid().patch({mesh.blocks().slab().low, Index::Ones()}).densities.empty();
-  VoxelSamples samples{lattice,
-                       slab,
-                       c,
-                       std::vector<Label>(size, void_label),
-                       std::vector<float>(c * size),
-                       std::vector<float>(3 * c * size),
-                       std::vector<float>(has_densities ? size : 0)};
-  const auto sample_block = [&](int /*row*/, int block) {
-    const Cuboid cells = mesh.blocks().cells(block);
-    const Cuboid voxels = voxels_in(lattice, cells);
-    Points centres(count(voxels.shape), 3);
-    for_each_point(voxels.shape, [&](const Index& voxel) {
-      centres.row(offset(voxel, voxels.shape)) = centre_in(lattice, cells, voxels.low + voxel);
-    });
-    const auto store = [&](Label label, const std::vector<int>& rows, const FieldValues& u,
-                           const Vector& densities) {
-      for (int k = 0; k < std::ssize(rows); ++k) {
-        const auto voxel =
-            offset(voxels.low - slab.low + point_at(rows[k], voxels.shape), slab.shape);
-        samples.labels[voxel] = label;
-        std::ranges::copy(u.value.row(k), &samples.values[c * voxel]);
-        std::ranges::copy(u.gradient.row(k), &samples.gradients[3 * c * voxel]);
-        if (has_densities) {
-          samples.densities[voxel] = static_cast<float>(densities[k]);
-        }
-      }
-    };
-    if (centres.rows() > 0) {
-      evaluate_block(solution, block, centres, store);
-    }
+  return sample_centres(solution, solution.mesh().lattice());
+}
+
+VoxelSamples sample_cells(const Solution& solution) {
+  return sample_centres(solution, solution.mesh().lattice().of_cells());
+}
+
+VoxelSamples merge_cells(VoxelSamples cells, const Lattice& lattice) {
+  if ((lattice.split == 1).all()) {
+    return cells;
+  }
+  const int c = cells.components;
+  VoxelSamples merged =
+      no_samples(lattice, voxels_in(lattice, cells.voxels), c, !cells.densities.empty());
+  struct Share {
+    std::array<int, 3> voxel;
+    Label label;
+    float density;
+    std::array<double, 3> value;
+    std::array<float, 9> gradient;
   };
-  solution.body->for_each_block(sample_block, "Sampling the field");
-  return samples;
+  const auto add_if_own = [&](const Share& share) {
+    const Index within = Index(share.voxel.data()) - merged.voxels.low;
+    if (within.z() < 0 || within.z() >= merged.voxels.shape.z()) {
+      return false;
+    }
+    const std::int64_t voxel = offset(within, merged.voxels.shape);
+    const auto parts = static_cast<float>(lattice.split.prod());
+    merged.labels[voxel] = share.label;
+    if (!merged.densities.empty()) {
+      merged.densities[voxel] = share.density;
+    }
+    for (int i = 0; i < c; ++i) {
+      merged.values[c * voxel + i] += share.value[i] / parts;
+    }
+    for (int i = 0; i < 3 * c; ++i) {
+      merged.gradients[3 * c * voxel + i] += share.gradient[i] / parts;
+    }
+    return true;
+  };
+  std::vector<Share> of_others;  // a slab may end within a voxel
+  for (std::int64_t cell = 0; cell < std::ssize(cells.labels); ++cell) {
+    if (cells.labels[cell] != void_label) {
+      const Index voxel = (cells.voxels.low + point_at(cell, cells.voxels.shape)) / lattice.split;
+      Share share{{voxel.x(), voxel.y(), voxel.z()},
+                  cells.labels[cell],
+                  cells.densities.empty() ? 1 : cells.densities[cell],
+                  {},
+                  {}};
+      std::copy_n(&cells.values[c * cell], c, share.value.begin());
+      std::copy_n(&cells.gradients[3 * c * cell], 3 * c, share.gradient.begin());
+      if (!add_if_own(share)) {
+        of_others.push_back(share);
+      }
+    }
+  }
+  std::ranges::for_each(ranks::gather(of_others), add_if_own);
+  return merged;
 }
 
 void VoxelSamples::for_each_output(
@@ -113,7 +180,7 @@ void VoxelSamples::for_each_output(
     }
     for (const auto& entry : by_label) {
       const std::vector<std::int64_t>& chosen = entry.second;
-      const auto rows = [&](const std::vector<float>& array, int width) -> Matrix {
+      const auto rows = [&](const auto& array, int width) -> Matrix {
         return Matrix::NullaryExpr(std::ssize(chosen), width, [&](Eigen::Index k, Eigen::Index j) {
           return array[width * chosen[k] + j];
         });

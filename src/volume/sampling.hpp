@@ -13,8 +13,8 @@ struct VoxelSamples {
   Lattice lattice;
   Cuboid voxels;
   int components = 1;
-  std::vector<Label> labels;  ///< void where there is no part of the body
-  std::vector<float> values;
+  std::vector<Label> labels;     ///< void where there is no part of the body
+  std::vector<double> values;    ///< their differences may be far smaller than they
   std::vector<float> gradients;  ///< as in FieldValues
   std::vector<float> densities;  ///< empty for 1
 
@@ -25,6 +25,11 @@ struct VoxelSamples {
 };
 
 VoxelSamples sample_voxels(const Solution& solution);
+
+/// The same with each cell for a voxel, and from those on a staircase, the means over the voxels of
+/// the `lattice`. All ranks must ask for the second together.
+VoxelSamples sample_cells(const Solution& solution);
+VoxelSamples merge_cells(VoxelSamples cells, const Lattice& lattice);
 
 /// The voxels whose centres lie in some cells.
 Cuboid voxels_in(const Lattice& lattice, const Cuboid& cells);

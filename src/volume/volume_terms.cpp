@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "algebra/multiply.hpp"
 #include "volume/affine.hpp"
 #include "volume/local_builder.hpp"
 
@@ -24,9 +25,13 @@ Matrix derivative(int degree, int axis, double physical_reach) {
 
 void LocalBuilder::add_volumes(const Restraint& restraint) {
   for (int i = 0; i < c_; ++i) {
-    part(i, i) += system_.stabilisation_[i];
+    add_lower_product(part(i, i), system_.jumps_, system_.jumps_.transpose());
+    if (!system_.wall_penalties_.empty()) {
+      part(i, i) += system_.wall_penalties_[i];
+    }
   }
   for (int m = 0; m < std::ssize(members_); ++m) {
+    complete_gradient(m);
     add_energy(m);
     add_reaction_and_source(m, restraint.body_force);
   }
@@ -36,6 +41,7 @@ void LocalBuilder::add_volumes(const Restraint& restraint) {
 }
 
 void LocalBuilder::remove_quadrature_defect() {
+  matrix_.triangularView<Eigen::StrictlyUpper>() = matrix_.transpose();
   for (int m = 0; m < std::ssize(members_); ++m) {
     const Pieces boundary = boundary_of(m);
     const Points outward = normals(boundary);
@@ -75,38 +81,40 @@ Matrix LocalBuilder::weighted_mass(int m, const Pieces& pieces, const Vector& we
   return mass;
 }
 
-void LocalBuilder::add_energy(int m) {
-  const Member& member = members_[m];
+void LocalBuilder::complete_gradient(int m) {
   const Cholesky& mass = system_.polynomials_[m].mass;
   const Vec reach = physical_reach(m);
-  for (int axis = 0; axis < 3; ++axis) {
-    const Matrix plain = inner(derivative(degree_, axis, reach[axis]), mass.lower());
-    for (int i = 0; i < c_; ++i) {
-      mass.divide_by_upper(gradient(m, i, axis));
-      gradient(m, i, axis).middleRows(m * size_, size_) += plain;
-      gradient(m, i, axis)(n_ - 4 + axis, 0) += mass.lower()(0, 0);
+  for (int i = 0; i < gradient_count_; ++i) {
+    for (int axis = 0; axis < 3; ++axis) {
+      auto along = gradient(m, i, axis);
+      mass.divide_by_upper(along);
+      along(n_ - 4 + axis, 0) += mass.lower()(0, 0);
+      // Row k of L has monomial k in the orthonormal functions.
+      for (int k = 0; k < lower_size_ && reach[axis] > 0; ++k) {
+        const Index raised = lower_[k] + unit(axis);
+        const int row = m * size_ + monomial_index(raised.x(), raised.y(), raised.z());
+        along.row(row).head(k + 1) += raised[axis] / reach[axis] * mass.lower().row(k).head(k + 1);
+      }
     }
   }
-  Matrix flux(n_, 3 * lower_size_);
+}
+
+void LocalBuilder::add_energy(int m) {
+  const Member& member = members_[m];
+  const auto add_term = [&](int i, int a, int j, int b) {
+    const auto modulus = member.tensor.col(entry_of(i, a, j, b));
+    const auto add = i == j ? add_lower_product : add_product;
+    if (member.points.empty() && modulus[0] != 0) {
+      add(part(i, j), gradient(m, i, a), gradient(m, j, b).transpose(), modulus[0]);
+    } else if (!member.points.empty() && !modulus.isZero(0)) {
+      const Matrix flux = product(gradient(m, j, b), weighted_mass(m, member.points, modulus));
+      add(part(i, j), gradient(m, i, a), flux.transpose(), 1);
+    }
+  };
   for (int i = 0; i < c_; ++i) {
     for (int j = 0; j <= i; ++j) {
-      flux.setZero();
-      for (int a = 0; a < 3; ++a) {
-        auto along = flux.middleCols(a * lower_size_, lower_size_);
-        for (int b = 0; b < 3; ++b) {
-          if (const auto modulus = member.tensor.col(entry_of(i, a, j, b)); !modulus.isZero(0)) {
-            if (member.points.empty()) {
-              along += modulus[0] * gradient(m, j, b);
-            } else {
-              along += product(gradient(m, j, b), weighted_mass(m, member.points, modulus));
-            }
-          }
-        }
-      }
-      const Matrix term = outer(system_.polynomials_[m].gradients[i], flux);
-      part(i, j) += term;
-      if (j < i) {
-        part(j, i) += term.transpose();
+      for (int axes = 0; axes < 9; ++axes) {
+        add_term(i, axes / 3, j, axes % 3);
       }
     }
   }
@@ -153,7 +161,7 @@ void LocalBuilder::add_spring(const Matrix& modes) {
   Matrix gram = Matrix::Zero(modes.cols(), modes.cols());
   for (int i = 0; i < c_; ++i) {
     const Matrix of_component = product(moments, modes.middleRows(4 * i, 4));
-    against(Eigen::seqN(c_ * m * size_ + i, size_, c_), Eigen::all) = of_component;
+    against.middleRows(i * n_ + m * size_, size_) = of_component;
     gram += inner(product(affine, modes.middleRows(4 * i, 4)), of_component.topRows(4));
   }
   const double stiffness = members_[m].scale / std::pow(members_[m].measure, 2.0 / 3);

@@ -33,7 +33,7 @@ class FiniteVolumes {
     parallel_ranges(nodes_.halo.owned, [&](std::int64_t begin, std::int64_t end) {
       Vector tensor;
       for (std::int64_t node = begin; node < end; ++node) {
-        grid_.moduli(nodes_.points[node], tensor);
+        grid_.moduli(points_[node], tensor);
         if (tensor[1] != 0 || tensor[2] != 0 || tensor[5] != 0) {
           throw InputError("the voxel method needs a diagonal conductivity");
         }
@@ -51,7 +51,7 @@ class FiniteVolumes {
       for_each_link(
           node, [&](int other, int /*side*/, double /*conductance*/) { columns.push_back(other); });
     };
-    system.a = {BlockMatrix(nodes_.halo.size(), 1, pattern), nodes_.halo, 1, {}};
+    system.a = {BlockMatrix(nodes_.halo, 1, pattern), nodes_.halo, 1, {}};
     system.set_cases(model_.cases(), static_cast<int>(model_.equation.boundaries.size()));
     const Matrix drops = drops_by_side();
     Matrix conductances = Matrix::Zero(side_count, nodes_.halo.size() / range_length + 1);
@@ -60,11 +60,13 @@ class FiniteVolumes {
         double& diagonal = system.a.matrix.block(node, node)(0, 0);
         for_each_link(node, [&](int other, int side, double conductance) {
           diagonal += conductance;
-          system.a.matrix.block(node, other)(0, 0) -= conductance;
+          if (system.a.matrix.stores(node, other)) {
+            system.a.matrix.block(node, other)(0, 0) -= conductance;
+          }
           system.loads.row(node) += conductance * drops.row(side);
           conductances(side, begin / range_length) += conductance / 2;
         });
-        if (const Index& voxel = nodes_.points[node]; node < nodes_.halo.owned) {
+        if (const Index& voxel = points_[node]; node < nodes_.halo.owned) {
           const Material& material = model_.material(grid_.label(voxel));
           diagonal += grid_.volume() * grid_.value(material.reaction, voxel);
           system.loads.row(node).array() += grid_.volume() * grid_.value(material.source[0], voxel);
@@ -129,7 +131,7 @@ class FiniteVolumes {
   WallLaw wall_law(const VoxelGrid::WallFace& face, const Matrix& drops) const {
     const int axis = face.side / 2;
     const Condition& condition = model_.equation.boundaries[face.entry][0];
-    const double value = grid_.wall_value(condition.value, face, grid_.centre(face));
+    const double value = grid_.wall_value(condition.value, face);
     const double half_voxel = 2 * conductivities_(axis, nodes_(face.voxel)) * grid_.area(axis) /
                               grid_.lattice().voxel_size[axis];
     if (condition.is_dirichlet) {
@@ -137,8 +139,7 @@ class FiniteVolumes {
       return {half_voxel, half_voxel * drop, half_voxel * inner(drop, drop)};
     }
     // The half voxel and the Robin coefficient are in series.
-    const double robin =
-        grid_.area(axis) * grid_.wall_value(condition.robin, face, grid_.centre(face));
+    const double robin = grid_.area(axis) * grid_.wall_value(condition.robin, face);
     const double share = half_voxel / (half_voxel + robin);
     return {share * robin,
             share * (grid_.area(axis) * value + robin * drops.row(face.side).array() / 2),
@@ -159,7 +160,7 @@ class FiniteVolumes {
   void for_each_link(int node, const Visit& visit) const {
     for (int side = 0; side < side_count; ++side) {
       const int axis = side / 2;
-      Index voxel = nodes_.points[node] + (side % 2 == 0 ? -1 : 1) * unit(axis);
+      Index voxel = points_[node] + (side % 2 == 0 ? -1 : 1) * unit(axis);
       if (grid_.wrap(voxel, nodes_.shape) && nodes_(voxel) != none &&
           (node < nodes_.halo.owned || axis == 2)) {
         const double resistance =
@@ -173,6 +174,7 @@ class FiniteVolumes {
   Model model_;
   VoxelGrid grid_;
   NodeNumbering nodes_;
+  std::vector<Index> points_ = nodes_.points();
   Matrix conductivities_;  // along each axis, for each node
 };
 

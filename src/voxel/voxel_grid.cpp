@@ -4,12 +4,13 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "base/parallel.hpp"
 #include "volume/floating.hpp"
 
 namespace pixvem::volume {
 
 VoxelGrid::VoxelGrid(const Body& body, const Model& model)
-    : lattice_(body.mesh().lattice()),
+    : lattice_(body.mesh().lattice().of_cells()),
       slab_(body.mesh().blocks().slab()),
       neighbours_(body.mesh().blocks().neighbours()),
       materials_(model.equation.materials),
@@ -56,10 +57,11 @@ VoxelGrid::VoxelGrid(const Body& body, const Model& model)
   }
 }
 
-double VoxelGrid::wall_value(const Field& field, const WallFace& face, const Vec& position) const {
+double VoxelGrid::wall_value(const Field& field, const WallFace& face) const {
   const Vec normal = (2 * (face.side % 2) - 1) * unit(face.side / 2).cast<double>();
   return field.is_constant() ? field.constant()
-                             : field(physical(position), normal.transpose().matrix())[0];
+                             : field(physical(face.voxel.cast<double>() + 0.5 + normal / 2),
+                                     normal.transpose().matrix())[0];
 }
 
 void VoxelGrid::moduli(const Index& voxel, Vector& tensor) const {
@@ -71,18 +73,13 @@ void VoxelGrid::moduli(const Index& voxel, Vector& tensor) const {
                  .with_lambda()
                  .transpose();
   }
-  if (!densities_.empty()) {
-    tensor *= densities_[offset(voxel, shape())];
-  }
+  tensor *= density(voxel);
 }
 
-bool VoxelGrid::wrap(Index& point, const Index& shape) const {
-  for (int axis = 0; axis < 2; ++axis) {
-    if (lattice_.periodic[axis]) {
-      point[axis] = lattice_.fold(point[axis], axis);
-    }
+void VoxelGrid::for_each_page(const std::function<void(int)>& visit) const {
+  for (int parity = 0; parity < 2; ++parity) {
+    parallel_for((shape().z() + 1 - parity) / 2, [&](int half) { visit(2 * half + parity); });
   }
-  return (point >= 0 && point < shape).all();
 }
 
 NodeNumbering::NodeNumbering(const Index& shape, const ranks::Neighbours& neighbours,
@@ -102,9 +99,19 @@ NodeNumbering::NodeNumbering(const Index& shape, const ranks::Neighbours& neighb
     if (point.z() == 0 && neighbours.below != ranks::nobody) {
       halo.exported.push_back(halo.size());
     }
-    points.push_back(point);
     ++(point.z() + 1 == shape.z() && neighbours.above != ranks::nobody ? halo.ghosts : halo.owned);
   });
+}
+
+std::vector<Index> NodeNumbering::points() const {
+  std::vector<Index> points;
+  points.reserve(halo.size());
+  for_each_point(shape, [&](const Index& point) {
+    if ((*this)(point) != none) {
+      points.push_back(point);
+    }
+  });
+  return points;
 }
 
 Solution voxel_solution(std::shared_ptr<const Body> body, const Model& model, int load_case,

@@ -9,7 +9,7 @@
 namespace pixvem::volume {
 
 /// This rank's part of a body as plain voxels, for the classical methods. The body's solid must be
-/// a staircase with one cell a voxel. Voxels are counted from the corner of the slab.
+/// a staircase, and its cells are the voxels here. They are counted from the corner of the slab.
 class VoxelGrid {
  public:
   /// A voxel's face on which a boundary entry holds.
@@ -28,6 +28,9 @@ class VoxelGrid {
   const std::vector<WallFace>& walls() const { return walls_; }
 
   Label label(const Index& voxel) const { return labels_[offset(voxel, shape())]; }
+  double density(const Index& voxel) const {
+    return densities_.empty() ? 1 : densities_[offset(voxel, shape())];
+  }
   double volume() const { return lattice_.voxel_size.prod(); }
   double area(int axis) const { return volume() / lattice_.voxel_size[axis]; }
 
@@ -35,12 +38,8 @@ class VoxelGrid {
   Points physical(const Vec& position) const {
     return lattice_.physical(slab_.low.cast<double>() + position).transpose();
   }
-  /// A datum of a wall, at a position.
-  double wall_value(const Field& field, const WallFace& face, const Vec& position) const;
-  Vec centre(const WallFace& face) const {
-    return face.voxel.cast<double>() + 0.5 +
-           (face.side % 2 - 0.5) * unit(face.side / 2).cast<double>();
-  }
+  /// A datum of a wall, at the centre of a face.
+  double wall_value(const Field& field, const WallFace& face) const;
   /// A coefficient at a voxel's centre.
   double value(const Field& field, const Index& voxel) const {
     return field.is_constant() ? field.constant() : field(physical(voxel.cast<double>() + 0.5))[0];
@@ -48,8 +47,32 @@ class VoxelGrid {
   /// Moduli::with_lambda at a voxel's centre, times its density.
   void moduli(const Index& voxel, Vector& tensor) const;
 
+  /// Calls `visit(page)` on all threads. Pages that run at the same time share no vertex.
+  void for_each_page(const std::function<void(int page)>& visit) const;
+
+  /// Calls `visit(voxel)` for the voxels of the body: in turn for one page, or as for_each_page.
+  template <class Visit>
+  void for_each_voxel_of(int page, const Visit& visit) const {
+    for_each_point(Index(shape().x(), shape().y(), 1), [&](const Index& at) {
+      if (const Index voxel(at.x(), at.y(), page); label(voxel) != void_label) {
+        visit(voxel);
+      }
+    });
+  }
+  template <class Visit>
+  void for_each_voxel(const Visit& visit) const {
+    for_each_page([&](int page) { for_each_voxel_of(page, visit); });
+  }
+
   /// Brings a voxel or a vertex back over periodic x and y. False if it is not in `shape`.
-  bool wrap(Index& point, const Index& shape) const;
+  bool wrap(Index& point, const Index& shape) const {
+    for (int axis = 0; axis < 2; ++axis) {
+      if (lattice_.periodic[axis]) {
+        point[axis] = lattice_.fold(point[axis], axis);
+      }
+    }
+    return (point >= 0 && point < shape).all();
+  }
 
  private:
   Lattice lattice_;
@@ -69,10 +92,11 @@ struct NodeNumbering {
                 const std::function<bool(const Index&)>& is_node);
 
   int operator()(const Index& point) const { return node_at[offset(point, shape)]; }
+  /// Where each node is.
+  std::vector<Index> points() const;
 
   Index shape;
   std::vector<int> node_at;
-  std::vector<Index> points;
   Halo halo;
 };
 

@@ -90,17 +90,21 @@ def test_a_floating_ball(pixvem):
     assert_same_on_all_ranks(pixvem, "solve", write_problem(pixvem.folder, problem), "--block=4")
 
 
-def test_fields_are_written_as_parallel_vtk(pixvem):
+@pytest.mark.parametrize(
+    "options", [["--block=2"], ["--block=4", "--periodic"], ["--block=3", "--pixel-size=1,1,4"]]
+)
+def test_fields_are_written_as_parallel_vtk(pixvem, options):
     np.save(pixvem.folder / "volume.npy", phantoms.sphere_pack(20, 3, 0.7, seed=3))
-    arguments = "tortuosity", "volume.npy", "--axis=z", "--out"
+    arguments = "tortuosity", "volume.npy", "--axis=z", *options, "--out"
     pixvem.result(*arguments, "alone")
     assert launch(pixvem, 3, *arguments, "shared").returncode == 0
-    reader = vtkXMLPImageDataReader(file_name=str(pixvem.folder / "shared" / "fields.pvti"))
+    case = "z" if "--periodic" in options else ""
+    reader = vtkXMLPImageDataReader(file_name=str(pixvem.folder / "shared" / case / "fields.pvti"))
     reader.Update()
-    shared = vtk_to_numpy(reader.GetOutput().GetCellData().GetArray("u"))
-    np.testing.assert_allclose(
-        shared, np.load(pixvem.folder / "alone" / "u.npy").ravel(), atol=1e-4
-    )
+    for name in ("u", "flux"):
+        shared = vtk_to_numpy(reader.GetOutput().GetCellData().GetArray(name))
+        alone = np.load(pixvem.folder / "alone" / case / f"{name}.npy")
+        np.testing.assert_allclose(shared.ravel(), alone.ravel(), atol=1e-4 * np.nanmax(abs(alone)))
 
 
 def test_an_error_on_one_rank_ends_all_with_one_message(pixvem):

@@ -93,6 +93,64 @@ def test_the_report_shows_slices_of_each_case(pixvem):
         assert mean == pytest.approx(result["axes"][axis]["effective_diffusivity"], rel=0.01)
 
 
+def exported(pixvem, command, volume, *options):
+    np.save(pixvem.folder / "volume.npy", volume)
+    pixvem.result(command, "volume.npy", "--axis=z", *options, "--out=out")
+    name = "stress.npy" if command == "compress" else "flux.npy"
+    return np.nan_to_num(np.load(pixvem.folder / "out" / name))
+
+
+@pytest.mark.parametrize(
+    ("command", "material"), [("conductivity", "--material=1=2"), ("compress", "--material=1=2,0.3")]
+)
+def test_fields_are_more_accurate_than_those_of_the_voxel_method(pixvem, command, material):
+    pack = phantoms.sphere_pack(12, 3, 0.5, seed=5).astype(np.uint8)
+    voxel, halved, thirded = (
+        exported(
+            pixvem,
+            command,
+            phantoms.split_voxels(pack, n),
+            material,
+            "--method=voxel",
+            f"--pixel-size={1 / n}",
+        )
+        for n in (1, 2, 3)
+    )
+    converged = phantoms.extrapolate_field(halved, thirded)
+    ours = exported(pixvem, command, pack, material, "--block=4")
+    assert np.linalg.norm(ours - converged) < np.linalg.norm(voxel - converged)
+
+
+def test_a_long_voxel_has_the_mean_flux_of_its_cubes(pixvem):
+    pack = phantoms.sphere_pack(12, 3, 0.5, seed=5)[::2]
+    long = exported(pixvem, "tortuosity", pack, "--block=3", "--pixel-size=1,1,2")
+    cubes = exported(pixvem, "tortuosity", pack.repeat(2, axis=0), "--block=3")
+    assert long == pytest.approx((cubes[::2] + cubes[1::2]) / 2, abs=1e-6)
+
+
+def test_voxels_that_share_an_edge_alone_pass_no_flux(pixvem):
+    volume = np.zeros((16, 8, 8), bool)
+    volume[:, :3, :3] = True
+    volume[4:6, :2, :3] = False  # a throat, so that there is something to smooth
+    volume[2:, 3:6, 3:6] = True  # a dead end along an edge of that column, open to the top
+    volume[-1] = True
+    flux = np.linalg.norm(exported(pixvem, "tortuosity", volume, "--block=4"), axis=-1)
+    assert flux[2:10, 3:6, 3:6].max() < 0.01 * flux.max()
+
+
+def test_smoothing_spares_an_exact_field(pixvem):
+    np.save(pixvem.folder / "volume.npy", phantoms.sphere_pack(12, 3, 0.6, seed=5))
+    problem = {
+        "domain": {"image": "volume.npy"},
+        "method": {"order": 3, "block": 4},
+        "boundary": [{"dirichlet": "x^3 - 3*x*y^2 + z"}],
+    }
+    pixvem.result("solve", write_problem(pixvem.folder, problem), "--out=out")
+    u = np.load(pixvem.folder / "out" / "u.npy")
+    z, y, x = np.indices(u.shape) + 0.5
+    assert np.nanmax(abs(u - (x**3 - 3 * x * y**2 + z))) < 1e-3
+
+
 def test_an_interrupt_leaves_no_broken_file(pixvem):
     np.save(pixvem.folder / "volume.npy", np.ones((130, 130, 130), bool))
     command = PROGRAM, "tortuosity", "volume.npy", "--block=16", "--out=out"

@@ -1,5 +1,6 @@
 #include "problem/problem.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <random>
@@ -31,6 +32,28 @@ TEST(Formula, FollowsMathematicalNotation) {
   EXPECT_EQ(at_2_3("2^-1 + 1E-1*10 - -Y"), 4.5);
   EXPECT_DOUBLE_EQ(at_2_3("LOG(e^x)"), 2);
   EXPECT_EQ(at_2_3("x > 1 and y < 1 ? 5 : max(0,5*x)"), 10);
+}
+
+// More points than a batch holds, with every kind of step.
+TEST(Formula, GivesTheSameOnManyPointsAsItsDefinition) {
+  const Formula formula(
+      "(x < 0 ? s^2 - y^3 : x >= 0.5 or y == 2 ? sqrt(x) * s^-1.5 : min(x, y, 0.1)) + "
+      "(x != y and nx <= ny) * atan2(2*y + 1, x^4 + 1) / (3 - y) + (x > y)",
+      "f", Formula::Scope::boundary, {{"s", "exp(x*y)"}});
+  const Points points = Points::Random(75, 2);
+  const Points normals = Points::Random(75, 2);
+  const Vector values = formula.field()(points, normals);
+  for (int i = 0; i < points.rows(); ++i) {
+    const double x = points(i, 0);
+    const double y = points(i, 1);
+    const double s = std::exp(x * y);
+    const double branch = x < 0      ? s * s - y * y * y
+                          : x >= 0.5 ? std::sqrt(x) * std::pow(s, -1.5)
+                                     : std::min({x, y, 0.1});
+    const double angle = std::atan2(2 * y + 1, std::pow(x, 4) + 1) / (3 - y);
+    EXPECT_NEAR(values[i], branch + (normals(i, 0) <= normals(i, 1)) * angle + (x > y), 1e-13);
+    EXPECT_NEAR(formula(x, y), branch + angle + (x > y), 1e-13);
+  }
 }
 
 TEST(Formula, RefusesWhatWouldBeMisread) {

@@ -20,9 +20,9 @@ def has_mpi():
     ctypes.CDLL(pixvem._core.__file__).MPI_Initialized(ctypes.byref(flag))
     return bool(flag.value)
 
-def layers(side):  # in series, with a conductivity of 1.5
+def layers(side, **options):  # in series, with a conductivity of 1.5
     labels = np.indices((side,) * 3)[0] < side // 2
-    return pixvem.conductivity(labels, {0: 1, 1: 3}, "z", block=2, solver="iterative")
+    return pixvem.conductivity(labels, {0: 1, 1: 3}, "z", solver="iterative", **options)
 """
 
 
@@ -37,12 +37,13 @@ def python(code):
     )
 
 
-@pytest.mark.parametrize("call", ["layers(24)", "ThreadPoolExecutor().submit(layers, 24).result()"])
+@pytest.mark.parametrize("call", ["by_voxels()", "ThreadPoolExecutor().submit(by_voxels).result()"])
 def test_mpi_starts_only_for_petsc_and_ends_cleanly(call):
     process = python(f"""
 from concurrent.futures import ThreadPoolExecutor
 from subprocess import check_output
-assert not has_mpi()
+by_voxels = lambda: layers(24, method="voxel")
+assert layers(24, block=2).solver.iterations > 0 and not has_mpi()
 environment = check_output("env")
 result = {call}
 assert check_output("env") == environment
@@ -62,7 +63,7 @@ try:
     pixvem.tortuosity(pores, tolerance=1e-6)
 except KeyboardInterrupt:
     print("interrupted")
-print(layers(8).axes.z.effective_conductivity)
+print(layers(8, block=2).axes.z.effective_conductivity)
 """)
     try:
         assert process.stdout.readline() == "started\n"

@@ -13,7 +13,8 @@ Operator periodic_chain(int nodes, int components) {
   const auto pattern = [&](int node, std::vector<int>& columns) {
     columns.insert(columns.end(), {std::max(node - 1, 0), std::min(node + 1, nodes)});
   };
-  Operator chain{BlockMatrix(nodes + 1, b, pattern), {nodes, 1, {0}, {0, 0}}, components, {}};
+  const Halo halo{nodes, 1, {0}, {0, 0}};
+  Operator chain{BlockMatrix(halo, b, pattern), halo, components, {}};
   for (int node = 0; node < nodes; ++node) {
     chain.sites.push_back({{0.3 * (node % 2), 0, 1.0 * node}, {0.5, 0.4, 0}, {1, 2, 0}});
     Matrix stretch = 0.2 * Matrix::Random(2 * b, 2 * b);
@@ -21,7 +22,7 @@ Operator periodic_chain(int nodes, int components) {
         (Matrix(b, 2 * b) << Matrix::Identity(b, b), -Matrix::Identity(b, b)).finished();
     const Matrix spring = inner(stretch, stretch);
     for (int k = 0; k < 4; ++k) {
-      chain.matrix.block(node + k / 2, node + k % 2) += spring.block(k / 2 * b, k % 2 * b, b, b);
+      chain.matrix.add(node + k / 2, node + k % 2, spring.block(k / 2 * b, k % 2 * b, b, b));
     }
   }
   chain.sites.push_back(chain.sites.front());
@@ -55,19 +56,24 @@ TEST(Smoother, IsSymmetricAndLowersTheEnergy) {
   const Operator chain = periodic_chain(700, 1);
   const Smoother smoother(chain);
   const auto size = chain.matrix.size();
-  const auto smooth = [&](const Vector& b, Vector x) -> Vector {
-    Vector scratch(size);
-    chain.halo.spread(x.data(), chain.block_size());
-    smoother.forward(b, x, scratch);
-    smoother.backward(b, x, scratch);
+  const auto owned = chain.owned_size();
+  const auto smooth = [&](const Vector& b) -> Vector {
+    Vector x = Vector::Random(size);
+    Vector excess = Vector::Random(size);
+    smoother.forward(b, x, excess);
+    Vector ax(size);
+    chain.apply(x, ax);
+    EXPECT_LT((ax - b - excess).head(owned).norm(), 1e-9 * b.norm());
+    smoother.backward(b, x, excess);
     x.tail(chain.block_size()).setZero();
     return x;
   };
-  const Vector zero = Vector::Zero(size);
-  const Vector first = Vector::Random(size);
+  Vector first = Vector::Random(size);
   const Vector second = Vector::Random(size);
-  EXPECT_NEAR(first.dot(smooth(second, zero)), second.dot(smooth(first, zero)), 1e-9);
-  EXPECT_LT(energy(chain, smooth(zero, first)), 0.2 * energy(chain, first));
+  EXPECT_NEAR(first.dot(smooth(second)), second.dot(smooth(first)), 1e-9);
+  Vector load(size);
+  chain.apply(first, load);
+  EXPECT_LT(energy(chain, first - smooth(load)), 0.2 * energy(chain, first));
 }
 
 }  // namespace

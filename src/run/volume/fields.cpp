@@ -11,16 +11,33 @@
 #include "run/volume/export_cells.hpp"
 #include "run/volume/slices.hpp"
 #include "volume/sampling.hpp"
+#include "voxel/smooth_samples.hpp"
 
 namespace pixvem::volume {
 namespace {
 
+Solution shifted(Solution solution, const Vector& offset) {
+  solution.on_block = [given = std::move(solution.on_block), offset](int block) {
+    BlockField field = given(block);
+    field.evaluate = [plain = std::move(field.evaluate), offset](int element, const Points& local) {
+      FieldValues u = plain(element, local);
+      u.value.rowwise() += offset.transpose();
+      return u;
+    };
+    return field;
+  };
+  return solution;
+}
+
 class VolumeFields final : public Fields {
  public:
-  VolumeFields(std::shared_ptr<const Domain> domain, Model model, Solution solution)
+  VolumeFields(std::shared_ptr<const Domain> domain, std::shared_ptr<const JobResult> result,
+               int load_case, Solution solution, Vector offset)
       : domain_(std::move(domain)),
-        model_(std::move(model)),
-        solution_(std::move(solution)),
+        result_(std::move(result)),
+        load_case_(load_case),
+        offset_(std::move(offset)),
+        solution_(shifted(std::move(solution), offset_)),
         layout_(output_layout(model_)) {}
 
   Written write(const std::filesystem::path& folder) const override {
@@ -29,7 +46,7 @@ class VolumeFields final : public Fields {
       export_cells(solution_, model_, domain_->placement(),
                    folder / written.files.emplace_back("solution.vtu"));
     }
-    const VoxelSamples samples = sample_voxels(solution_);
+    const VoxelSamples samples = sample();
     std::vector<FieldSlices> slices(layout_.size());
     std::vector<VtkField> fields;
     // One field is in memory at a time: as the .vti comes to it, it also goes to its own files.
@@ -62,7 +79,7 @@ class VolumeFields final : public Fields {
   }
 
   std::vector<float> on_grid(std::size_t field) const override {
-    return on_voxels(sample_voxels(solution_), field);
+    return on_voxels(sample(), field);
   }
 
   Matrix at(std::size_t field, const Points& points) const override {
@@ -76,6 +93,16 @@ class VolumeFields final : public Fields {
   }
 
  private:
+  VoxelSamples sample() const {
+    if (domain_->is_smooth() || result_->block <= 1) {
+      return sample_voxels(solution_);
+    }
+    VoxelSamples cells = sample_cells(solution_);
+    smooth_samples(*result_->body, model_, {load_case_, offset_, result_->field_errors[load_case_]},
+                   cells);
+    return merge_cells(std::move(cells), solution_.mesh().lattice());
+  }
+
   Shape shape() const {
     const Index& voxels = domain_->voxels().voxels;
     return {voxels.x(), voxels.y(), voxels.z()};
@@ -122,16 +149,21 @@ class VolumeFields final : public Fields {
   }
 
   std::shared_ptr<const Domain> domain_;
-  Model model_;
+  std::shared_ptr<const JobResult> result_;
+  const Model& model_ = result_->model;
+  int load_case_;
+  Vector offset_;
   Solution solution_;
   std::vector<NamedValues> layout_;
 };
 
 }  // namespace
 
-std::shared_ptr<const Fields> volume_fields(std::shared_ptr<const Domain> domain, Model model,
-                                            Solution solution) {
-  return std::make_shared<VolumeFields>(std::move(domain), std::move(model), std::move(solution));
+std::shared_ptr<const Fields> volume_fields(std::shared_ptr<const Domain> domain,
+                                            std::shared_ptr<const JobResult> result, int load_case,
+                                            Solution solution, Vector offset) {
+  return std::make_shared<VolumeFields>(std::move(domain), std::move(result), load_case,
+                                        std::move(solution), std::move(offset));
 }
 
 }  // namespace pixvem::volume

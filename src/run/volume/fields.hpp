@@ -3,13 +3,14 @@
 #include <memory>
 
 #include "run/fields.hpp"
-#include "run/volume/domain.hpp"
-#include "volume/model.hpp"
-#include "volume/solution.hpp"
+#include "run/volume/job.hpp"
 
 namespace pixvem::volume {
 
-std::shared_ptr<const Fields> volume_fields(std::shared_ptr<const Domain> domain, Model model,
-                                            Solution solution);
+/// The fields of a result's load case, given its `solution`. They get an `offset` for each
+/// component. All ranks must make the same calls.
+std::shared_ptr<const Fields> volume_fields(std::shared_ptr<const Domain> domain,
+                                            std::shared_ptr<const JobResult> result, int load_case,
+                                            Solution solution, Vector offset);
 
 }  // namespace pixvem::volume

@@ -60,8 +60,9 @@ JobResult solve_once(Domain& domain, const Job& job, double block, int order) {
   return result;
 }
 
-Vector estimate_errors(const JobResult& result,
-                       const std::function<double(const JobResult&)>& energy_of) {
+/// For each case, the stabilisation's share of the energy.
+Vector penalty_shares(const JobResult& result,
+                      const std::function<double(const JobResult&)>& energy_of) {
   const Solved& solved = result.solved;
   const Vector energies =
       energy_of ? Vector::Constant(1, energy_of(result)) : Vector(solved.energy.diagonal());
@@ -69,10 +70,8 @@ Vector estimate_errors(const JobResult& result,
     return Vector::Constant(energies.size(), std::numeric_limits<double>::quiet_NaN());
   }
   // A case whose energy is rounding next to the others' has nothing to be wrong about.
-  const Vector shares = (energies.array() > 1e-10 * energies.maxCoeff())
-                            .select(solved.penalty.cwiseQuotient(energies), 0);
-  return energy_of ? Vector(field_error_per_penalty * shares.cwiseSqrt())
-                   : error_per_penalty * shares;
+  return (energies.array() > 1e-10 * energies.maxCoeff())
+      .select(solved.penalty.cwiseQuotient(energies), 0);
 }
 
 }  // namespace
@@ -86,7 +85,9 @@ JobResult run_job(Domain& domain, const Job& job,
   require_memory(domain, workload(job, order), block, limit);
   for (int refinements = 0;; ++refinements) {
     JobResult result = solve_once(domain, job, block, order);
-    result.error_estimates = estimate_errors(result, energy_of);
+    const Vector shares = penalty_shares(result, energy_of);
+    result.field_errors = field_error_per_penalty * shares.cwiseSqrt();
+    result.error_estimates = energy_of ? result.field_errors : error_per_penalty * shares;
     result.refinements = refinements;
     const double error = result.error_estimates.maxCoeff();
     if (!problem.tolerance || error <= *problem.tolerance) {

@@ -32,6 +32,8 @@ struct JobResult {
   int order = 0;
   /// For each case: of the energy, or of the field in the energy norm. Relative; NaN if unknown.
   Vector error_estimates;
+  /// For each case, that of the field in the energy norm.
+  Vector field_errors;
   int refinements = 0;
   std::string unmet_tolerance;  ///< a warning, if it is not met
   Vector used_entries;          ///< 0 for a boundary entry that applies nowhere

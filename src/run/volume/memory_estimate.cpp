@@ -30,11 +30,11 @@ double element_bytes(const Domain& domain, const Workload& work, double block) {
       work.components *
       polynomial_count(2, domain.space(work.order, block, work.components, 1).face_degree);
   const double coarse_size = 4 * work.components;
-  constexpr double blocks_in_row = 12;  // with the smoother's inverse
-  const double vectors =
-      12 + 3 * work.cases + 2 * work.components + (domain.surface_model() == "exact" ? 64 : 0);
+  const bool is_symmetric = domain.surface_model() != "exact";
+  const double blocks_in_row = is_symmetric ? 7 : 12;  // with the smoother's inverse
+  const double vectors = 6 + 3 * work.cases + 2 * work.components + (is_symmetric ? 0 : 68);
   return faces *
-             (8 * size * (blocks_in_row * size + vectors) + 7 * coarse_size * coarse_size + 220) +
+             (8 * size * (blocks_in_row * size + vectors) + 6 * coarse_size * coarse_size + 160) +
          box / block_volume * 150;
 }
 
@@ -50,7 +50,13 @@ double estimate_memory(const Domain& domain, const Workload& work, double block)
           : element_bytes(domain, work, block);
 
   const double smoothing = domain.is_recovered() ? 16 * voxels : 0;
-  const double sampling = work.samples_fields ? voxels * (1 + 16 * c + (c == 1 ? 12 : 24)) : 0;
+  // Beside the samples stand the solution, and one output field or the vectors that relax them.
+  const bool relaxes = !work.is_voxel_method && !domain.is_smooth() && block > 1;
+  const double cells = relaxes ? domain.measures().box : voxels;
+  const double relaxing = relaxes ? 6 * cells + 52 * c * domain.measures().solid : 0;
+  const double sampling = work.samples_fields ? solving / 8 + cells * (1 + 20 * c) +
+                                                    std::max(relaxing, voxels * (c == 1 ? 24 : 48))
+                                              : 0;
   const double image = domain.scan() != nullptr ? voxels * (domain.is_smooth() ? 8 : 3) : 0;
   const int slabs = std::min(ranks::count(), domain.voxels().voxels.z());
   return base_bytes + (image + std::max({solving, smoothing, sampling})) / slabs;

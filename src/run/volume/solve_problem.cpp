@@ -139,8 +139,8 @@ Answer solve_problem(const Problem& problem) {
                          fmt::format("{:.2e} in energy, relative", result.error_estimates[0]));
   }
   summary.emplace_back("time", fmt::format("{:.2f} s", total.seconds()));
-  const auto fields = [domain, solution, model = result.model] {
-    return volume_fields(domain, model, solution);
+  const auto fields = [domain, solution, kept = std::make_shared<const JobResult>(result)] {
+    return volume_fields(domain, kept, 0, solution, Vector::Zero(solution.components));
   };
   return {problem.document.file().filename().string(),
           std::move(json),
