@@ -1,6 +1,7 @@
 # Front door to the CMake build. Each target first installs the Debian packages that are missing.
 
 VENV := build/venv
+PEERS := build/peers
 CONFIGURE := cmake -S . -G Ninja -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
 EVERYTHING := -DPIXVEM_TESTS=ON -DPIXVEM_BENCHMARKS=ON -DPIXVEM_PYTHON=ON \
               -DPython_EXECUTABLE=$(abspath $(VENV))/bin/python
@@ -56,13 +57,18 @@ format: $(VENV)/installed
 	clang-format -i $(SOURCES)
 	$(VENV)/bin/ruff format .
 
-bench: packages $(VENV)/installed
+# About an hour and 16 GB, with the scans of PIXVEM_TEST_DATA: see docs/performance.md.
+bench: packages $(VENV)/installed $(PEERS)/installed
 	$(CONFIGURE) -B build -DPIXVEM_BENCHMARKS=ON
 	cmake --build build -j $(JOBS) --target pixvem benchmarks
+	lscpu | grep -E '^(Model name|CPU\(s\))'
+	OPENBLAS_VERBOSE=2 build/pixvem --version
+	$(VENV)/bin/python bench/against_peers.py build
+	$(VENV)/bin/python bench/volume_speed.py build
 	$(VENV)/bin/python bench/solver.py build
+	build/bench/kernels
 	$(VENV)/bin/python bench/accuracy.py build
 	$(VENV)/bin/python bench/volume_accuracy.py build
-	$(VENV)/bin/python bench/volume_speed.py build
 	OMP_NUM_THREADS=1 build/bench/recovery
 
 clean:
@@ -75,4 +81,10 @@ $(VENV)/installed: tests/requirements.txt scripts/packages-test.txt
 	scripts/install-packages scripts/packages-test.txt
 	/usr/bin/python3 -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet -r tests/requirements.txt
+	touch $@
+
+$(PEERS)/installed: bench/peers/requirements.txt scripts/packages-bench.txt $(VENV)/installed
+	scripts/install-packages scripts/packages-bench.txt
+	/usr/bin/python3 -m venv $(PEERS)
+	$(PEERS)/bin/pip install --quiet -r bench/peers/requirements.txt
 	touch $@

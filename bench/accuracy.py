@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
-from program import fastest, solve, table
+from program import solve, table
 
 Array = NDArray[np.float64]
 Shape = Callable[[Array, Array], NDArray[np.bool_]]
@@ -26,6 +26,8 @@ DISK_ARRAYS = [
     (0.5, 0, 0.32465447),
     (0.5, 10, 2.41546738),
 ]
+SEMI_AXES = 0.47, 0.28
+ELLIPSE_INTEGRAL = math.pi * math.prod(SEMI_AXES) ** 3 / (4 * math.hypot(*SEMI_AXES) ** 2)
 ENDS = 'boundary = [{where = "xmin", dirichlet = 1}, {where = "xmax", dirichlet = 0}]'
 
 
@@ -65,8 +67,9 @@ def disk_array(folder: Path, fraction: float, inclusion: int, expected: float) -
     return [str(fraction), str(inclusion), *errors, error(*image, *ONE_UNKNOWN_A_PIXEL)]
 
 
-def torsion(folder: Path, pixels: int, samples: int, *options: str) -> list[str]:
-    a, b, c, s = 0.47, 0.28, math.cos(0.5), math.sin(0.5)
+def write_ellipse(folder: Path, pixels: int, samples: int) -> Path:
+    """The image of a tilted ellipse, and the problem of its torsion."""
+    (a, b), c, s = SEMI_AXES, math.cos(0.5), math.sin(0.5)
 
     def inside(x: Array, y: Array) -> NDArray[np.bool_]:
         x, y = x - 0.5008, y - 0.4988
@@ -74,10 +77,12 @@ def torsion(folder: Path, pixels: int, samples: int, *options: str) -> list[str]
 
     write_image(folder, inside, pixels, samples)
     domain = f'domain = {{image = "image.png", select = "128:255", pixel_size = {1 / pixels}}}'
-    problem = write_problem(folder, domain, "equation.source = 1", "boundary = [{dirichlet = 0}]")
-    run = fastest(problem, *options)
-    error = run["integral"] / (math.pi * a**3 * b**3 / (4 * (a**2 + b**2))) - 1
-    return [f"{run['unknowns']:,}", f"{error:+.1e}", f"{run['seconds']['total']:.2f}"]
+    return write_problem(folder, domain, "equation.source = 1", "boundary = [{dirichlet = 0}]")
+
+
+def torsion(folder: Path, pixels: int, samples: int, *options: str) -> list[str]:
+    run = solve(write_ellipse(folder, pixels, samples), *options)
+    return [f"{run['unknowns']:,}", f"{run['integral'] / ELLIPSE_INTEGRAL - 1:+.1e}"]
 
 
 def main(folder: Path) -> None:
@@ -93,7 +98,7 @@ def main(folder: Path) -> None:
     ]
     table(
         "Torsion of an ellipse",
-        ["Pixels", "Image", "Unknowns", "Error of ∫u", "Seconds"],
+        ["Pixels", "Image", "Unknowns", "Error of ∫u"],
         [
             [f"{pixels}²", name, *torsion(folder, pixels, samples, *options)]
             for pixels in (256, 1024)

@@ -1,6 +1,7 @@
-"""The solver's time and memory: the tables of docs/performance.md.
+"""Time and memory in 2D, and of small examples: tables of docs/performance.md.
 
 Usage: python bench/solver.py BUILD_FOLDER
+           [scaling] [against_five_point] [lazy_elimination] [start_up]
 """
 
 import subprocess
@@ -9,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image
-from program import BUILD, EXAMPLES, fastest, table
+from program import BUILD, EXAMPLES, REPEATS, execute, fastest, run_sections, table
 
 DISK = EXAMPLES / "disk.toml"
 
@@ -29,7 +30,7 @@ def scaling() -> None:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for pixels in (512, 1024, 2048, 4096):
-            run = fastest(write_mask(Path(folder), pixels), "--order=4", "--block=16")
+            run = fastest("solve", write_mask(Path(folder), pixels), "--order=4", "--block=16")
             elements, seconds, megabytes = run["elements"], run["seconds"], run["megabytes"]
             rows.append(
                 [f"{pixels}²", f"{elements:,}", f"{run['unknowns']:,}", f"{seconds['total']:.2f}"]
@@ -46,7 +47,9 @@ def against_five_point() -> None:
     unknowns, baseline, error = min(runs)
     rows = [["five-point stencil", f"{unknowns:,.0f}", f"{error:.1e}", f"{baseline:.2f}", "1"]]
     for order, block in ((4, 8), (5, 16), (6, 32)):
-        run = fastest(DISK, "--set=domain.pixels=1024", f"--order={order}", f"--block={block}")
+        run = fastest(
+            "solve", DISK, "--set=domain.pixels=1024", f"--order={order}", f"--block={block}"
+        )
         seconds = run["seconds"]["total"]
         rows.append(
             [f"order {order}, block {block}", f"{run['unknowns']:,}", f"{run['error']['h1']:.1e}"]
@@ -56,18 +59,14 @@ def against_five_point() -> None:
     table("The disk at 1024 pixels", header, rows)
 
 
-def time_to_accuracy() -> None:
-    rows = []
-    for order, block, across in ((4, 8, 16), (6, 8, 16), (8, 8, 21), (9, 8, 16)):
-        options = f"--set=domain.pixels={across * block}", f"--order={order}", f"--block={block}"
-        run = fastest(DISK, *options)
-        seconds = run["seconds"]["total"] - run["seconds"]["analysis"]
-        rows.append(
-            [str(order), str(across * block), f"{run['unknowns']:,}", f"{run['error']['h1']:.1e}"]
-            + [f"{seconds:.3f}"]
-        )
-    header = ["Order", "Pixels", "Unknowns", "H¹ error", "Seconds"]
-    table("The disk with block 8, from geometry to solution", header, rows)
+def start_up() -> None:
+    version = min(execute([BUILD / "pixvem", "--version"]).seconds for _ in range(REPEATS))
+    rows = [["--version", f"{version:.2f}", ""]]
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("gear.toml", "disk.toml", "ball.toml"):
+            runs = [fastest("solve", EXAMPLES / name, *out) for out in ([], ["--out", folder])]
+            rows.append([f"solve examples/{name}", *(f"{run['wall']:.2f}" for run in runs)])
+    table("From start to exit", ["Command", "Seconds", "With all files written"], rows)
 
 
 def lazy_elimination() -> None:
@@ -75,8 +74,8 @@ def lazy_elimination() -> None:
     for block in (8, 16, 64):
         for order in (2, 4, 6):
             options = f"--set=domain.pixels={32 * block}", f"--order={order}", f"--block={block}"
-            lean = fastest(DISK, *options)["seconds"]
-            full = fastest(DISK, *options, "--set=method.eliminate_lazy=false")["seconds"]
+            lean = fastest("solve", DISK, *options)["seconds"]
+            full = fastest("solve", DISK, *options, "--set=method.eliminate_lazy=false")["seconds"]
             rows.append(
                 [str(block), str(order), f"{lean['elimination'] / lean['assembly']:.2f}"]
                 + [f"{lean['total']:.2f}", f"{full['total']:.2f}"]
@@ -86,7 +85,4 @@ def lazy_elimination() -> None:
 
 
 if __name__ == "__main__":
-    scaling()
-    against_five_point()
-    time_to_accuracy()
-    lazy_elimination()
+    run_sections(scaling, against_five_point, lazy_elimination, start_up)

@@ -1,6 +1,6 @@
 """Errors on volumes: the 3D tables of docs/accuracy.md.
 
-Usage: python bench/volume_accuracy.py BUILD_FOLDER [staircases] [surfaces] [published]
+Usage: python bench/volume_accuracy.py BUILD_FOLDER [staircases] [surfaces] [fields] [published]
 """
 
 import tempfile
@@ -104,6 +104,42 @@ def surfaces() -> None:
     table("D_eff against the smooth geometry's value", header, rows)
 
 
+def exported(command: str, volume: NDArray[Any], options: str) -> phantoms.Array:
+    """The flux or the stress, with 0 in the void."""
+    with tempfile.TemporaryDirectory() as folder:
+        measure(command, volume, f"{options} --out {folder}")
+        field = np.load(Path(folder) / ("stress.npy" if command == "compress" else "flux.npy"))
+    return np.nan_to_num(field).astype(np.float64)  # type: ignore[no-any-return]
+
+
+def field_row(name: str, command: str, volume: phantoms.Mask, options: str) -> list[str]:
+    voxel, halved, thirded = (
+        exported(
+            command,
+            phantoms.split_voxels(volume, n),
+            f"{options} --method voxel --pixel-size {1 / n}",
+        )
+        for n in (1, 2, 3)
+    )
+    power = phantoms.ELASTIC_POWERS[0] if command == "compress" else 4 / 3
+    converged = phantoms.extrapolate_field(halved, thirded, power)
+    ours = [exported(command, volume, f"{options} {block}") for block in ("", "--block 6")]
+    errors = [np.linalg.norm(f - converged) / np.linalg.norm(converged) for f in [voxel, *ours]]
+    return [name, *(f"{100 * error:.1f} %" for error in errors)]
+
+
+def fields() -> None:
+    pack = phantoms.sphere_pack(64, 6, 0.35, seed=106)
+    rows = [field_row("spheres of radius 6, 64³: flux", "tortuosity", pack, "--axis z")]
+    if path := scan("nmc_cathode.tif"):
+        pores = tifffile.imread(path)[:96, :96, :96] == 0
+        rows.append(field_row("cathode, 96³: flux", "tortuosity", pores, "--axis z"))
+    if path := scan("bone_mask_100.tif"):
+        bone = tifffile.imread(path)[10:42, 50:82, 20:52] > 0
+        rows.append(field_row("bone, 32³: stress", "compress", bone, "--material 1=1,0.3"))
+    table("L² error of the voxel averages", ["Field", "Voxel method", "pixvem", "Block 6"], rows)
+
+
 def published() -> None:
     cathode, fibres, iron, bone = map(
         scan, ["nmc_cathode.tif", "fiberform_grey.tif", "ggg40_100.raw", "bone_mask_100.tif"]
@@ -135,24 +171,9 @@ def published() -> None:
                 value = result["reaction_force"]
             else:
                 value = np.diag(result["tensor"])[int(command == "stiffness")]
-            rows[-1] += [
-                f"{value:.6g}",
-                f"{result['unknowns']:,}",
-                f"{result['seconds']['total']:.1f}",
-            ]
-    table("Real scans", ["Scan", "pixvem", "Unknowns", "s", "Voxel method", "Unknowns", "s"], rows)
-
-    crop = tifffile.imread(bone)[50:82, 20:52, 40:72]
-    split = [
-        measure("compress", phantoms.split_voxels(crop, n), f"{press} --method voxel")
-        for n in (1, 2, 3)
-    ]
-    moduli = [result["apparent_modulus"] for result in split]
-    converged = phantoms.extrapolate(moduli, (1.09, 2))  # an edge of 270 degrees, in elasticity
-    ours = measure("compress", crop, press)["apparent_modulus"]
-    row = [percent(moduli[0], converged), percent(ours, converged)]
-    table("Modulus of 32³ of the bone against its converged value", ["Voxel", "pixvem"], [row])
+            rows[-1] += [f"{value:.6g}", f"{result['unknowns']:,}"]
+    table("Real scans", ["Scan", "pixvem", "Unknowns", "Voxel method", "Unknowns"], rows)
 
 
 if __name__ == "__main__":
-    run_sections(staircases, surfaces, published)
+    run_sections(staircases, surfaces, fields, published)
