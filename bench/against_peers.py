@@ -52,14 +52,16 @@ def saved(mask: phantoms.Mask) -> Iterator[Path]:
 
 
 def our_disks() -> Iterator[Trial]:
-    for order, block in itertools.product((4, 6, 8, 9, 10), (3, 4, 8)):
+    for order, block in itertools.product((4, 6, 8, 9, 10), (4, 5, 6, 8)):
         for across in range(6, 40, 2):
             keys = f"method.order={order}", f"method.block={block}", "domain.pixel_rule=centre"
             program = str(BUILD / "bench" / "repeat"), str(EXAMPLES / "disk.toml"), "5"
             output = subprocess.check_output([*program, *keys, f"domain.pixels={across * block}"])
-            seconds, error = map(float, output.split())
+            seconds, error, fallbacks = map(float, output.split())
             settings = f"order {order}, block {block}, {across * block} pixels"
-            yield Trial("pixvem", settings, seconds, error=error)
+            # The data are exact off the circle too, which would hide the error of a fallback.
+            if not fallbacks:
+                yield Trial("pixvem", settings, seconds, error=error)
             if error < 1e-9 or seconds > 0.04:
                 break
 

@@ -1,5 +1,5 @@
 // Solves a 2D problem several times in one process. Prints the least time from the geometry to the
-// solution, and the H¹ error.
+// solution, the H¹ error, and the number of elements with fallback.
 
 #include <algorithm>
 #include <cstdio>
@@ -27,7 +27,8 @@ void benchmark(const char* file, int repeats, std::span<char*> assignments) {
     const Run::Seconds seconds = run_problem(problem).seconds;
     least = std::min(least, seconds.total - seconds.analysis);
   }
-  fmt::print("{} {}\n", least, measured.errors.value().h1);
+  fmt::print("{} {} {}\n", least, measured.errors.value().h1,
+             measured.solved.report.fallback_elements.size());
 }
 
 }  // namespace

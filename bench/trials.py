@@ -12,6 +12,8 @@ from matplotlib.figure import Figure
 from program import BUILD, Result, execute, fastest, mpirun, run
 
 PEERS = Path(__file__).parent / "peers"
+# The best of the smoothers, thresholds and coarsenings that were tried on the bone.
+FASTEST_MULTIGRID = "-voxels_mg_levels_ksp_max_it 1"
 CORES = len(os.sched_getaffinity(0))
 
 
@@ -56,7 +58,8 @@ def ours(value: Callable[[Result], float], *arguments: str | Path) -> Trial:
 
 def voxel_method(value: Callable[[Result], float], settings: str, *arguments: str | Path) -> Trial:
     """With a rank for each core, since PETSc has no threads, and without its error estimate."""
-    result = run(*arguments, "--method=voxel", "--threads=1", launcher=mpirun(CORES))
+    launcher = ["env", f"PETSC_OPTIONS={FASTEST_MULTIGRID}", *mpirun(CORES)]
+    result = run(*arguments, "--method=voxel", "--threads=1", launcher=launcher)
     seconds = result["seconds"]["total"] - result["seconds"]["estimate"]
     return Trial("--method voxel", settings, seconds, value(result), CORES * result["megabytes"])
 

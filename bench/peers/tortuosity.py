@@ -36,7 +36,7 @@ def load_porespy() -> Solver:
     import pyamg
 
     class Accelerated(openpnm.solvers.IterativeSolver):  # type: ignore[misc]
-        """Its default multigrid, under conjugate gradients: that takes half the time."""
+        """Its default multigrid, under conjugate gradients, which is faster."""
 
         def solve(self, matrix: Any, load: Any) -> Any:
             cycle = pyamg.ruge_stuben_solver(matrix)

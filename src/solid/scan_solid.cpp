@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <span>
 #include <utility>
 
@@ -37,6 +38,16 @@ struct Window {
 
   Index corners() const { return Index(taps[0].size(), taps[1].size(), taps[2].size()); }
 
+  /// If the voxels nearest to all corners have one label, no cell is cut.
+  std::optional<Label> sole_nearest_label() const {
+    const Label first = labels[offset(Index::Ones(), shape)];
+    bool is_sole = true;
+    for_each_point(shape - 2, [&](const Index& voxel) {
+      is_sole &= labels[offset(voxel + 1, shape)] == first;
+    });
+    return is_sole ? std::optional(first) : std::nullopt;
+  }
+
   /// At each corner, the interpolant of the margins of one label's voxels.
   std::vector<float> interpolate(Label label) const {
     std::vector<float> values(margins.size());
@@ -50,10 +61,12 @@ struct Window {
       for (std::int64_t line = 0; line < outer; ++line) {
         for (const auto& [first, w, at_centre] : taps[axis]) {
           const float* in = &values[(line * shape[axis] + first) * inner];
+#pragma omp simd
           for (int i = 0; i < inner; ++i) {
-            *out++ = (w[0] * in[i] + w[3] * in[3 * inner + i]) +
+            out[i] = (w[0] * in[i] + w[3] * in[3 * inner + i]) +
                      (w[1] * in[inner + i] + w[2] * in[2 * inner + i]);
           }
+          out += inner;
         }
       }
       values = std::move(finer);
@@ -73,13 +86,15 @@ std::vector<Corner> label_corners(const Window& window, const std::vector<Label>
   std::vector<Corner> corners;
   corners.reserve(scores.front().size());
   for_each_point(window.corners(), [&](const Index& corner) {
-    Index first;
-    Index nearest;
-    for (int axis = 0; axis < 3; ++axis) {
-      const Taps& taps = window.taps[axis][corner[axis]];
-      first[axis] = taps.first + 1;
-      nearest[axis] = taps.at_centre ? 1 : 2;
-    }
+    const std::array taps{&window.taps[0][corner.x()], &window.taps[1][corner.y()],
+                          &window.taps[2][corner.z()]};
+    const Label* first = &window.labels[offset(
+        Index(taps[0]->first, taps[1]->first, taps[2]->first) + 1, window.shape)];
+    const int x = taps[0]->at_centre ? 0 : 1;
+    const int y = taps[1]->at_centre ? 0 : window.shape.x();
+    const int z = taps[2]->at_centre ? 0 : window.shape.x() * window.shape.y();
+    const std::array nearest{first[0], first[x],     first[y],     first[x + y],
+                             first[z], first[x + z], first[y + z], first[x + y + z]};
     int rivals = 0;
     float total = 0;
     std::pair best(-1e30F, void_label);
@@ -87,11 +102,7 @@ std::vector<Corner> label_corners(const Window& window, const std::vector<Label>
     for (std::size_t i = 0; i < present.size(); ++i) {
       const float score = scores[i][corners.size()];
       total += score;
-      bool competes = false;
-      for_each_point(nearest, [&](const Index& step) {
-        competes |= window.labels[offset(first + step, window.shape)] == present[i];
-      });
-      if (competes) {
+      if (std::ranges::count(nearest, present[i]) > 0) {
         ++rivals;
         second = std::max(second, std::min(score, best.first));
         best = std::max(best, std::pair(score, present[i]));
@@ -180,6 +191,8 @@ class ScanSolid : public Solid {
       }
       window.shape[axis] = window.taps[axis].back().first + 4;
     }
+    window.margins.reserve(count(window.shape));
+    window.labels.reserve(count(window.shape));
     std::vector<Label> present;
     for_each_voxel(
         window.shape, [&](int i, int axis) { return start[axis] + i; },
@@ -190,8 +203,8 @@ class ScanSolid : public Solid {
             present.push_back(label);
           }
         });
-    if (present.size() == 1) {
-      return {cells, std::vector<Filling>(count(cells.shape), {present[0], present[0]})};
+    if (const auto label = window.sole_nearest_label()) {
+      return {cells, std::vector<Filling>(count(cells.shape), {*label, *label})};
     }
     std::ranges::sort(present);
     return patch_from_corners(cells, label_corners(window, present));

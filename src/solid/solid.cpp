@@ -54,11 +54,13 @@ Patch patch_from_corners(const Cuboid& cells, std::vector<Corner> corners) {
   }
   for_each_point(cells.shape, [&](const Index& cell) {
     const Corner* first = &patch.corners[offset(cell, cells.shape + 1)];
-    std::array<Corner, 8> own{};
+    std::array<Corner, 8> own;
+    bool is_inside = true;  // of one label, as most are
     for (int i = 0; i < 8; ++i) {
       own[i] = first[steps[i]];
+      is_inside &= own[i].label == first->label && own[i].margin > 0;
     }
-    patch.fillings.push_back(filling_of(own));
+    patch.fillings.push_back(is_inside ? Filling{first->label, first->label} : filling_of(own));
   });
   return patch;
 }

@@ -64,11 +64,11 @@ void LocalBuilder::add_interface(const Interface& interface) {
   const std::array pair{member_of_[interface.elements[0]], member_of_[interface.elements[1]]};
   const Frame common = Frame::around(interface.pieces);
   std::array<Matrix, 2> traces;
-  Matrix jump = Matrix::Zero(size_, n_);  // the second polynomial minus the first
+  Matrix jump(size_, 2 * size_);  // the second polynomial minus the first, in their unknowns
   Eigen::Array2d weights;
   for (int k = 0; k < 2; ++k) {
     traces[k] = change_frame(basis_, frame(pair[k]), basis_, common).transpose();
-    jump.middleCols(pair[k] * size_, size_) = (2 * k - 1) * traces[k];
+    jump.middleCols(k * size_, size_) = (2 * k - 1) * traces[k];
     weights[k] = members_[pair[k]].scale / members_[pair[k]].measure;
   }
   const Eigen::Array2d shares = weights.reverse() / weights.sum();  // of the jump, for each side
@@ -78,21 +78,24 @@ void LocalBuilder::add_interface(const Interface& interface) {
         jump,
         Moments(interface.pieces, common, 2 * degree_ - 1, normal.col(axis)).gram(basis_, lower_));
     for (int k = 0; k < 2; ++k) {
-      const Matrix lift =
-          shares[k] * product(moments, traces[k].topLeftCorner(lower_size_, lower_size_));
+      const Matrix lift = product(moments, traces[k].topLeftCorner(lower_size_, lower_size_));
       for (int i = 0; i < gradient_count_; ++i) {
-        gradient(pair[k], i, axis) += lift;
+        for (int of = 0; of < 2; ++of) {
+          add_multiple(gradient(pair[k], i, axis).middleRows(pair[of] * size_, size_),
+                       lift.middleRows(of * size_, size_), shares[k]);
+        }
       }
     }
   }
   const double weight = members_[pair[0]].wall_penalty * shares[0] * shares[0] +
                         members_[pair[1]].wall_penalty * shares[1] * shares[1];
-  const Matrix penalty =
-      weight *
-      inner(jump,
-            product(Moments(interface.pieces, common, 2 * degree_).gram(basis_, basis_), jump));
+  const Matrix penalty = inner(
+      jump, product(Moments(interface.pieces, common, 2 * degree_).gram(basis_, basis_), jump));
   for (int i = 0; i < c_; ++i) {
-    wall_penalty(i) += penalty;
+    for (int k = 0; k < 4; ++k) {
+      add_multiple(wall_penalty(i).block(pair[k / 2] * size_, pair[k % 2] * size_, size_, size_),
+                   penalty.block(k / 2 * size_, k % 2 * size_, size_, size_), weight);
+    }
   }
 }
 

@@ -91,8 +91,8 @@ void LocalBuilder::keep_condensed(Matrix by_component) {
 }
 
 Matrix& LocalBuilder::wall_penalty(int i) {
-  if (system_.wall_penalties_.empty()) {
-    system_.wall_penalties_.assign(c_, Matrix::Zero(n_, n_));
+  while (std::ssize(system_.wall_penalties_) < c_) {
+    system_.wall_penalties_.push_back(zeros(n_, n_));
   }
   return system_.wall_penalties_[i];
 }

@@ -27,7 +27,7 @@ void LocalBuilder::add_volumes(const Restraint& restraint) {
   for (int i = 0; i < c_; ++i) {
     add_lower_product(part(i, i), system_.jumps_, system_.jumps_.transpose());
     if (!system_.wall_penalties_.empty()) {
-      part(i, i) += system_.wall_penalties_[i];
+      add_multiple(part(i, i), system_.wall_penalties_[i], 1);
     }
   }
   for (int m = 0; m < std::ssize(members_); ++m) {

@@ -19,6 +19,7 @@ constexpr double base_bytes = 8e7;
 /// Measured, for a voxel of material: the matrix and all that PETSc's multigrid makes of it.
 constexpr double finite_volume_bytes = 560;
 constexpr double hexahedron_bytes = 9500;
+constexpr double distributed_hexahedron_bytes = 16500;
 
 double element_bytes(const Domain& domain, const Workload& work, double block) {
   const auto& [box, solid, wall_area, feature_length] = domain.measures();
@@ -46,7 +47,9 @@ double estimate_memory(const Domain& domain, const Workload& work, double block)
   const double c = work.components;
   const double solving =
       work.is_voxel_method
-          ? 5 * voxels + solid_voxels * (c == 1 ? finite_volume_bytes : hexahedron_bytes)
+          ? 5 * voxels + solid_voxels * (c == 1                ? finite_volume_bytes
+                                         : ranks::count() == 1 ? hexahedron_bytes
+                                                               : distributed_hexahedron_bytes)
           : element_bytes(domain, work, block);
 
   const double smoothing = domain.is_recovered() ? 16 * voxels : 0;
