@@ -33,7 +33,7 @@ double rate(double amount, const std::function<void()>& work) {
   return 1e-9 * amount / least;
 }
 
-/// Sums `length` doubles into registers, `passes` times, with `products` multiply-adds for each.
+/// Sums `length` doubles into registers, `passes` times, with `Products` multiply-adds for each.
 template <int Products>
 double accumulate(const double* values, std::int64_t length, int passes) {
   double total = 0;
@@ -97,7 +97,8 @@ void sparse_loops(int side, int block_size, double peak) {
   const Vector b = Vector::Random(a.matrix.size());
   Vector x = b;
   Vector y = b;
-  const double blocks = (a.matrix.entries() / (block_size * block_size) + a.matrix.nodes()) / 2.0;
+  const double blocks =
+      (1.0 * a.matrix.entries() / (block_size * block_size) + a.matrix.nodes()) / 2;
   const double bytes = blocks * (8 * block_size * block_size + 4) + 4 * 8.0 * b.size();
   const std::string size = fmt::format(", blocks of {0} × {0}", block_size);
   report("Sparse product" + size, rate(bytes, [&] { a.apply(x, y); }), peak, "GB/s");

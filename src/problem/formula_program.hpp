@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -23,29 +22,33 @@ class FormulaProgram {
            std::span<double> results) const;
 
  private:
-  /// Puts a value in the register with its own number. An operand is an earlier step.
+  /// Puts a value in a register. The first registers hold the variables.
   struct Step {
     mu::ECmdCode code;
-    std::vector<int> operands{};
-    double value = 0;  ///< a constant, or the index of a variable
+    std::array<int, 3> operands{};
     mu::generic_callable_type function{};
-    bool takes_array = false;
-
-    bool operator==(const Step& other) const;
+    int arity = 0;                 ///< of the function; negative if it takes an array
+    std::vector<int> arguments{};  ///< for that array
+    int target = 0;
   };
 
+  // These return the register of the value.
   int add(Step step);
-  int add_constant(double value) { return add({mu::cmVAL, {}, value}); }
+  int add_constant(double value);
   int add_power(int base, int exponent);
-  Step translate(const mu::SToken& token, const double* variables, std::vector<int>& stack);
+  int add_token(const mu::SToken& token, const double* variables, std::vector<int>& stack);
 
   template <int Batch>
   void run_batches(const std::array<const double*, variable_count>& variables,
                    std::span<double> results) const;
   template <int Batch>
-  static void compute(const Step& step, const double* registers, int count, double* out);
+  static void compute(const Step& step, int count, double* registers);
+  template <int Batch>
+  static double call(const Step& step, const double* registers);
 
   std::vector<Step> steps_;
+  /// For each register, its constant, or else NaN.
+  std::vector<double> constants_;
   int result_ = 0;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <ranges>
 #include <utility>
 
 #include "algebra/multiply.hpp"
@@ -134,8 +135,8 @@ FrontalSolver::Front FrontalSolver::eliminate(const std::vector<Term>& terms,
 }
 
 Vector FrontalSolver::substitute(Vector load) const {
-  for (auto front = fronts_.rbegin(); front != fronts_.rend(); ++front) {
-    load(front->outer) -= product(front->below, load(front->inner));
+  for (const Front& front : std::views::reverse(fronts_)) {
+    load(front.outer) -= product(front.below, load(front.inner));
   }
   for (std::size_t next = 1; next < generations_.size(); ++next) {
     parallel_for(generations_[next] - generations_[next - 1], [&](std::int64_t i) {

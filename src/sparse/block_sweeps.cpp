@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <ranges>
 #include <type_traits>
 
 #include "base/vectorised.hpp"
@@ -146,10 +147,10 @@ void BlockMatrix::relax_backward(std::span<const int> nodes, const double* inver
   with_kernel(*this, [&](auto kernel) {
     BackwardPrefetch of_blocks(blocks(0));
     BackwardPrefetch of_inverses(inverses);
-    for (auto node = nodes.rbegin(); node != nodes.rend(); ++node) {
-      of_blocks.reach(blocks(*node));
-      of_inverses.reach(inverses + *node * block_entries());
-      kernel.template relax<false>(*node, inverses, b, x, later);
+    for (const int node : std::views::reverse(nodes)) {
+      of_blocks.reach(blocks(node));
+      of_inverses.reach(inverses + node * block_entries());
+      kernel.template relax<false>(node, inverses, b, x, later);
     }
   });
 }

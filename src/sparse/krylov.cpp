@@ -32,7 +32,7 @@ Iteration conjugate_gradients(const Action& a, const LinearMap& preconditioner,
     a.apply(direction, image);
     const double step =
         square / sum_over_parts(size, [&](auto part) { return part(direction).dot(part(image)); });
-    if (!(step > 0 && std::isfinite(step))) {
+    if (!std::isfinite(step) || step <= 0) {
       return {count, false};
     }
     for_each_part(size, [&](auto part) {

@@ -29,7 +29,6 @@ class SampleSmoother {
       : space_(body, model, TrilinearSpace::Hinges::parted),
         relaxation_(space_, model),
         body_(body),
-        model_(model),
         samples_(samples),
         mean_(model.mean_gradients[of.load_case]),
         offset_(of.offset) {
@@ -63,6 +62,12 @@ class SampleSmoother {
         &samples_.gradients[3 * C * offset(voxel, samples_.voxels.shape)]);
   }
 
+  auto tensor(const Index& voxel) const {
+    const VoxelGrid& grid = space_.grid();
+    return Eigen::Map<const Eigen::Matrix<double, 3 * C, 3 * C>>(
+        grid.constant_moduli(grid.label(voxel)).data());
+  }
+
   /// G x + offset at a voxel's centre.
   Value affine_part(const Index& voxel) const {
     const Vec centre = (samples_.voxels.low + voxel).cast<double>() + 0.5;
@@ -79,14 +84,10 @@ class SampleSmoother {
   /// At each node, a mean of what its voxels say that leans to the stiffest.
   Vector find_start() const {
     const Halo& halo = space_.halo();
-    std::vector<double> scales;
-    for (const Material& material : model_.equation.materials) {
-      scales.push_back(material.law->moduli(Points::Zero(1, 3)).scale());
-    }
     Matrix sums = zero_matrix(C + 1, halo.size());  // with the weights
     space_.grid().for_each_voxel([&](const Index& voxel) {
       const Corners u = extrapolated(voxel);
-      const double weight = scales[space_.grid().label(voxel) - 1] * space_.grid().density(voxel);
+      const double weight = tensor(voxel)(0, 0) * space_.grid().density(voxel);
       for (int corner = 0; const int node : space_.nodes_of(voxel)) {
         auto sum = sums.col(node);
         sum.template head<C>() += weight * u.col(corner++);
@@ -144,17 +145,11 @@ class SampleSmoother {
 
   /// In the energy norm.
   double relative_change(const Vector& x) const {
-    std::vector<Eigen::Matrix<double, 3 * C, 3 * C>> tensors;
-    for (const Material& material : model_.equation.materials) {
-      tensors.emplace_back(
-          material.law->moduli(Points::Zero(1, 3)).with_lambda().reshaped(3 * C, 3 * C));
-    }
     Matrix by_page = Matrix::Zero(16, samples_.voxels.shape.z());  // a page has its own cache line
     space_.grid().for_each_voxel([&](const Index& voxel) {
       const auto energy = [&](const Gradient& of) {
         const Eigen::Matrix<double, 3 * C, 1> flat = of.reshaped();
-        return space_.grid().density(voxel) *
-               flat.dot(tensors[space_.grid().label(voxel) - 1].lazyProduct(flat));
+        return space_.grid().density(voxel) * flat.dot(tensor(voxel).lazyProduct(flat));
       };
       by_page(0, voxel.z()) += energy(gradient_change(relaxed(x, voxel), voxel));
       by_page(1, voxel.z()) += energy(gradient(voxel).template cast<double>());
@@ -165,7 +160,6 @@ class SampleSmoother {
   TrilinearSpace space_;
   TrilinearRelaxation<C> relaxation_;
   const Body& body_;
-  const Model& model_;
   VoxelSamples& samples_;
   Eigen::Matrix<double, C, 3> mean_;
   Value offset_;

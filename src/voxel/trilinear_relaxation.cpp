@@ -151,7 +151,7 @@ void TrilinearRelaxation<C>::relax(const Corners& known, int steps, Vector& x) c
     residual -= forces;
   }
 
-  Progress progress("Smoothing the field", steps);
+  Progress progress("Smoothing the field", steps + 1);
   double least_norm = -1;
   conjugate_gradients(
       {owned, [&](Vector& direction, Vector& y) { find_forces(direction, Corners::Zero(), y); }},

@@ -44,7 +44,9 @@ class VoxelGrid {
   double value(const Field& field, const Index& voxel) const {
     return field.is_constant() ? field.constant() : field(physical(voxel.cast<double>() + 0.5))[0];
   }
-  /// Moduli::with_lambda at a voxel's centre, times its density.
+  /// Moduli::with_lambda of a material; empty unless its law is constant.
+  const Vector& constant_moduli(Label label) const { return constant_moduli_[label - 1]; }
+  /// The same at a voxel's centre, times its density.
   void moduli(const Index& voxel, Vector& tensor) const;
 
   /// Calls `visit(page)` on all threads. Pages that run at the same time share no vertex.

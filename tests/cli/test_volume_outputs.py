@@ -101,7 +101,8 @@ def exported(pixvem, command, volume, *options):
 
 
 @pytest.mark.parametrize(
-    ("command", "material"), [("conductivity", "--material=1=2"), ("compress", "--material=1=2,0.3")]
+    ("command", "material"),
+    [("conductivity", "--material=1=2"), ("compress", "--material=1=2,0.3")],
 )
 def test_fields_are_more_accurate_than_those_of_the_voxel_method(pixvem, command, material):
     pack = phantoms.sphere_pack(12, 3, 0.5, seed=5).astype(np.uint8)
