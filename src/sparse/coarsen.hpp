@@ -8,12 +8,9 @@ namespace pixvem {
 
 /// Aggregates of nodes, each with the affine functions as its unknowns. Since these include the
 /// rigid motions and the gradients of any smooth field, the prolongation needs no smoothing.
-///
-/// An aggregate is a strongly coupled set of one rank's nodes in one cube of a lattice. So it does
-/// not cross a wall or a large jump in the coefficients.
 class Coarsening {
  public:
-  /// `fine` must outlive this. The cubes have the sides `spacing`, and a corner at 0.
+  /// `fine` must outlive this. For `spacing`, see aggregate().
   Coarsening(const Operator& fine, const Eigen::Vector3d& spacing);
 
   /// The symmetric part of Pᵀ A P

@@ -9,6 +9,7 @@
 
 #include "mesh/mesh.hpp"
 #include "solid/solid.hpp"
+#include "volume/cut_cell.hpp"
 #include "volume/piece.hpp"
 
 namespace pixvem::volume {
@@ -88,6 +89,8 @@ struct CutBlock {
   bool is_plain = false;  ///< one material fills it and all around it, and it has no wall
 
   Patch patch{};
+  /// A cell, or with a `flat_axis` the lower face of one, given from the block's corner.
+  CutBox cut_box(const Index& cell, int flat_axis, Label negative) const;
   CellLevel exact_level(const Solid& solid, Filling filling) const;
   Index cell_at(const Vec& position) const {
     return position.floor().cast<int>().max(0).min(cells.shape - 1);
