@@ -88,15 +88,4 @@ std::int64_t ConnectedComponents::index_at(std::int64_t i, std::int64_t j, std::
   return run != last && run->begin <= i ? component_of_run_[run - runs_.begin()] : -1;
 }
 
-LabelImage ConnectedComponents::paint(const std::vector<Label>& labels) const {
-  LabelImage image{shape_, std::vector<Label>(pixel_count(shape_), void_label)};
-  for (std::int64_t row = 0; row < shape_[1] * shape_[2]; ++row) {
-    const auto pixels = image.labels.begin() + row * shape_[0];
-    for (std::int64_t r = first_run_[row]; r < first_run_[row + 1]; ++r) {
-      std::fill(pixels + runs_[r].begin, pixels + runs_[r].end, labels[component_of_run_[r]]);
-    }
-  }
-  return image;
-}
-
 }  // namespace pixvem

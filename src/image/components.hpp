@@ -30,20 +30,6 @@ class ConnectedComponents {
   /// The index of a pixel's component, or -1 for void.
   std::int64_t index_at(std::int64_t i, std::int64_t j, std::int64_t k = 0) const;
 
-  /// The image with the components that fail `keep(component)` made void.
-  template <class Predicate>
-  LabelImage filter(const Predicate& keep) const {
-    std::vector<Label> labels;
-    labels.reserve(components_.size());
-    for (const Component& component : components_) {
-      labels.push_back(keep(component) ? component.label : void_label);
-    }
-    return paint(labels);
-  }
-
-  /// The image in which component c has the label `labels[c]`.
-  LabelImage paint(const std::vector<Label>& labels) const;
-
  private:
   /// The pixels begin <= i < end of a row.
   struct Run {

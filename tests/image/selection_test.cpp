@@ -105,8 +105,7 @@ TEST(ConnectedComponents, JoinFacesButNotCorners) {
   ASSERT_EQ(connected.components().size(), 3);
   EXPECT_EQ(connected.components()[0].pixels, 5);
   EXPECT_THAT(connected.components()[1].touches[0], ElementsAre(false, true));
-  EXPECT_THAT(connected.filter([](const Component& part) { return part.pixels == 1; }).labels,
-              ElementsAre(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1));
+  EXPECT_EQ(connected.components()[connected.index_at(3, 2)].pixels, 1);
 }
 
 TEST(ConnectedComponents, NeighboursShareAComponentIfTheyShareALabel) {
@@ -114,10 +113,10 @@ TEST(ConnectedComponents, NeighboursShareAComponentIfTheyShareALabel) {
   LabelImage image{{9, 8, 7}, std::vector<Label>(504)};
   std::ranges::generate(image.labels, [&] { return random() % 3; });
   const ConnectedComponents connected(image);
-  EXPECT_EQ(connected.filter([](const Component&) { return true; }).labels, image.labels);
   for (std::int64_t pixel = 0; pixel < 504; ++pixel) {
     const Shape at{pixel % 9, pixel / 9 % 8, pixel / 72};
     const std::int64_t index = connected.index_at(at[0], at[1], at[2]);
+    EXPECT_EQ(index < 0 ? void_label : connected.components()[index].label, image.labels[pixel]);
     EXPECT_EQ(index < 0, image.labels[pixel] == void_label);
     for (int axis = 0; axis < 3; ++axis) {
       if (Shape next = at; ++next[axis] < image.shape[axis]) {
