@@ -24,6 +24,7 @@ TORTUOSITY_PEERS = "TauFactor", "PoreSpy"
 BONE_MATERIAL = "18000", "0.3"
 COMPRESSION = f"--material=1={','.join(BONE_MATERIAL)}", "--ends=fixed-sliding"
 SPLITS = 1, 2, 3
+DISK_BLOCKS = (4, "centre"), (5, "centre"), (6, "centre"), (6, "inner"), (8, "inner")
 
 # On split voxels, a peer is given up when it has taken several times as long as the voxel method.
 PATIENCE = 240
@@ -52,17 +53,17 @@ def saved(mask: phantoms.Mask) -> Iterator[Path]:
 
 
 def our_disks() -> Iterator[Trial]:
-    for order, block in itertools.product((4, 6, 8, 9, 10), (4, 5, 6, 8)):
+    for order, (block, rule) in itertools.product((4, 6, 8, 9, 10), DISK_BLOCKS):
         for across in range(6, 40, 2):
-            keys = f"method.order={order}", f"method.block={block}", "domain.pixel_rule=centre"
-            program = str(BUILD / "bench" / "repeat"), str(EXAMPLES / "disk.toml"), "5"
+            keys = f"method.order={order}", f"method.block={block}", f"domain.pixel_rule={rule}"
+            program = str(BUILD / "bench" / "repeat"), str(EXAMPLES / "disk.toml"), "7"
             output = subprocess.check_output([*program, *keys, f"domain.pixels={across * block}"])
             seconds, error, fallbacks = map(float, output.split())
-            settings = f"order {order}, block {block}, {across * block} pixels"
+            settings = f"order {order}, block {block}, {across * block} pixels, {rule}"
             # The data are exact off the circle too, which would hide the error of a fallback.
             if not fallbacks:
                 yield Trial("pixvem", settings, seconds, error=error)
-            if error < 1e-9 or seconds > 0.04:
+            if error < 1e-9 or seconds > 0.06:
                 break
 
 

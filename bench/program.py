@@ -5,7 +5,6 @@ A benchmark takes the build folder as its first argument.
 
 import json
 import os
-import signal
 import subprocess
 import sys
 import tempfile
@@ -15,9 +14,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 BUILD = Path(sys.argv[1])
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 REPEATS = 3
+SPARE_MEMORY = 0.2
 
 Result = dict[str, Any]
 
@@ -30,24 +32,35 @@ class Process:
     failure: str = ""
 
 
+def exhausted(seconds: float, patience: float | None) -> str:
+    """What has run out, if anything. Left to itself, a machine without swap can freeze."""
+    memory = psutil.virtual_memory()
+    if memory.available < SPARE_MEMORY * memory.total:
+        return "out of memory"
+    return "out of time" if patience and seconds > patience else ""
+
+
 def execute(command: Sequence[str | Path], patience: float | None = None) -> Process:
     """A failure ends the benchmark, unless there is `patience` and that or the memory runs out."""
     # GNU time measures the memory, since a child of this process would count this one's too.
     with tempfile.NamedTemporaryFile("r") as usage:
-        wrapper = ["/usr/bin/time", "--format=%M", f"--output={usage.name}"]
-        wrapper += ["timeout", str(patience)] if patience else []
+        timed = ["/usr/bin/time", "--format=%M", f"--output={usage.name}", *command]
         start = time.perf_counter()
-        process = subprocess.run([*wrapper, *command], capture_output=True, text=True, check=False)
+        process = subprocess.Popen(timed, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        failure = ""
+        while True:
+            try:
+                output, message = process.communicate(timeout=0.1)
+                break
+            except subprocess.TimeoutExpired:
+                if not failure and (failure := exhausted(time.perf_counter() - start, patience)):
+                    for child in psutil.Process(process.pid).children(recursive=True):
+                        child.kill()
         seconds = time.perf_counter() - start
-        ended = Process(process.stdout, seconds, int(usage.read().split()[-1]) / 1024)
-    code, message = process.returncode, process.stderr
-    if patience and code != 0 and seconds >= patience:
-        ended.failure = "stopped"
-    elif patience and (code == 128 + signal.SIGKILL or "MemoryError" in message):
-        ended.failure = "out of memory"
-    elif code != 0:
-        sys.exit(f"{message}failed: {' '.join(map(str, command))}")
-    return ended
+        megabytes = int(usage.read().split()[-1]) / 1024
+    if process.returncode != 0 and not (patience and failure):
+        sys.exit(f"{message}{failure or 'failed'}: {' '.join(map(str, command))}")
+    return Process(output, seconds, megabytes, failure)
 
 
 def mpirun(ranks: int) -> list[str]:
