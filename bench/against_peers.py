@@ -7,6 +7,7 @@ The peers run from BUILD_FOLDER/peers, and the plots go to BUILD_FOLDER/bench.
 
 import itertools
 import math
+import statistics
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
@@ -104,10 +105,12 @@ def cathode() -> None:
     compare("D_eff of the whole cathode", trials)
 
 
-def crop_curves(pores: phantoms.Mask, peer_splits: Sequence[int]) -> list[list[Trial]]:
-    """pixvem's first trial has its defaults."""
+def crop_curves(
+    pores: phantoms.Mask, splits: Sequence[int], peer_splits: Sequence[int]
+) -> list[list[Trial]]:
+    """Of pixvem, first with its defaults, of the voxel method, and of each peer."""
     curves: list[list[Trial]] = [[], [], [], []]
-    for split in SPLITS:
+    for split in splits:
         settings = f"split {split}"
         with saved(phantoms.split_voxels(pores, split)) as mask:
             job = "tortuosity", mask, "--axis=z"
@@ -119,8 +122,13 @@ def crop_curves(pores: phantoms.Mask, peer_splits: Sequence[int]) -> list[list[T
                 if split in peer_splits:
                     arguments = "tortuosity.py", tool.lower(), mask
                     curve.append(peer(tool, settings, *arguments, patience=PATIENCE))
-    converged = phantoms.extrapolate([trial.value for trial in curves[1]])
-    return [[trial.against(converged) for trial in curve] for curve in curves]
+    return curves
+
+
+def judge(curves: list[list[Trial]], *powers: float) -> list[Trial]:
+    """Sets the errors against the limit of the second curve, and returns all trials."""
+    converged = phantoms.extrapolate([trial.value for trial in curves[1]], powers)
+    return [trial.against(converged) for trial in itertools.chain(*curves)]
 
 
 def by_time(curves: list[list[Trial]]) -> list[list[Trial]]:
@@ -132,12 +140,19 @@ def crops() -> None:
     if not (path := scan("nmc_cathode.tif")):
         return
     pores = tifffile.imread(path) == 0
+    rates = []
     for corner in (100, 180):
         part = slice(corner, corner + 64)
-        trials = [curve[0] for curve in crop_curves(pores[part, part, part], [1])]
-        compare(f"D_eff of 64³ of the cathode, from {corner} on", trials)
-    curves = crop_curves(pores[:128, :128, :128], SPLITS)
-    compare("D_eff of 128³ of the cathode", list(itertools.chain(*curves)))
+        curves = crop_curves(pores[part, part, part], SPLITS, [1])
+        compare(
+            f"D_eff of 64³ of the cathode, from {corner} on",
+            judge(curves, *phantoms.DIFFUSION_POWERS),
+        )
+        rates.append(math.log2(curves[1][0].error / curves[1][1].error))
+    # A third split would take 15 GB, so the limit comes from two, at the small crops' rate.
+    curves = crop_curves(pores[:128, :128, :128], SPLITS[:2], SPLITS[:2])
+    rate = statistics.mean(rates)
+    compare(f"D_eff of 128³ of the cathode, at the rate {rate:.3f}", judge(curves, rate))
     plot("crop", "128³ of the cathode", "error of D_eff", by_time(curves))
 
 
@@ -153,7 +168,7 @@ def bone() -> None:
 
     curves: list[list[Trial]] = [[], [], []]
     for split in SPLITS:
-        crop = tifffile.imread(path)[40:88, 20:68, 30:78] > 0
+        crop = tifffile.imread(path)[40:80, 20:60, 30:70] > 0
         with saved(phantoms.split_voxels(crop, split)) as mask:
             job = "compress", mask, *COMPRESSION
             curves[1].append(voxel_method(modulus, f"split {split}", *job))
@@ -161,10 +176,8 @@ def bone() -> None:
                 curves[0] = [ours(modulus, *job)]
                 curves[0] += [ours(modulus, *job, f"--block={block}") for block in (6, 4, 3, 1)]
                 curves[2] = [peer("CalculiX", "split 1", "compression.py", mask, *BONE_MATERIAL)]
-    converged = phantoms.extrapolate([trial.value for trial in curves[1]], phantoms.ELASTIC_POWERS)
-    trials = [trial.against(converged) for trial in itertools.chain(*curves)]
-    compare("The modulus of 48³ of the bone", trials)
-    plot("bone", "48³ of the bone", "error of the modulus", by_time(curves))
+    compare("The modulus of 40³ of the bone", judge(curves, *phantoms.ELASTIC_POWERS))
+    plot("bone", "40³ of the bone", "error of the modulus", by_time(curves))
 
 
 if __name__ == "__main__":

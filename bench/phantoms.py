@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
-# Of the error that an edge of 270 degrees leaves in elasticity: see extrapolate().
+# The powers of h in the error that the staircase's edges of 270 degrees leave.
+DIFFUSION_POWERS = 4 / 3, 2
 ELASTIC_POWERS = 1.09, 2
 
 
@@ -65,18 +66,15 @@ def merge_voxels(field: Array, times: int) -> Array:
     return means
 
 
-def extrapolate_field(halved: Array, thirded: Array, power: float = 4 / 3) -> Array:
+def extrapolate_field(halved: Array, thirded: Array, power: float = DIFFUSION_POWERS[0]) -> Array:
     """The limit of the voxel averages of a classical method's field on split voxels."""
     coarse, fine = merge_voxels(halved, 2), merge_voxels(thirded, 3)
     limit: Array = fine + (fine - coarse) / (1.5**power - 1)
     return limit
 
 
-def extrapolate(values: Sequence[float], powers: Sequence[float] = (4 / 3, 2)) -> float:
-    """The limit of a classical method's values on voxels split 1, 2, 3, ... times.
-
-    The staircase's edges of 270 degrees leave an error like h^(4/3) in diffusion.
-    """
+def extrapolate(values: Sequence[float], powers: Sequence[float] = DIFFUSION_POWERS) -> float:
+    """The limit of a classical method's values on voxels split 1, 2, 3, ... times."""
     sizes = 1 / np.arange(1, len(values) + 1)
     terms = np.stack([sizes**power for power in (0, *powers)][: len(values)], axis=1)
     return float(np.linalg.lstsq(terms, np.array(values), rcond=None)[0][0])

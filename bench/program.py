@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,8 @@ import psutil
 BUILD = Path(sys.argv[1])
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 REPEATS = 3
-SPARE_MEMORY = 0.2
+# A run that takes more is stopped, since a machine without swap can freeze when it is full.
+MEMORY_LIMIT = 11 * 2**30
 
 Result = dict[str, Any]
 
@@ -32,10 +34,17 @@ class Process:
     failure: str = ""
 
 
-def exhausted(seconds: float, patience: float | None) -> str:
-    """What has run out, if anything. Left to itself, a machine without swap can freeze."""
-    memory = psutil.virtual_memory()
-    if memory.available < SPARE_MEMORY * memory.total:
+def resident_bytes(processes: Sequence[psutil.Process]) -> int:
+    total = 0
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            total += process.memory_info().rss
+    return total
+
+
+def exhausted(processes: Sequence[psutil.Process], seconds: float, patience: float | None) -> str:
+    """What has run out, if anything."""
+    if resident_bytes(processes) > MEMORY_LIMIT:
         return "out of memory"
     return "out of time" if patience and seconds > patience else ""
 
@@ -53,8 +62,10 @@ def execute(command: Sequence[str | Path], patience: float | None = None) -> Pro
                 output, message = process.communicate(timeout=0.1)
                 break
             except subprocess.TimeoutExpired:
-                if not failure and (failure := exhausted(time.perf_counter() - start, patience)):
-                    for child in psutil.Process(process.pid).children(recursive=True):
+                children = psutil.Process(process.pid).children(recursive=True)
+                failure = failure or exhausted(children, time.perf_counter() - start, patience)
+                for child in children if failure else []:
+                    with suppress(psutil.NoSuchProcess):
                         child.kill()
         seconds = time.perf_counter() - start
         megabytes = int(usage.read().split()[-1]) / 1024

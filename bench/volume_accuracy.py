@@ -121,8 +121,8 @@ def field_row(name: str, command: str, volume: phantoms.Mask, options: str) -> l
         )
         for n in (1, 2, 3)
     )
-    power = phantoms.ELASTIC_POWERS[0] if command == "compress" else 4 / 3
-    converged = phantoms.extrapolate_field(halved, thirded, power)
+    powers = phantoms.ELASTIC_POWERS if command == "compress" else phantoms.DIFFUSION_POWERS
+    converged = phantoms.extrapolate_field(halved, thirded, powers[0])
     ours = [exported(command, volume, f"{options} {block}") for block in ("", "--block 6")]
     errors = [np.linalg.norm(f - converged) / np.linalg.norm(converged) for f in [voxel, *ours]]
     return [name, *(f"{100 * error:.1f} %" for error in errors)]
