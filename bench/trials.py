@@ -81,12 +81,12 @@ def unbeaten(trials: Sequence[Trial]) -> list[Trial]:
 
 def plot(name: str, title: str, error: str, curves: Sequence[Sequence[Trial]]) -> None:
     """Each curve has the trials of one tool."""
-    figure = Figure(figsize=(4.6, 3.4), layout="constrained")
+    figure = Figure(figsize=(5.2, 3.8), layout="constrained")
     axes = figure.subplots()
     for curve, marker in zip(curves, "os^D", strict=False):
         points = [(trial.seconds, abs(trial.error)) for trial in curve]
         axes.loglog(*zip(*points, strict=True), marker=marker, markersize=4, label=curve[0].tool)
     axes.set(title=title, xlabel="seconds", ylabel=error)
     axes.grid(alpha=0.3)
-    axes.legend()
+    figure.legend(loc="outside lower center", ncols=len(curves), frameon=False, columnspacing=0.8)
     figure.savefig(BUILD / "bench" / f"{name}.png", dpi=100)
