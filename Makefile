@@ -57,7 +57,7 @@ format: $(VENV)/installed
 	clang-format -i $(SOURCES)
 	$(VENV)/bin/ruff format .
 
-# About an hour and 11 GB, with the scans of PIXVEM_TEST_DATA: see docs/performance.md.
+# See docs/performance.md.
 bench: packages $(VENV)/installed $(PEERS)/installed
 	$(CONFIGURE) -B build -DPIXVEM_BENCHMARKS=ON
 	cmake --build build -j $(JOBS) --target pixvem benchmarks
