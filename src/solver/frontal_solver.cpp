@@ -88,9 +88,8 @@ FrontalSolver::FrontalSolver(std::int64_t size, std::span<const Unknowns> elemen
     parallel_for(generations_[next] - first, [&](std::int64_t i) { factorise(first + i); });
   }
   for (int element = 0; element < std::ssize(elements); ++element) {
-    for (const double entry : matrix_(element).diagonal()) {
-      largest_entry_ = std::max(largest_entry_, std::abs(entry));
-    }
+    largest_entry_ =
+        std::max(largest_entry_, matrix_(element).diagonal().lpNorm<Eigen::Infinity>());
   }
 }
 
