@@ -1,8 +1,6 @@
 // The products and Gauss–Seidel sweeps of a BlockMatrix: the hot loops of the 3D solver.
 
-#include <algorithm>
 #include <array>
-#include <limits>
 #include <ranges>
 #include <type_traits>
 
@@ -25,8 +23,8 @@ class RowKernel {
 
   void multiply(std::int64_t node, const double* x, double* y) {
     for_each([&](int i) { own_[i] = x[node * size() + i]; });
-    gather(node, x);
-    add_block(matrix_.diagonal().data() + node * size() * size(), own_.data(), sum_);
+    gather<true>(node, x);
+    add_block<true>(matrix_.diagonal().data() + node * size() * size(), own_.data(), sum_);
     for_each([&](int i) { y[node * size() + i] = sum_[i]; });
     scatter(node, y);
   }
@@ -35,12 +33,12 @@ class RowKernel {
   template <bool IsForward>
   void relax(std::int64_t node, const double* inverses, const double* b, double* x, double* later) {
     const std::int64_t first = node * size();
-    gather(node, x);
+    gather<IsForward>(node, x);
     for_each([&](int i) {
       sum_[i] = b[first + i] - sum_[i] - (IsForward ? 0 : later[first + i]);
       own_[i] = later[first + i] = 0;
     });
-    add_block(inverses + first * size(), sum_.data(), own_);
+    add_block<IsForward>(inverses + first * size(), sum_.data(), own_);
     for_each([&](int i) { x[first + i] = own_[i]; });
     scatter(node, later);
   }
@@ -61,16 +59,24 @@ class RowKernel {
     }
   }
 
+  template <bool IsForward>
   void add_block(const double* block, const double* x, Values& sum) const {
-    for_each([&](int j) { for_each([&](int i) { sum[i] += block[j * size() + i] * x[j]; }); });
+    for_each([&](int step) {
+      const int j = IsForward ? step : size() - 1 - step;
+      for_each([&](int i) { sum[i] += block[j * size() + i] * x[j]; });
+    });
   }
 
+  /// Memory is read in the direction of the sweep, so that the hardware foresees it.
+  template <bool IsForward>
   void gather(std::int64_t node, const double* x) {
     for_each([&](int i) { sum_[i] = 0; });
-    const double* block = matrix_.blocks(node);
-    for (const std::int64_t column : matrix_.columns(node)) {
-      add_block(block, x + column * size(), sum_);
-      block += size() * size();
+    const double* blocks = matrix_.blocks(node);
+    const std::span<const int> columns = matrix_.columns(node);
+    for (std::int64_t step = 0; step < std::ssize(columns); ++step) {
+      const std::int64_t k = IsForward ? step : std::ssize(columns) - 1 - step;
+      add_block<IsForward>(blocks + k * size() * size(), x + std::int64_t{columns[k]} * size(),
+                           sum_);
     }
   }
 
@@ -89,25 +95,6 @@ class RowKernel {
   const BlockMatrix& matrix_;
   Values sum_{};
   Values own_{};
-};
-
-/// The hardware does not foresee rows that run forward and are taken in reverse.
-class BackwardPrefetch {
- public:
-  explicit BackwardPrefetch(const double* array) : array_(array) {}
-
-  void reach(const double* place) {
-    constexpr std::int64_t distance = 768;
-    constexpr std::int64_t cache_line = 8;
-    next_ = std::min(next_, place - array_);
-    for (; next_ > std::max<std::int64_t>(0, place - array_ - distance); next_ -= cache_line) {
-      __builtin_prefetch(array_ + next_);
-    }
-  }
-
- private:
-  const double* array_;
-  std::int64_t next_ = std::numeric_limits<std::int64_t>::max();
 };
 
 /// The sizes are those of faces and aggregates at the default order, and of the voxel methods.
@@ -145,11 +132,7 @@ void BlockMatrix::relax_forward(std::span<const int> nodes, const double* invers
 void BlockMatrix::relax_backward(std::span<const int> nodes, const double* inverses,
                                  const double* b, double* x, double* later) const {
   with_kernel(*this, [&](auto kernel) {
-    BackwardPrefetch of_blocks(blocks(0));
-    BackwardPrefetch of_inverses(inverses);
     for (const int node : std::views::reverse(nodes)) {
-      of_blocks.reach(blocks(node));
-      of_inverses.reach(inverses + node * block_entries());
       kernel.template relax<false>(node, inverses, b, x, later);
     }
   });
