@@ -40,7 +40,7 @@ find_package(nlohmann_json REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(PkgConfig REQUIRED)
 
-# Dense products go to the BLAS, which picks its kernels at run time, so binaries stay portable.
+# Eigen's QR and eigenvalues use the BLAS, which picks its kernels at run time.
 find_package(BLAS REQUIRED)
 target_compile_definitions(Eigen3::Eigen INTERFACE EIGEN_USE_BLAS EIGEN_DONT_PARALLELIZE)
 target_link_libraries(Eigen3::Eigen INTERFACE BLAS::BLAS)

@@ -1,11 +1,14 @@
 """Time and memory on real volumes: the 3D tables of docs/performance.md.
 
-Usage: python bench/volume_speed.py BUILD_FOLDER [sizes] [cores]
+Usage: python bench/volume_speed.py BUILD_FOLDER [sizes] [files] [cores]
 """
 
-from program import Result, fastest, mpirun, run_sections, scan, table
+import tempfile
+
+from program import Result, fastest, mpirun, run, run_sections, scan, table
 
 TORTUOSITY = "--select=0", "--axis=z"
+COMPRESSION = "--material=1=18000,0.3", "--ends=fixed-sliding"
 COLUMNS = ["Unknowns", "Iterations", "Seconds", "MB", "MB estimated"]
 STAGES = {"Mesh": "mesh", "Elements": "assembly", "Solver": "solve"}
 
@@ -34,9 +37,24 @@ def sizes() -> None:
         rows.append([f"cathode, {x}² × {z}", *figures(result), *stages(result)])
     for side in (100, 200):
         bone = cathode.with_name(f"bone_mask_{side}.tif")
-        result = fastest("compress", bone, "--material=1=18000,0.3", "--ends=fixed-sliding")
+        result = fastest("compress", bone, *COMPRESSION)
         rows.append([f"bone, {side}³", *figures(result), *stages(result)])
     table("Tortuosity and compression", ["Scan", *COLUMNS, *STAGES], rows)
+
+
+def files() -> None:
+    if not (cathode := scan("nmc_cathode.tif")):
+        return
+    jobs = {
+        "cathode, 301² × 251": ("tortuosity", cathode, *TORTUOSITY),
+        "bone, 100³": ("compress", cathode.with_name("bone_mask_100.tif"), *COMPRESSION),
+    }
+    rows = []
+    for name, job in jobs.items():
+        with tempfile.TemporaryDirectory() as folder:
+            result = run(*job, "--out", folder)
+        rows.append([name, f"{result['wall']:.1f}", f"{result['megabytes']:.0f}"])
+    table("With all files written", ["Scan", "Seconds", "MB"], rows)
 
 
 def cores() -> None:
@@ -52,4 +70,4 @@ def cores() -> None:
 
 
 if __name__ == "__main__":
-    run_sections(sizes, cores)
+    run_sections(sizes, files, cores)
