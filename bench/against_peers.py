@@ -25,6 +25,7 @@ TORTUOSITY_PEERS = "TauFactor", "PoreSpy"
 BONE_MATERIAL = "18000", "0.3"
 COMPRESSION = f"--material=1={','.join(BONE_MATERIAL)}", "--ends=fixed-sliding"
 SPLITS = 1, 2, 3
+DISK_TARGET = 1e-8
 DISK_BLOCKS = (4, "centre"), (5, "centre"), (6, "centre"), (6, "inner"), (8, "inner")
 
 # On split voxels, a peer is given up when it has taken several times as long as the voxel method.
@@ -54,7 +55,9 @@ def saved(mask: phantoms.Mask) -> Iterator[Path]:
 
 
 def our_disks() -> Iterator[Trial]:
-    for order, (block, rule) in itertools.product((4, 6, 8, 9, 10), DISK_BLOCKS):
+    """Each series of meshes ends when it is slower than the best run that met the target."""
+    least = math.inf
+    for order, (block, rule) in itertools.product((8, 9, 10, 6, 4), DISK_BLOCKS):
         for across in range(6, 40, 2):
             keys = f"method.order={order}", f"method.block={block}", f"domain.pixel_rule={rule}"
             program = str(BUILD / "bench" / "repeat"), str(EXAMPLES / "disk.toml"), "7"
@@ -64,7 +67,8 @@ def our_disks() -> Iterator[Trial]:
             # The data are exact off the circle too, which would hide the error of a fallback.
             if not fallbacks:
                 yield Trial("pixvem", settings, seconds, error=error)
-            if error < 1e-9 or seconds > 0.06:
+                least = min(least, seconds) if error <= DISK_TARGET else least
+            if error < DISK_TARGET / 10 or seconds > least:
                 break
 
 
@@ -73,7 +77,7 @@ def disk() -> None:
         [Trial(tool, **run) for run in peer_output("disk.py", tool.lower())]
         for tool in ("NGSolve", "ngsxfem")
     ]
-    best = [fastest_within(unbeaten(curve), 1e-8) for curve in curves]
+    best = [fastest_within(curve, DISK_TARGET) for curve in curves]
     compare("The disk to an H¹ error of 1e-8", best)
     plot("disk", "The paper's disk", "H¹ error", [unbeaten(curve) for curve in curves])
 

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -65,9 +66,10 @@ def voxel_method(value: Callable[[Result], float], settings: str, *arguments: st
 
 
 def fastest_within(trials: Sequence[Trial], error: float) -> Trial:
-    """Or, if none is that accurate, the last."""
     accurate = [trial for trial in trials if abs(trial.error) <= error]
-    return min(accurate, key=lambda trial: trial.seconds, default=trials[-1])
+    if not accurate:
+        sys.exit(f"no run of {trials[0].tool} reached an error of {error:g}")
+    return min(accurate, key=lambda trial: trial.seconds)
 
 
 def unbeaten(trials: Sequence[Trial]) -> list[Trial]:
