@@ -8,7 +8,6 @@ The peers run from BUILD_FOLDER/peers, and the plots go to BUILD_FOLDER/bench.
 import itertools
 import math
 import statistics
-import subprocess
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -18,12 +17,20 @@ import accuracy
 import numpy as np
 import phantoms
 import tifffile
-from program import BUILD, EXAMPLES, Result, run_sections, scan, table
+from program import (
+    BONE_MATERIAL,
+    BUILD,
+    COMPRESSION,
+    EXAMPLES,
+    Result,
+    execute,
+    run_sections,
+    scan,
+    table,
+)
 from trials import Trial, fastest_within, ours, peer, peer_output, plot, unbeaten, voxel_method
 
 TORTUOSITY_PEERS = "TauFactor", "PoreSpy"
-BONE_MATERIAL = "18000", "0.3"
-COMPRESSION = f"--material=1={','.join(BONE_MATERIAL)}", "--ends=fixed-sliding"
 SPLITS = 1, 2, 3
 DISK_TARGET = 1e-8
 DISK_BLOCKS = (4, "centre"), (5, "centre"), (6, "centre"), (6, "inner"), (8, "inner")
@@ -60,8 +67,8 @@ def our_disks() -> Iterator[Trial]:
     for order, (block, rule) in itertools.product((8, 9, 10, 6, 4), DISK_BLOCKS):
         for across in range(6, 40, 2):
             keys = f"method.order={order}", f"method.block={block}", f"domain.pixel_rule={rule}"
-            program = str(BUILD / "bench" / "repeat"), str(EXAMPLES / "disk.toml"), "7"
-            output = subprocess.check_output([*program, *keys, f"domain.pixels={across * block}"])
+            program = BUILD / "bench" / "repeat", EXAMPLES / "disk.toml", "7"
+            output = execute([*program, *keys, f"domain.pixels={across * block}"]).output
             seconds, error, fallbacks = map(float, output.split())
             settings = f"order {order}, block {block}, {across * block} pixels, {rule}"
             # The data are exact off the circle too, which would hide the error of a fallback.
@@ -171,8 +178,8 @@ def bone() -> None:
     compare("The modulus of the bone", [ours(modulus, *whole), voxel_method(modulus, "", *whole)])
 
     curves: list[list[Trial]] = [[], [], []]
+    crop = tifffile.imread(path)[40:80, 20:60, 30:70] > 0
     for split in SPLITS:
-        crop = tifffile.imread(path)[40:80, 20:60, 30:70] > 0
         with saved(phantoms.split_voxels(crop, split)) as mask:
             job = "compress", mask, *COMPRESSION
             curves[1].append(voxel_method(modulus, f"split {split}", *job))

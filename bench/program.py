@@ -20,6 +20,8 @@ import psutil
 BUILD = Path(sys.argv[1])
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 REPEATS = 3
+BONE_MATERIAL = "18000", "0.3"
+COMPRESSION = f"--material=1={','.join(BONE_MATERIAL)}", "--ends=fixed-sliding"
 # A run that takes more is stopped, since a machine without swap can freeze when it is full.
 MEMORY_LIMIT = 11 * 2**30
 
@@ -49,6 +51,20 @@ def exhausted(processes: Sequence[psutil.Process], seconds: float, patience: flo
     return "out of time" if patience and seconds > patience else ""
 
 
+def supervise(process: subprocess.Popen[str], patience: float | None) -> tuple[str, str, str]:
+    """Waits for its output and messages, and kills its children if something runs out."""
+    start = time.perf_counter()
+    failure = ""
+    while True:
+        with suppress(subprocess.TimeoutExpired):
+            return *process.communicate(timeout=0.1), failure
+        children = psutil.Process(process.pid).children(recursive=True)
+        failure = failure or exhausted(children, time.perf_counter() - start, patience)
+        for child in children if failure else []:
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
+
+
 def execute(command: Sequence[str | Path], patience: float | None = None) -> Process:
     """A failure ends the benchmark, unless there is `patience` and that or the memory runs out."""
     # GNU time measures the memory, since a child of this process would count this one's too.
@@ -56,17 +72,7 @@ def execute(command: Sequence[str | Path], patience: float | None = None) -> Pro
         timed = ["/usr/bin/time", "--format=%M", f"--output={usage.name}", *command]
         start = time.perf_counter()
         process = subprocess.Popen(timed, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
-        failure = ""
-        while True:
-            try:
-                output, message = process.communicate(timeout=0.1)
-                break
-            except subprocess.TimeoutExpired:
-                children = psutil.Process(process.pid).children(recursive=True)
-                failure = failure or exhausted(children, time.perf_counter() - start, patience)
-                for child in children if failure else []:
-                    with suppress(psutil.NoSuchProcess):
-                        child.kill()
+        output, message, failure = supervise(process, patience)
         seconds = time.perf_counter() - start
         megabytes = int(usage.read().split()[-1]) / 1024
     if process.returncode != 0 and not (patience and failure):

@@ -4,7 +4,6 @@ Usage: python bench/solver.py BUILD_FOLDER
            [scaling] [against_five_point] [lazy_elimination] [start_up]
 """
 
-import subprocess
 import tempfile
 from pathlib import Path
 
@@ -42,8 +41,8 @@ def scaling() -> None:
 
 
 def against_five_point() -> None:
-    command = [str(BUILD / "bench" / "five_point"), str(DISK), "1024"]
-    runs = [[float(word) for word in subprocess.check_output(command).split()] for _ in range(2)]
+    command = BUILD / "bench" / "five_point", DISK, "1024"
+    runs = [[float(word) for word in execute(command).output.split()] for _ in range(2)]
     unknowns, baseline, error = min(runs)
     rows = [["five-point stencil", f"{unknowns:,.0f}", f"{error:.1e}", f"{baseline:.2f}", "1"]]
     for order, block in ((4, 8), (5, 16), (6, 32)):

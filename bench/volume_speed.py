@@ -5,10 +5,9 @@ Usage: python bench/volume_speed.py BUILD_FOLDER [sizes] [files] [cores]
 
 import tempfile
 
-from program import Result, fastest, mpirun, run, run_sections, scan, table
+from program import COMPRESSION, Result, fastest, mpirun, run, run_sections, scan, table
 
 TORTUOSITY = "--select=0", "--axis=z"
-COMPRESSION = "--material=1=18000,0.3", "--ends=fixed-sliding"
 COLUMNS = ["Unknowns", "Iterations", "Seconds", "MB", "MB estimated"]
 STAGES = {"Mesh": "mesh", "Elements": "assembly", "Solver": "solve"}
 
