@@ -17,7 +17,7 @@ from typing import Any
 
 import psutil
 
-BUILD = Path(sys.argv[1])
+BUILD = Path(sys.argv[1] if len(sys.argv) > 1 else "build")
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 REPEATS = 3
 BONE_MATERIAL = "18000", "0.3"
@@ -106,7 +106,7 @@ def scan(name: str) -> Path | None:
 def run_sections(*sections: Callable[[], None]) -> None:
     """Runs those that the command line names after the build folder, or else all."""
     for section in sections:
-        if len(sys.argv) == 2 or section.__name__ in sys.argv[2:]:
+        if len(sys.argv) <= 2 or section.__name__ in sys.argv[2:]:
             section()
 
 
