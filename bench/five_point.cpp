@@ -10,8 +10,8 @@
 #include <fmt/core.h>
 
 #include "base/stopwatch.hpp"
-#include "problem/problem.hpp"
-#include "solver/direct_solver.hpp"
+#include "input/problem.hpp"
+#include "linear/direct_solver.hpp"
 
 namespace pixvem {
 namespace {

@@ -10,14 +10,14 @@
 
 #include <fmt/core.h>
 
-#include "algebra/cholesky.hpp"
-#include "algebra/lu.hpp"
-#include "algebra/multiply.hpp"
 #include "base/stopwatch.hpp"
 #include "base/vectorised.hpp"
-#include "solid/lattice.hpp"
-#include "sparse/smoother.hpp"
-#include "sparse/vectors.hpp"
+#include "linear/smoother.hpp"
+#include "linear/vectors.hpp"
+#include "math/cholesky.hpp"
+#include "math/lu.hpp"
+#include "math/multiply.hpp"
+#include "volume/geometry/lattice.hpp"
 
 namespace pixvem {
 namespace {

@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "../tests/geometry/phantom.hpp"
+#include "../tests/plane/phantom.hpp"
 #include "base/stopwatch.hpp"
 
 namespace pixvem::phantom {

@@ -5,8 +5,8 @@
 #include <fmt/format.h>
 
 #include "api/state.hpp"
-#include "image/text.hpp"
-#include "problem/sections.hpp"
+#include "base/text.hpp"
+#include "input/sections.hpp"
 #include "property/property.hpp"
 #include "run/export/export.hpp"
 

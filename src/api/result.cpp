@@ -5,8 +5,8 @@
 #include <fmt/format.h>
 
 #include "api/state.hpp"
-#include "image/text.hpp"
-#include "output/text.hpp"
+#include "base/text.hpp"
+#include "output/formats/text.hpp"
 #include "run/export/export.hpp"
 #include "run/result_values.hpp"
 

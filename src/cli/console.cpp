@@ -7,7 +7,7 @@
 
 #include "base/progress.hpp"
 #include "base/stopwatch.hpp"
-#include "output/text.hpp"
+#include "output/formats/text.hpp"
 
 namespace pixvem::cli {
 namespace {

@@ -9,9 +9,9 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/parallel.hpp"
+#include "base/ranks.hpp"
 #include "cli/command.hpp"
 #include "cli/console.hpp"
-#include "ranks/ranks.hpp"
 
 namespace pixvem::cli {
 namespace {

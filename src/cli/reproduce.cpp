@@ -4,7 +4,7 @@
 
 #include "cli/command.hpp"
 #include "cli/console.hpp"
-#include "output/text.hpp"
+#include "output/formats/text.hpp"
 #include "study/json.hpp"
 
 namespace pixvem::cli {

@@ -5,12 +5,12 @@
 
 #include <fmt/core.h>
 
+#include "base/ranks.hpp"
 #include "cli/command.hpp"
 #include "cli/console.hpp"
-#include "output/text.hpp"
-#include "problem/document.hpp"
+#include "input/document.hpp"
+#include "output/formats/text.hpp"
 #include "property/property.hpp"
-#include "ranks/ranks.hpp"
 #include "run/export/export.hpp"
 #include "run/result_values.hpp"
 

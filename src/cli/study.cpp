@@ -5,7 +5,7 @@
 #include "base/file.hpp"
 #include "cli/command.hpp"
 #include "cli/console.hpp"
-#include "output/text.hpp"
+#include "output/formats/text.hpp"
 #include "study/json.hpp"
 #include "study/report.hpp"
 

@@ -6,9 +6,9 @@
 #include <new>
 
 #include "base/error.hpp"
+#include "base/text.hpp"
 #include "image/formats/formats.hpp"
 #include "image/formats/samples.hpp"
-#include "image/text.hpp"
 
 namespace pixvem {
 namespace {

@@ -6,8 +6,8 @@
 #include <type_traits>
 
 #include "base/error.hpp"
+#include "base/text.hpp"
 #include "image/statistics.hpp"
-#include "image/text.hpp"
 
 namespace pixvem {
 namespace {

@@ -7,7 +7,7 @@
 
 #include <fmt/core.h>
 
-#include "image/text.hpp"
+#include "base/text.hpp"
 
 namespace pixvem {
 namespace {

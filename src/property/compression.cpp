@@ -4,7 +4,7 @@
 #include <fmt/core.h>
 
 #include "base/error.hpp"
-#include "image/text.hpp"
+#include "base/text.hpp"
 #include "property/laboratory.hpp"
 
 namespace pixvem {

@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "problem/problem.hpp"
+#include "input/problem.hpp"
 #include "run/answer.hpp"
-#include "volume/mesh.hpp"
+#include "volume/mesh/mesh.hpp"
 
 namespace pixvem {
 

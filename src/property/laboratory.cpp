@@ -7,9 +7,9 @@
 #include <fmt/format.h>
 
 #include "base/error.hpp"
-#include "image/text.hpp"
+#include "base/text.hpp"
 #include "run/volume/describe.hpp"
-#include "volume/space.hpp"
+#include "volume/hho/space.hpp"
 
 namespace pixvem {
 namespace {

@@ -4,8 +4,8 @@
 #include <limits>
 
 #include "base/error.hpp"
-#include "image/text.hpp"
-#include "problem/formula.hpp"
+#include "base/text.hpp"
+#include "input/formula.hpp"
 
 namespace pixvem {
 namespace {

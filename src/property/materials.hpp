@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "image/selection.hpp"
-#include "physics/equation.hpp"
+#include "model/equation.hpp"
 #include "property/property.hpp"
 
 namespace pixvem {

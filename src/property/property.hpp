@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "image/image.hpp"
-#include "problem/document.hpp"
+#include "input/document.hpp"
 #include "run/answer.hpp"
 
 namespace pixvem {

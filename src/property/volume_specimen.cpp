@@ -7,8 +7,8 @@
 #include "property/specimen.hpp"
 #include "run/volume/describe.hpp"
 #include "run/volume/fields.hpp"
-#include "volume/sampling.hpp"
-#include "volume/space.hpp"
+#include "volume/field/sampling.hpp"
+#include "volume/hho/space.hpp"
 
 namespace pixvem {
 namespace {

@@ -4,8 +4,8 @@
 #include <numeric>
 #include <utility>
 
-#include "analysis/indicator.hpp"
 #include "base/error.hpp"
+#include "plane/field/indicator.hpp"
 #include "run/meshing.hpp"
 #include "run/solve_on.hpp"
 

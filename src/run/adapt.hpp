@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "mesh/blocks.hpp"
+#include "plane/mesh/blocks.hpp"
 #include "run/run.hpp"
 
 namespace pixvem {

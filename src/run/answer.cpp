@@ -4,8 +4,8 @@
 #include <iterator>
 
 #include "base/file.hpp"
+#include "base/ranks.hpp"
 #include "base/stopwatch.hpp"
-#include "ranks/ranks.hpp"
 #include "run/export/export.hpp"
 #include "run/export/report.hpp"
 #include "run/result.hpp"

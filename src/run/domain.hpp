@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "geometry/exact_surface.hpp"
-#include "geometry/grid.hpp"
-#include "geometry/recovery/recover.hpp"
-#include "problem/problem.hpp"
+#include "input/problem.hpp"
+#include "plane/geometry/exact_surface.hpp"
+#include "plane/geometry/grid.hpp"
+#include "plane/geometry/recovery/recover.hpp"
 
 namespace pixvem {
 

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "image/write.hpp"
-#include "output/html.hpp"
-#include "physics/law.hpp"
+#include "model/law.hpp"
+#include "output/formats/html.hpp"
 
 namespace pixvem {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "base/error.hpp"
-#include "mesh/trace_boundary.hpp"
+#include "plane/mesh/trace_boundary.hpp"
 
 namespace pixvem {
 namespace {

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "mesh/mesh.hpp"
-#include "problem/problem.hpp"
+#include "input/problem.hpp"
+#include "plane/mesh/mesh.hpp"
 #include "run/domain.hpp"
 
 namespace pixvem {

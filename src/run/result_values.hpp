@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "analysis/errors.hpp"
-#include "analysis/totals.hpp"
-#include "problem/problem.hpp"
+#include "input/problem.hpp"
+#include "plane/field/errors.hpp"
+#include "plane/field/totals.hpp"
 #include "run/answer.hpp"
 
 // The parts of a result and a summary that do not depend on the dimension.

@@ -5,11 +5,11 @@
 #include <string>
 #include <vector>
 
-#include "analysis/errors.hpp"
-#include "analysis/totals.hpp"
-#include "problem/problem.hpp"
+#include "input/problem.hpp"
+#include "plane/field/errors.hpp"
+#include "plane/field/solution.hpp"
+#include "plane/field/totals.hpp"
 #include "run/domain.hpp"
-#include "solver/solution.hpp"
 
 namespace pixvem {
 

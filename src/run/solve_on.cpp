@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "baseline/solve_fem.hpp"
-#include "solver/solve_vem.hpp"
+#include "plane/fem/solve_fem.hpp"
+#include "plane/vem/solve_vem.hpp"
 
 namespace pixvem {
 

@@ -2,9 +2,9 @@
 
 #include <memory>
 
-#include "problem/problem.hpp"
+#include "input/problem.hpp"
+#include "plane/field/solution.hpp"
 #include "run/domain.hpp"
-#include "solver/solution.hpp"
 
 namespace pixvem {
 

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "output/plot.hpp"
-#include "output/table.hpp"
+#include "output/formats/plot.hpp"
+#include "output/formats/table.hpp"
 #include "study/study.hpp"
 
 namespace pixvem {

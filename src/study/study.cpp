@@ -10,7 +10,7 @@
 
 #include "base/progress.hpp"
 #include "base/stopwatch.hpp"
-#include "image/text.hpp"
+#include "base/text.hpp"
 #include "run/result.hpp"
 
 namespace pixvem {

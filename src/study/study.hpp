@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "problem/document.hpp"
+#include "input/document.hpp"
 #include "study/trial.hpp"
 #include "study/variation.hpp"
 

@@ -7,7 +7,7 @@
 
 #include <nlohmann/json_fwd.hpp>
 
-#include "output/table.hpp"
+#include "output/formats/table.hpp"
 
 namespace pixvem {
 

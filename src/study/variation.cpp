@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "base/error.hpp"
-#include "image/text.hpp"
+#include "base/text.hpp"
 
 namespace pixvem {
 namespace {

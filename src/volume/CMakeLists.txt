@@ -1,1 +1,5 @@
-pixvem_add_layer(volume PUBLIC pixvem_solid pixvem_sparse pixvem_analysis)
+pixvem_add_layer(volume/geometry PUBLIC pixvem_model)
+pixvem_add_layer(volume/mesh PUBLIC pixvem_volume_geometry)
+pixvem_add_layer(volume/field PUBLIC pixvem_volume_mesh pixvem_linear)
+pixvem_add_layer(volume/hho PUBLIC pixvem_volume_field)
+pixvem_add_layer(volume/voxel PUBLIC pixvem_volume_field)

@@ -7,11 +7,11 @@
 #include <unistd.h>
 
 #include "base/file.hpp"
-#include "output/base64.hpp"
-#include "output/html.hpp"
-#include "output/table.hpp"
-#include "output/text.hpp"
-#include "output/vtk.hpp"
+#include "output/formats/base64.hpp"
+#include "output/formats/html.hpp"
+#include "output/formats/table.hpp"
+#include "output/formats/text.hpp"
+#include "output/formats/vtk.hpp"
 
 namespace pixvem {
 namespace {

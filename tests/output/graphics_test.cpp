@@ -10,10 +10,10 @@
 #include <gtest/gtest.h>
 #include <png.h>
 
-#include "output/picture/font.hpp"
-#include "output/picture/picture.hpp"
-#include "output/plot.hpp"
-#include "output/ticks.hpp"
+#include "output/formats/picture/font.hpp"
+#include "output/formats/picture/picture.hpp"
+#include "output/formats/plot.hpp"
+#include "output/formats/ticks.hpp"
 
 namespace pixvem {
 namespace {

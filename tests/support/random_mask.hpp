@@ -2,8 +2,8 @@
 
 #include <random>
 
-#include "geometry/grid.hpp"
 #include "image/image.hpp"
+#include "plane/geometry/grid.hpp"
 
 namespace pixvem {
 

@@ -7,11 +7,11 @@
 #include <rapidcheck.h>
 
 #include "image/components.hpp"
-#include "solid/exact_solid.hpp"
-#include "solid/margins.hpp"
-#include "solid/scan_solid.hpp"
-#include "volume/solve.hpp"
-#include "volume/totals.hpp"
+#include "volume/field/totals.hpp"
+#include "volume/geometry/exact_solid.hpp"
+#include "volume/geometry/margins.hpp"
+#include "volume/geometry/scan_solid.hpp"
+#include "volume/hho/solve.hpp"
 
 namespace pixvem::volume {
 namespace {

@@ -15,8 +15,8 @@
 #include <dcmtk/oflog/oflog.h>
 
 #include "base/error.hpp"
+#include "base/text.hpp"
 #include "image/formats/input_file.hpp"
-#include "image/text.hpp"
 
 namespace pixvem::formats {
 namespace {

@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <map>
 
+#include "base/text.hpp"
 #include "image/formats/formats.hpp"
-#include "image/text.hpp"
 
 namespace pixvem::formats {
 namespace {

@@ -2,10 +2,10 @@
 #include <cmath>
 #include <map>
 
+#include "base/text.hpp"
 #include "image/formats/array.hpp"
 #include "image/formats/formats.hpp"
 #include "image/formats/input_file.hpp"
-#include "image/text.hpp"
 
 namespace pixvem::formats {
 namespace {

@@ -7,10 +7,10 @@
 
 #include <teem/nrrd.h>
 
+#include "base/text.hpp"
 #include "image/formats/array.hpp"
 #include "image/formats/formats.hpp"
 #include "image/formats/input_file.hpp"
-#include "image/text.hpp"
 
 namespace pixvem::formats {
 namespace {

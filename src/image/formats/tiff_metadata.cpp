@@ -5,7 +5,7 @@
 #include <map>
 
 #include "base/error.hpp"
-#include "image/text.hpp"
+#include "base/text.hpp"
 
 namespace pixvem::formats {
 namespace {

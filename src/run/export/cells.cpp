@@ -1,7 +1,7 @@
 #include "run/export/cells.hpp"
 
 #include "base/parallel.hpp"
-#include "output/vtk.hpp"
+#include "output/formats/vtk.hpp"
 #include "run/export/sampling.hpp"
 #include "run/export/world.hpp"
 

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "plane/field/solution.hpp"
 #include "run/export/lattice.hpp"
-#include "solver/solution.hpp"
 
 namespace pixvem {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "analysis/indicator.hpp"
+#include "plane/field/indicator.hpp"
 
 namespace pixvem {
 

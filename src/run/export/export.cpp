@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "base/error.hpp"
-#include "ranks/ranks.hpp"
+#include "base/ranks.hpp"
 #include "run/export/cells.hpp"
 #include "run/export/figures.hpp"
 #include "run/export/grid_fields.hpp"

@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "base/parallel.hpp"
-#include "output/picture/picture.hpp"
+#include "output/formats/picture/picture.hpp"
 #include "run/export/sampling.hpp"
 
 namespace pixvem {

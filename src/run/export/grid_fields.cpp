@@ -4,7 +4,7 @@
 #include <limits>
 
 #include "image/write.hpp"
-#include "output/vtk.hpp"
+#include "output/formats/vtk.hpp"
 #include "run/export/sampling.hpp"
 #include "run/export/world.hpp"
 

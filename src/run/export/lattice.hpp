@@ -5,8 +5,8 @@
 #include <cmath>
 #include <cstdint>
 
-#include "geometry/grid.hpp"
-#include "mesh/rectangle.hpp"
+#include "plane/geometry/grid.hpp"
+#include "plane/mesh/rectangle.hpp"
 
 namespace pixvem {
 

@@ -10,8 +10,8 @@
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
-#include "solid/margins.hpp"
-#include "solid/scan_solid.hpp"
+#include "volume/geometry/margins.hpp"
+#include "volume/geometry/scan_solid.hpp"
 
 namespace pixvem::volume {
 namespace {

@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "problem/problem.hpp"
-#include "solid/scan.hpp"
-#include "volume/mesh.hpp"
-#include "volume/space.hpp"
+#include "input/problem.hpp"
+#include "volume/geometry/scan.hpp"
+#include "volume/hho/space.hpp"
+#include "volume/mesh/mesh.hpp"
 
 namespace pixvem::volume {
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "output/vtk.hpp"
+#include "output/formats/vtk.hpp"
 #include "run/export/world.hpp"
-#include "volume/sampling.hpp"
+#include "volume/field/sampling.hpp"
 
 namespace pixvem::volume {
 namespace {

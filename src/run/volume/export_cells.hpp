@@ -2,8 +2,8 @@
 
 #include <filesystem>
 
-#include "volume/model.hpp"
-#include "volume/solution.hpp"
+#include "volume/field/model.hpp"
+#include "volume/field/solution.hpp"
 
 namespace pixvem::volume {
 

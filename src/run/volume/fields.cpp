@@ -5,13 +5,13 @@
 
 #include <fmt/core.h>
 
-#include "output/vtk.hpp"
+#include "output/formats/vtk.hpp"
 #include "run/export/grid_fields.hpp"
 #include "run/export/world.hpp"
 #include "run/volume/export_cells.hpp"
 #include "run/volume/slices.hpp"
-#include "volume/sampling.hpp"
-#include "voxel/smooth_samples.hpp"
+#include "volume/field/sampling.hpp"
+#include "volume/voxel/smooth_samples.hpp"
 
 namespace pixvem::volume {
 namespace {

@@ -8,8 +8,8 @@
 #include "base/error.hpp"
 #include "base/stopwatch.hpp"
 #include "run/volume/memory_estimate.hpp"
-#include "volume/solve.hpp"
-#include "voxel/solve_voxels.hpp"
+#include "volume/hho/solve.hpp"
+#include "volume/voxel/solve_voxels.hpp"
 
 namespace pixvem::volume {
 namespace {

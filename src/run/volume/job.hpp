@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "run/volume/domain.hpp"
-#include "volume/model.hpp"
-#include "volume/solution.hpp"
+#include "volume/field/model.hpp"
+#include "volume/field/solution.hpp"
 
 namespace pixvem::volume {
 

@@ -5,8 +5,8 @@
 
 #include "base/error.hpp"
 #include "base/memory.hpp"
-#include "polynomial/orthonormal_basis.hpp"
-#include "volume/space.hpp"
+#include "math/orthonormal_basis.hpp"
+#include "volume/hho/space.hpp"
 
 namespace pixvem::volume {
 namespace {

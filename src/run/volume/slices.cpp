@@ -6,7 +6,7 @@
 
 #include <fmt/core.h>
 
-#include "output/picture/picture.hpp"
+#include "output/formats/picture/picture.hpp"
 
 namespace pixvem::volume {
 namespace {

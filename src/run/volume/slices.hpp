@@ -5,7 +5,7 @@
 
 #include "run/fields.hpp"
 #include "run/volume/domain.hpp"
-#include "volume/sampling.hpp"
+#include "volume/field/sampling.hpp"
 
 namespace pixvem::volume {
 

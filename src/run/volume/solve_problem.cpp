@@ -8,7 +8,7 @@
 #include "run/volume/describe.hpp"
 #include "run/volume/fields.hpp"
 #include "run/warnings.hpp"
-#include "volume/totals.hpp"
+#include "volume/field/totals.hpp"
 
 namespace pixvem::volume {
 namespace {

@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "output/plot.hpp"
-#include "output/table.hpp"
+#include "output/formats/plot.hpp"
+#include "output/formats/table.hpp"
 #include "study/trial.hpp"
 
 namespace pixvem::paper {

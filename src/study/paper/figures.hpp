@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "output/plot.hpp"
-#include "output/table.hpp"
+#include "output/formats/plot.hpp"
+#include "output/formats/table.hpp"
 #include "study/trial.hpp"
 
 /// Plots and tables of many series, labelled in the paper's notation.

@@ -6,7 +6,7 @@
 
 #include "base/file.hpp"
 #include "base/parallel.hpp"
-#include "output/html.hpp"
+#include "output/formats/html.hpp"
 #include "study/report.hpp"
 
 namespace pixvem::paper {

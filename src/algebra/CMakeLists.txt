@@ -1,1 +1,0 @@
-pixvem_add_layer(algebra PUBLIC pixvem_base Eigen3::Eigen)

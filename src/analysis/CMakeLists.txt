@@ -1,1 +1,0 @@
-pixvem_add_layer(analysis PUBLIC pixvem_solver)

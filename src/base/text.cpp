@@ -1,0 +1,69 @@
+#include "base/text.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+namespace pixvem::text {
+namespace {
+
+constexpr std::string_view white_space = " \t\r\n";
+
+}  // namespace
+
+std::string_view trim(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(white_space), text.size()));
+  return text.substr(0, text.find_last_not_of(white_space) + 1);
+}
+
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& letter : lower) {
+    if ('A' <= letter && letter <= 'Z') {
+      letter += 'a' - 'A';
+    }
+  }
+  return lower;
+}
+
+std::vector<std::string_view> split(std::string_view text, char separator) {
+  std::vector<std::string_view> parts;
+  while (true) {
+    const std::size_t end = text.find(separator);
+    parts.push_back(trim(text.substr(0, end)));
+    if (end == std::string_view::npos) {
+      return parts;
+    }
+    text.remove_prefix(end + 1);
+  }
+}
+
+std::vector<std::string_view> words(std::string_view text) {
+  std::vector<std::string_view> parts;
+  for (text = trim(text); !text.empty(); text = trim(text.substr(parts.back().size()))) {
+    parts.push_back(text.substr(0, text.find_first_of(white_space)));
+  }
+  return parts;
+}
+
+std::string_view between(std::string_view text, std::string_view open, char close) {
+  const std::size_t start = text.find(open);
+  if (start == std::string_view::npos) {
+    return {};
+  }
+  text.remove_prefix(start + open.size());
+  return text.substr(0, text.find(close));
+}
+
+double as_written(float value) {
+  return to_number<double>(fmt::format("{}", value)).value_or(value) + 0.0;
+}
+
+std::string excerpt(std::string_view text) {
+  std::string piece(text.substr(0, 60));
+  std::ranges::replace_if(
+      piece, [](char letter) { return letter < ' ' || letter > '~'; }, '?');
+  return piece;
+}
+
+}  // namespace pixvem::text

@@ -1,1 +1,0 @@
-pixvem_add_layer(baseline PUBLIC pixvem_solver)

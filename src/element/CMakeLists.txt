@@ -1,1 +1,0 @@
-pixvem_add_layer(element PUBLIC pixvem_mesh)

@@ -1,0 +1,213 @@
+#include "input/document.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <functional>
+#include <optional>
+#include <utility>
+
+#include <toml++/toml.h>
+
+#include "base/file.hpp"
+#include "base/text.hpp"
+#include "input/encoding.hpp"
+
+namespace pixvem {
+namespace {
+
+using Kind = Setting::Kind;
+using OriginOf = std::function<std::string(const toml::source_region&)>;
+
+struct KeyFlag {
+  enum Form { plain, array, text };
+
+  std::string_view name;
+  std::string_view key;
+  Form form = plain;
+};
+
+constexpr auto key_flags = std::to_array<KeyFlag>({
+    {"IMAGE", "domain.image", KeyFlag::text},
+    {"--select", "domain.select", KeyFlag::text},
+    {"--surface", "domain.surface"},
+    {"--periodic", "domain.periodic"},
+    {"--pixel-size", "domain.pixel_size", KeyFlag::array},
+    {"--crop", "domain.crop", KeyFlag::text},
+    {"--shape", "domain.raw_shape", KeyFlag::text},
+    {"--dtype", "domain.dtype", KeyFlag::text},
+    {"--max-pixels", "domain.max_pixels"},
+    {"--order", "method.order"},
+    {"--block", "method.block"},
+    {"--tolerance", "method.tolerance"},
+    {"--method", "method.space"},
+    {"--solver", "method.solver"},
+    {"--max-memory", "method.max_memory"},
+});
+
+Setting child_of(const Setting& parent, const std::string& key, std::string origin) {
+  Setting child;
+  child.key = key;
+  child.path = parent.path.empty() ? key : parent.path + "." + key;
+  child.origin = std::move(origin);
+  return child;
+}
+
+void fill(Setting& setting, const toml::node& node, const OriginOf& origin_of) {
+  const auto add_child = [&](const std::string& key, const toml::node& child) {
+    setting.children.push_back(child_of(setting, key, origin_of(child.source())));
+    fill(setting.children.back(), child, origin_of);
+  };
+  if (const toml::table* table = node.as_table()) {
+    for (const auto& [key, child] : *table) {
+      add_child(std::string(key.str()), child);
+    }
+  } else if (const toml::array* array = node.as_array()) {
+    setting.kind = Kind::array;
+    for (const toml::node& child : *array) {
+      add_child(std::to_string(setting.children.size()), child);
+    }
+  } else if (const auto* flag = node.as_boolean()) {
+    setting.kind = Kind::boolean;
+    setting.value = flag->get();
+    setting.spelling = fmt::format("{}", flag->get());
+  } else if (node.is_number()) {
+    setting.kind = Kind::number;
+    setting.value = node.is_integer() ? node.as_integer()->get() : node.as_floating_point()->get();
+    setting.spelling = fmt::format("{}", setting.value);
+  } else if (const auto* text = node.as_string()) {
+    setting.kind = Kind::text;
+    setting.spelling = text->get();
+  } else {
+    setting.fail("is a date or a time; put it in quotes");
+  }
+}
+
+/// Advice on a line that is no valid TOML.
+std::string_view advice(std::string_view toml, std::size_t line) {
+  const std::vector<std::string_view> lines = text::split(toml, '\n');
+  if (line == 0 || line > lines.size()) {
+    return "";
+  }
+  const std::string_view text = lines[line - 1];
+  const auto is_digit = [](char c) { return std::isdigit(static_cast<unsigned char>(c)) != 0; };
+  const std::size_t comma = text.find(',');
+  if (text.find_first_of("\"'[") != std::string_view::npos) {
+    return text.find('\\') != std::string_view::npos ? "; write paths with /, or in 'single quotes'"
+                                                     : "";
+  }
+  if (comma > 0 && comma < text.size() - 1 && is_digit(text[comma - 1]) &&
+      is_digit(text[comma + 1])) {
+    return "; a decimal comma must be a point";
+  }
+  return text.find('=') != std::string_view::npos ? "; text and formulas go in quotes" : "";
+}
+
+std::optional<toml::table> parse_value(std::string_view value) {
+  try {
+    toml::table table = toml::parse(fmt::format("value = {}", value));
+    const toml::node& node = *table.get("value");
+    if (table.size() == 1 && !node.is_date() && !node.is_time() && !node.is_date_time()) {
+      return table;
+    }
+    return std::nullopt;
+  } catch (const toml::parse_error&) {
+    return std::nullopt;
+  }
+}
+
+/// The child of a table or array, made if it is missing.
+Setting& descend(Setting& parent, const std::string& key, const std::string& origin) {
+  const auto index = text::to_number<std::size_t>(key);
+  if (index && parent.kind == Kind::table && parent.children.empty()) {
+    parent.kind = Kind::array;
+  }
+  const bool fits = parent.kind == Kind::array ? index && *index <= parent.children.size()
+                                               : parent.kind == Kind::table && !key.empty();
+  if (!fits) {
+    throw InputError("{}: {} has no entry '{}'{}", origin, parent.path, key,
+                     parent.kind == Kind::array ? "; its entries are numbered from 0" : "");
+  }
+  const auto found = std::ranges::find(parent.children, key, &Setting::key);
+  return found != parent.children.end()
+             ? *found
+             : parent.children.emplace_back(child_of(parent, key, origin));
+}
+
+}  // namespace
+
+Document Document::read(const std::filesystem::path& file) {
+  return {to_utf8(read_file(file)), file};
+}
+
+Document::Document(std::string_view toml, std::filesystem::path file) : file_(std::move(file)) {
+  root_.origin = file_.string();
+  const OriginOf origin_of = [&](const toml::source_region& source) {
+    return fmt::format("{}:{}", file_.string(), source.begin.line);
+  };
+  try {
+    fill(root_, toml::parse(toml), origin_of);
+  } catch (const toml::parse_error& error) {
+    throw InputError("{}: {}{}", origin_of(error.source()), error.description(),
+                     advice(toml, error.source().begin.line));
+  }
+}
+
+Setting& Document::emptied(std::string_view key, const std::string& origin) {
+  std::string dotted(key);  // "boundary[0].flux" is "boundary.0.flux"
+  std::ranges::replace(dotted, '[', '.');
+  std::erase(dotted, ']');
+  Setting* setting = &root_;
+  for (const std::string_view part : text::split(dotted, '.')) {
+    setting = &descend(*setting, std::string(part), origin);
+  }
+  setting->origin = origin;
+  setting->children.clear();
+  return *setting;
+}
+
+void Document::set(std::string_view key, std::string_view value, const std::string& origin) {
+  if (const auto table = parse_value(value)) {
+    Setting& setting = emptied(key, origin);
+    setting.kind = Kind::table;
+    fill(setting, *table->get("value"), [&](const toml::source_region&) { return origin; });
+  } else {
+    set_text(key, std::string(text::trim(value)), origin);
+  }
+}
+
+void Document::set_text(std::string_view key, std::string text, const std::string& origin) {
+  Setting& setting = emptied(key, origin);
+  setting.kind = Kind::text;
+  setting.spelling = std::move(text);
+}
+
+void Document::set_function(std::string_view key, Setting::Function function, std::string name,
+                            const std::string& origin) {
+  Setting& setting = emptied(key, origin);
+  setting.kind = Kind::function;
+  setting.spelling = std::move(name);
+  setting.function = std::move(function);
+}
+
+void Document::set_flag(const std::string& flag, const std::string& value) {
+  const auto* found = std::ranges::find(key_flags, flag, &KeyFlag::name);
+  if (found == key_flags.end()) {
+    throw InputError("there is no option {}", flag);
+  }
+  if (found->form == KeyFlag::text) {
+    set_text(found->key, value, flag);
+  } else {
+    set(found->key, found->form == KeyFlag::array ? "[" + value + "]" : value, flag);
+  }
+}
+
+void Document::assign(std::string_view assignment) {
+  const std::size_t equals = assignment.find('=');
+  if (equals == std::string_view::npos) {
+    throw InputError("--set takes KEY=VALUE, but got '{}'", assignment);
+  }
+  set(assignment.substr(0, equals), assignment.substr(equals + 1));
+}
+
+}  // namespace pixvem

@@ -1,0 +1,102 @@
+#include "input/formula.hpp"
+
+#include <array>
+#include <cmath>
+#include <memory>
+#include <numbers>
+
+#include <muParser.h>
+
+#include "base/error.hpp"
+#include "input/formula_program.hpp"
+#include "input/formula_text.hpp"
+
+namespace pixvem {
+namespace {
+
+constexpr std::array<const char*, 6> variable_names{"x", "y", "z", "nx", "ny", "nz"};
+
+/// muParser, with our names.
+struct Reader {
+  std::array<double, 6> variables{};
+  mu::Parser parser;
+
+  explicit Reader(const std::string& text) {
+    for (std::size_t i = 0; i < variables.size(); ++i) {
+      parser.DefineVar(variable_names[i], &variables[i]);
+    }
+    parser.DefineVar("grey", variables.data());
+    parser.ClearConst();  // its _pi is off by 8e-13
+    parser.DefineConst("pi", std::numbers::pi);
+    parser.DefineConst("e", std::numbers::e);
+    using Unary = double (*)(double);
+    using Binary = double (*)(double, double);
+    parser.DefineFun("floor", Unary{std::floor});
+    parser.DefineFun("ceil", Unary{std::ceil});
+    parser.DefineFun("erf", Unary{std::erf});
+    parser.DefineFun("pow", Binary{std::pow});
+    parser.DefineFun("hypot", Binary{std::hypot});
+    parser.SetExpr(text);
+  }
+};
+
+}  // namespace
+
+Formula::Formula(std::string_view text, const std::string& name, Scope scope,
+                 const Definitions& definitions, int dimension)
+    : name_(name) {
+  try {
+    const Reader reader(normalise_formula(text, name, definitions));
+    const mu::Parser& parser = reader.parser;
+    const mu::varmap_type used = parser.GetUsedVar();
+    for (const auto& [variable, address] : used) {
+      if (address == nullptr || (variable == "grey") != (scope == Scope::value)) {
+        throw InputError("{}: unknown name '{}' in the formula \"{}\"{}", name, variable, text,
+                         scope == Scope::value ? "; the stored value is called grey" : "");
+      }
+      if (dimension == 2 && variable.ends_with('z')) {
+        throw InputError("{}: '{}' exists only in 3D", name, variable);
+      }
+      if (scope == Scope::domain && variable.starts_with('n')) {
+        throw InputError("{}: the normal '{}' exists only on a boundary", name, variable);
+      }
+    }
+    is_constant_ = used.empty();
+    parser.Eval();
+    program_ = std::make_shared<const FormulaProgram>(parser, reader.variables);
+  } catch (const mu::ParserError& error) {
+    throw InputError("{}: cannot read the formula \"{}\": {}", name, text, error.GetMsg());
+  }
+}
+
+double Formula::operator()(double x, double y, double z) const {
+  double value = 0;
+  program_->run({&x, &y, &z}, {&value, 1});
+  return value;
+}
+
+Field Formula::field() const {
+  if (is_constant_) {
+    return {(*this)(0, 0), name_};
+  }
+  const auto evaluate = [program = program_](const Points& points, const Points& normals) {
+    std::array<const double*, FormulaProgram::variable_count> variables{};
+    for (int axis = 0; axis < points.cols(); ++axis) {
+      variables[axis] = points.data() + axis * points.rows();
+      variables[3 + axis] = normals.size() > 0 ? normals.col(axis).data() : nullptr;
+    }
+    Vector values(points.rows());
+    program->run(variables, {values.data(), static_cast<std::size_t>(values.size())});
+    return values;
+  };
+  return {evaluate, name_};
+}
+
+bool is_reserved_name(const std::string& name) {
+  const Reader empty("0");
+  return (empty.parser.GetVar().contains(name) && name != "grey") ||
+         empty.parser.GetConst().contains(name) || empty.parser.GetFunDef().contains(name) ||
+         name == "and" || name == "or";
+}
+
+}  // namespace pixvem

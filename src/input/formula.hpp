@@ -1,0 +1,41 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "model/field.hpp"
+
+namespace pixvem {
+
+class FormulaProgram;
+
+/// Names that stand for formulas, in lower case.
+using Definitions = std::map<std::string, std::string>;
+
+/// A formula in x, y and z, and on a boundary in nx, ny and nz. Safe to share between threads.
+class Formula {
+ public:
+  /// In the scope `value`, the one variable is `grey`, which is given in the place of x.
+  enum class Scope { domain, boundary, value };
+
+  /// Throws an InputError that starts with `name`.
+  Formula(std::string_view text, const std::string& name, Scope scope = Scope::domain,
+          const Definitions& definitions = {}, int dimension = 2);
+
+  double operator()(double x, double y, double z = 0) const;
+
+  /// A constant field if the formula has no variable.
+  Field field() const;
+
+ private:
+  std::string name_;
+  std::shared_ptr<const FormulaProgram> program_;
+  bool is_constant_;
+};
+
+/// Whether formulas give this name a meaning of their own.
+bool is_reserved_name(const std::string& name);
+
+}  // namespace pixvem

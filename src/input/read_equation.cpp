@@ -1,0 +1,242 @@
+#include <algorithm>
+
+#include "base/text.hpp"
+#include "input/sections.hpp"
+
+namespace pixvem {
+namespace {
+
+const Setting::Names diffusion_keys{"conductivity"};
+const Setting::Names elasticity_keys{"lambda", "mu", "young", "poisson"};
+
+/// One setting for each component. In elasticity, a lone 0 stands for all.
+std::vector<const Setting*> by_component(const Setting& setting, int components) {
+  if (components == 1) {
+    return {&setting};
+  }
+  if (setting.kind != Setting::Kind::array && text::to_number<double>(setting.spelling) == 0.0) {
+    return std::vector(components, &setting);
+  }
+  setting.array(components);
+  return setting.entries();
+}
+
+std::vector<Field> read_fields(const Sections& sections, const Setting* setting, int components,
+                               Formula::Scope scope = Formula::Scope::domain) {
+  std::vector<Field> fields(components);
+  for (int i = 0; setting != nullptr && i < components; ++i) {
+    fields[i] = sections.field(*by_component(*setting, components)[i], scope);
+  }
+  return fields;
+}
+
+/// The entries of a gradient: [∂x, ∂y] or [∂x, ∂y, ∂z] for a scalar, and one such row for each
+/// component.
+std::vector<const Setting*> gradient_entries(const Setting& setting, int components,
+                                             int dimension) {
+  std::vector<const Setting*> entries;
+  for (const Setting* row : by_component(setting, components)) {
+    for (const Setting& entry : row->array(dimension)) {
+      entries.push_back(&entry);
+    }
+  }
+  return entries;
+}
+
+/// A material's keys, with [equation] for those that it leaves out.
+struct MaterialKeys {
+  const Setting& own;
+  const Setting& defaults;
+
+  const Setting* find(std::string_view key) const {
+    return own.find(key) != nullptr ? own.find(key) : defaults.find(key);
+  }
+  const Setting& at(std::string_view key) const { return find(key) ? *find(key) : own.at(key); }
+};
+
+std::shared_ptr<const Law> read_diffusion(const Sections& sections, const MaterialKeys& keys) {
+  const Setting* conductivity = keys.find("conductivity");
+  if (conductivity == nullptr) {
+    return isotropic_diffusion(1);
+  }
+  if (conductivity->kind != Setting::Kind::array) {
+    return isotropic_diffusion(sections.field(*conductivity));
+  }
+  const int d = sections.dimension;
+  const std::vector<Setting>& rows = conductivity->array(d);
+  std::vector<Field> tensor(d * d);
+  if (rows[0].kind != Setting::Kind::array) {
+    for (int i = 0; i < d; ++i) {
+      tensor[(d + 1) * i] = sections.field(rows[i]);
+    }
+    return anisotropic_diffusion(std::move(tensor));
+  }
+  const std::vector<const Setting*> entries = gradient_entries(*conductivity, d, d);
+  for (int k = 0; k < d * d; ++k) {
+    if (entries[k]->spelling != entries[d * (k % d) + k / d]->spelling) {
+      conductivity->fail("must be symmetric: write the same for xy and yx");
+    }
+    tensor[k] = sections.field(*entries[k]);
+  }
+  return anisotropic_diffusion(std::move(tensor));
+}
+
+std::shared_ptr<const Law> read_elasticity(const Sections& sections, const MaterialKeys& keys) {
+  const Setting* plane_key = keys.defaults.find("plane");
+  auto plane = static_cast<Plane>(plane_key ? plane_key->choice({"strain", "stress"}) : 0);
+  if (sections.dimension == 3) {
+    keys.defaults.forbid({"plane"}, "is for 2D");
+    plane = Plane::none;
+  }
+  const bool has_own =
+      std::ranges::any_of(elasticity_keys, [&](auto key) { return keys.own.find(key); });
+  const Setting& decides = has_own ? keys.own : keys.defaults;
+  if (decides.find("young") != nullptr || decides.find("poisson") != nullptr) {
+    decides.forbid({"lambda", "mu"}, "cannot go with 'young' or 'poisson'");
+    return young_elasticity(sections.field(keys.at("young")), sections.field(keys.at("poisson")),
+                            plane);
+  }
+  if (keys.find("lambda") == nullptr && keys.find("mu") == nullptr) {
+    keys.own.fail("needs 'young' and 'poisson', or 'lambda' and 'mu'");
+  }
+  return lame_elasticity(sections.field(keys.at("lambda")), sections.field(keys.at("mu")), plane);
+}
+
+Material read_material(const Sections& sections, const MaterialKeys& keys, bool is_elastic) {
+  for (const Setting* table : {&keys.own, &keys.defaults}) {
+    if (is_elastic) {
+      table->forbid(diffusion_keys, "is for diffusion, not for elasticity");
+    } else {
+      table->forbid(elasticity_keys, "needs type = \"elasticity\"");
+      table->forbid({"plane"}, "needs type = \"elasticity\"");
+    }
+  }
+  return {is_elastic ? read_elasticity(sections, keys) : read_diffusion(sections, keys),
+          read_fields(sections, keys.find("reaction"), 1).front(),
+          read_fields(sections, keys.find("source"), is_elastic ? sections.dimension : 1)};
+}
+
+void read_where(const Sections& sections, const Setting& where, BoundaryPlace& place) {
+  const Setting::Names parts{"xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "walls", "border"};
+  const std::string first = text::lower_case(text::trim(where.spelling));
+  if (where.kind != Setting::Kind::array && std::ranges::count(parts, first) == 0) {
+    const bool is_word = std::ranges::all_of(first, [](char c) { return c >= 'a' && c <= 'z'; });
+    if (is_word && first.size() > 2 && !sections.definitions.contains(first)) {
+      where.choice(parts);  // fails, and lists them
+    }
+    place.where = sections.field(where, Formula::Scope::boundary);
+    return;
+  }
+  place.parts.fill(false);
+  for (const Setting* entry : where.entries()) {
+    if (const int part = entry->choice(parts); part <= BoundaryPlace::walls) {
+      if (sections.dimension == 2 && part / 2 == 2) {
+        entry->fail("names a side that a 2D domain does not have");
+      }
+      place.parts[part] = true;
+    } else {
+      std::fill_n(place.parts.begin(), BoundaryPlace::walls, true);
+    }
+  }
+}
+
+BoundaryPlace read_place(const Sections& sections, const Setting& entry, const DomainSpec& domain) {
+  BoundaryPlace place;
+  place.origin = entry.name();
+  place.name = "elsewhere";
+  if (const Setting* neighbour = entry.find("neighbour")) {
+    if (!domain.image) {
+      neighbour->fail("needs an image");
+    }
+    place.neighbour = read_selection(*neighbour);
+    place.name = "next to " + neighbour->list();
+  }
+  if (const Setting* where = entry.find("where")) {
+    read_where(sections, *where, place);
+    place.name = where->list();
+  }
+  if (const Setting* name = entry.find("name")) {
+    place.name = name->text();
+  }
+  return place;
+}
+
+std::vector<Condition> read_conditions(const Sections& sections, const Setting& entry,
+                                       int components) {
+  constexpr auto scope = Formula::Scope::boundary;
+  if (entry.find("flux") != nullptr || components == 1) {
+    entry.forbid({"traction"}, "is for elasticity, where it takes the place of 'flux'");
+  }
+  const Setting* flux = entry.find("flux") != nullptr ? entry.find("flux") : entry.find("traction");
+  const Setting* dirichlet = entry.find("dirichlet");
+  if (dirichlet == nullptr && flux == nullptr && entry.find("robin") == nullptr) {
+    entry.fail("needs 'dirichlet', '{}' or 'robin'", components == 1 ? "flux" : "traction");
+  }
+  const std::vector<Field> fluxes = read_fields(sections, flux, components, scope);
+  const std::vector<Field> robin = read_fields(sections, entry.find("robin"), components, scope);
+  std::vector<Condition> conditions;
+  for (int i = 0; i < components; ++i) {
+    const Setting* value = dirichlet ? by_component(*dirichlet, components)[i] : nullptr;
+    if (value == nullptr || (components > 1 && text::lower_case(value->spelling) == "free")) {
+      conditions.push_back({false, fluxes[i], robin[i]});
+    } else {
+      conditions.push_back({true, sections.field(*value, scope), 0});
+    }
+  }
+  if (std::ranges::all_of(conditions, &Condition::is_dirichlet)) {
+    entry.forbid({"flux", "traction", "robin"}, "cannot go with 'dirichlet'");
+  }
+  return conditions;
+}
+
+}  // namespace
+
+Equation read_equation(const Sections& sections) {
+  const Setting& table = sections.table("equation");
+  table.allow_keys({"type", "conductivity", "reaction", "source", "lambda", "mu", "young",
+                    "poisson", "plane", "mean_gradient"});
+  const bool is_elastic =
+      table.find("type") && table.at("type").choice({"diffusion", "elasticity"}) == 1;
+  Equation equation;
+  for (const Setting* material : sections.tables("material")) {
+    material->allow_keys({"select", "level_set", "conductivity", "reaction", "source", "lambda",
+                          "mu", "young", "poisson"});
+    equation.materials.push_back(read_material(sections, {*material, table}, is_elastic));
+  }
+  if (equation.materials.empty()) {
+    equation.materials.push_back(read_material(sections, {table, table}, is_elastic));
+  }
+  if (const Setting* gradient = table.find("mean_gradient")) {
+    const int d = sections.dimension;
+    const std::vector<const Setting*> entries =
+        gradient_entries(*gradient, equation.components(), d);
+    equation.mean_gradient.resize(equation.components(), d);
+    for (int i = 0; i < std::ssize(entries); ++i) {
+      equation.mean_gradient(i / d, i % d) = entries[i]->number();
+    }
+  }
+  return equation;
+}
+
+void read_boundaries(const Sections& sections, Problem& problem) {
+  for (const Setting* entry : sections.tables("boundary")) {
+    entry->allow_keys({"name", "where", "neighbour", "dirichlet", "flux", "traction", "robin"});
+    problem.places.push_back(read_place(sections, *entry, problem.domain));
+    problem.equation.boundaries.push_back(
+        read_conditions(sections, *entry, problem.equation.components()));
+  }
+}
+
+ExactSolution read_exact(const Sections& sections, int components) {
+  const Setting& table = sections.table("exact");
+  table.allow_keys({"value", "gradient"});
+  ExactSolution exact{read_fields(sections, &table.at("value"), components), {}};
+  if (const Setting* gradient = table.find("gradient")) {
+    for (const Setting* entry : gradient_entries(*gradient, components, sections.dimension)) {
+      exact.gradient.push_back(sections.field(*entry));
+    }
+  }
+  return exact;
+}
+
+}  // namespace pixvem

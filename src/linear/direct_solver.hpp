@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+
+#include "linear/sparse_matrix.hpp"
+
+namespace pixvem {
+
+/// The residual of A x = load, relative to the terms that it is the sum of. NaN unless x is finite.
+double backward_error(const Vector& residual, double largest_entry, const Vector& x,
+                      const Vector& load);
+inline constexpr double max_backward_error = 1e-9;
+
+/// A sparse LU factorisation of any matrix with a symmetric pattern, by UMFPACK.
+class DirectSolver {
+ public:
+  /// Throws an InputError if the matrix is singular, and a SolveError if memory runs out.
+  explicit DirectSolver(SparseMatrix matrix);
+
+  /// Throws a SolveError unless the result satisfies the equations to rounding.
+  Vector solve(const Vector& load) const;
+
+  /// The ratio of the extreme singular values, by power iterations. It errs on the low side.
+  double condition_number() const;
+
+ private:
+  Vector substitute(int system, const Vector& load) const;
+
+  SparseMatrix matrix_;
+  std::shared_ptr<void> factors_;
+};
+
+}  // namespace pixvem

@@ -1,0 +1,170 @@
+#include "linear/frontal_solver.hpp"
+
+#include <algorithm>
+#include <array>
+#include <limits>
+#include <ranges>
+#include <utility>
+
+#include "base/parallel.hpp"
+#include "base/progress.hpp"
+#include "linear/direct_solver.hpp"
+#include "math/multiply.hpp"
+
+namespace pixvem {
+namespace {
+
+/// For each unknown, the first and the last place among the dissection's elements that has it.
+std::vector<std::array<int, 2>> find_spans(std::int64_t size, std::span<const Unknowns> elements,
+                                           const Dissection& dissection) {
+  std::vector<std::array<int, 2>> spans(size, {std::numeric_limits<int>::max(), 0});
+  for (int place = 0; place < std::ssize(elements); ++place) {
+    for (const std::int64_t unknown : elements[dissection.elements[place]]) {
+      spans[unknown] = {std::min(spans[unknown][0], place), place};
+    }
+  }
+  return spans;
+}
+
+/// Rows of a term that go to successive rows of a front, all inner or all outer.
+struct RowRun {
+  int from;
+  bool is_outer;
+  int to;
+  int count;
+};
+
+std::vector<RowRun> find_runs(const Unknowns& unknowns, const Unknowns& inner,
+                              const Unknowns& outer) {
+  std::vector<RowRun> runs;
+  for (int row = 0; row < std::ssize(unknowns); ++row) {
+    if (!runs.empty()) {
+      const Unknowns& list = runs.back().is_outer ? outer : inner;
+      if (const int next = runs.back().to + runs.back().count;
+          next < std::ssize(list) && list[next] == unknowns[row]) {
+        ++runs.back().count;
+        continue;
+      }
+    }
+    const bool is_outer = !std::ranges::binary_search(inner, unknowns[row]);
+    const Unknowns& list = is_outer ? outer : inner;
+    runs.push_back({row, is_outer,
+                    static_cast<int>(std::ranges::lower_bound(list, unknowns[row]) - list.begin()),
+                    1});
+  }
+  return runs;
+}
+
+}  // namespace
+
+FrontalSolver::FrontalSolver(std::int64_t size, std::span<const Unknowns> elements,
+                             ElementMatrix matrix, const Dissection& dissection)
+    : elements_(elements),
+      matrix_(std::move(matrix)),
+      generations_(dissection.generations),
+      fronts_(dissection.parts.size()) {
+  const auto spans = find_spans(size, elements, dissection);
+  const auto factorise = [&](std::int64_t index) {
+    const Dissection::Part& part = dissection.parts[index];
+    const auto halves = part.first_half == none ? std::span<Front>()
+                                                : std::span(fronts_).subspan(part.first_half, 2);
+    std::vector<Term> terms;
+    for (const Front& half : halves) {
+      terms.push_back({half.outer, half.complement});
+    }
+    for (int place = part.begin; halves.empty() && place < part.end; ++place) {
+      terms.push_back({elements[dissection.elements[place]], matrix_(dissection.elements[place])});
+    }
+    fronts_[index] = eliminate(terms, [&](std::int64_t unknown) {
+      return part.begin <= spans[unknown][0] && spans[unknown][1] < part.end;
+    });
+    for (Front& half : halves) {
+      half.complement = Matrix();
+    }
+  };
+  Progress progress("Factorising", std::ssize(generations_) - 1);
+  for (auto next = std::ssize(generations_) - 1; next > 0; --next, progress.advance()) {
+    const int first = generations_[next - 1];
+    parallel_for(generations_[next] - first, [&](std::int64_t i) { factorise(first + i); });
+  }
+  for (int element = 0; element < std::ssize(elements); ++element) {
+    largest_entry_ =
+        std::max(largest_entry_, matrix_(element).diagonal().lpNorm<Eigen::Infinity>());
+  }
+}
+
+FrontalSolver::Front FrontalSolver::eliminate(const std::vector<Term>& terms,
+                                              const std::function<bool(std::int64_t)>& is_inner) {
+  Unknowns all;
+  for (const Term& term : terms) {
+    all.insert(all.end(), term.unknowns.begin(), term.unknowns.end());
+  }
+  std::ranges::stable_sort(all);
+  all.erase(std::unique(all.begin(), all.end()), all.end());
+  Front front;
+  for (const std::int64_t unknown : all) {
+    (is_inner(unknown) ? front.inner : front.outer).push_back(unknown);
+  }
+
+  const auto inner = std::ssize(front.inner);
+  const auto outer = std::ssize(front.outer);
+  Matrix pivots = Matrix::Zero(inner, inner);
+  const std::array<std::array<Matrix*, 2>, 2> blocks{
+      {{&pivots, &front.right.setZero(inner, outer)},
+       {&front.below.setZero(outer, inner), &front.complement.setZero(outer, outer)}}};
+  for (const auto& [unknowns, matrix] : terms) {
+    const std::vector<RowRun> runs = find_runs(unknowns, front.inner, front.outer);
+    for (const RowRun& columns : runs) {
+      for (const RowRun& rows : runs) {
+        Matrix& sum = *blocks[rows.is_outer][columns.is_outer];
+        for (int j = 0; j < columns.count; ++j) {
+          const double* from = &matrix(rows.from, columns.from + j);
+          double* to = &sum(rows.to, columns.to + j);
+          for (int i = 0; i < rows.count; ++i) {
+            to[i] += from[i];
+          }
+        }
+      }
+    }
+  }
+  front.pivots = Lu(std::move(pivots));
+  front.pivots.divide(front.below);
+  add_product(front.complement, front.below, front.right, -1);
+  return front;
+}
+
+Vector FrontalSolver::substitute(Vector load) const {
+  for (const Front& front : std::views::reverse(fronts_)) {
+    load(front.outer) -= product(front.below, load(front.inner));
+  }
+  for (std::size_t next = 1; next < generations_.size(); ++next) {
+    parallel_for(generations_[next] - generations_[next - 1], [&](std::int64_t i) {
+      const Front& front = fronts_[generations_[next - 1] + i];
+      load(front.inner) =
+          front.pivots.solve(load(front.inner) - product(front.right, load(front.outer)));
+    });
+  }
+  return load;
+}
+
+Vector FrontalSolver::residual(const Vector& x, Vector load) const {
+  for (int element = 0; element < std::ssize(elements_); ++element) {
+    const Unknowns& unknowns = elements_[element];
+    const Vector forces = product(matrix_(element), x(unknowns));
+    for (int i = 0; i < forces.size(); ++i) {
+      load[unknowns[i]] -= forces[i];
+    }
+  }
+  return load;
+}
+
+std::optional<Vector> FrontalSolver::solve(const Vector& load) const {
+  Vector x = substitute(load);
+  x += substitute(residual(x, load));
+  if (!(backward_error(residual(x, load), largest_entry_, x, load) <= max_backward_error)) {
+    return std::nullopt;
+  }
+  return x;
+}
+
+}  // namespace pixvem

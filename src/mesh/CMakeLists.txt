@@ -1,1 +1,0 @@
-pixvem_add_layer(mesh PUBLIC pixvem_polynomial pixvem_geometry)

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "model/field.hpp"
+
+namespace pixvem {
+
+/// A field with c components at some points, one row a point. In d dimensions, column
+/// d i + a of the gradient is ∂u_i/∂x_a, in physical units.
+struct FieldValues {
+  Matrix value;
+  Matrix gradient;
+};
+
+/// The flux is σ = C ∇u + λ (div u) I, with both indexed like FieldValues::gradient. λ stands apart
+/// because it may be huge, and then must stay out of penalties.
+struct Moduli {
+  Matrix tensor;  ///< one row a point, with entry (I, J) of C in column d c I + J
+  Vector lambda;  ///< empty for diffusion
+
+  /// The largest diagonal entry of C.
+  double scale() const;
+  Matrix flux(const Matrix& gradient) const;
+  /// The tensor of the whole of σ.
+  Matrix with_lambda() const;
+};
+
+/// A quantity for the outputs, one row a point. Vectors have three columns, and symmetric tensors
+/// six: xx, yy, zz, xy, yz, xz.
+struct NamedValues {
+  std::string name;
+  Matrix values;
+};
+
+/// A linear constitutive law.
+class Law {
+ public:
+  virtual ~Law() = default;
+
+  virtual int components() const = 0;
+  virtual bool is_constant() const = 0;
+  /// Whether σ is one constant times ∇u.
+  virtual bool is_laplacian() const { return false; }
+  /// Throws an InputError where the law is not elliptic.
+  virtual Moduli moduli(const Points& points) const = 0;
+  /// The solution and what users derive from it.
+  virtual std::vector<NamedValues> outputs(const Points& points, const FieldValues& u) const = 0;
+};
+
+std::shared_ptr<const Law> isotropic_diffusion(Field conductivity);
+/// The tensor is symmetric, and given row by row.
+std::shared_ptr<const Law> anisotropic_diffusion(std::vector<Field> tensor);
+
+/// What a 2D solid stands for; `none` in 3D.
+enum class Plane { strain, stress, none };
+std::shared_ptr<const Law> lame_elasticity(Field lambda, Field mu, Plane plane);
+std::shared_ptr<const Law> young_elasticity(Field young, Field poisson, Plane plane);
+
+}  // namespace pixvem

@@ -1,1 +1,0 @@
-pixvem_add_layer(physics PUBLIC pixvem_element)

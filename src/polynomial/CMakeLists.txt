@@ -1,1 +1,0 @@
-pixvem_add_layer(polynomial PUBLIC pixvem_algebra)

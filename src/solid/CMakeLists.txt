@@ -1,1 +1,0 @@
-pixvem_add_layer(solid PUBLIC pixvem_image pixvem_ranks pixvem_algebra)

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "linear/linear_system.hpp"
+#include "model/law.hpp"
+#include "plane/field/solution.hpp"
+#include "volume/mesh/mesh.hpp"
+
+namespace pixvem::volume {
+
+/// A computed field on one block.
+struct BlockField {
+  std::shared_ptr<const CutBlock> block;
+  Cuboid cells;  ///< where it lies: equal blocks share one CutBlock
+  /// At positions in cells from the block's corner, for an element that is part of the body.
+  std::function<FieldValues(int element, const Points& local)> evaluate;
+};
+
+/// A computed field. It keeps the global unknowns alone, and works out a block when asked.
+struct Solution {
+  std::shared_ptr<const Body> body;
+  int components = 1;
+  /// The degree of the field on an element; 0 if it is smooth within each cell only.
+  int degree = 0;
+  /// Safe to call from any thread.
+  std::function<BlockField(int block)> on_block;
+
+  const Mesh& mesh() const { return body->mesh(); }
+  bool has(int block, const Element& element) const {
+    return body->has_cluster(mesh().first_cluster(block) + element.cluster);
+  }
+  /// Points that integrate the field's square over some pieces.
+  Pieces quadrature(const Pieces& pieces) const;
+};
+
+/// What a solver makes of a Model.
+struct Solved {
+  /// The field of a load case. All ranks must ask together.
+  std::function<Solution(int load_case)> solution;
+  Matrix energy;  ///< cases × cases: ∫ σ(u) : ∇v, if there are no sources and fluxes
+  std::vector<Matrix> boundary_flux;  ///< for each case, entries × components: ∫ σ n
+  /// For each case, the part of the energy that the stabilisation holds; empty if there is none.
+  Vector penalty;
+  std::vector<FloatingPartReport> floating_parts{};  ///< sizes are in voxels
+
+  std::int64_t unknowns = 0;
+  std::int64_t unknowns_full = 0;
+  std::string solver;
+  int iterations = 0;
+  double assembly_seconds = 0;
+  double solve_seconds = 0;
+};
+
+/// The figures of a Solved that any method takes from its linear solution.
+Solved report_solution(const LinearSolution& solution, int components);
+
+}  // namespace pixvem::volume

@@ -1,0 +1,95 @@
+#include "volume/geometry/fractions.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "base/parallel.hpp"
+#include "base/ranks.hpp"
+
+namespace pixvem::volume {
+namespace {
+
+/// A sharp surface cuts about one voxel for each face of its staircase. A blurred one cuts more.
+constexpr double most_cut_per_face = 1.4;
+
+/// Of the runs of void along x and y, at most this share may be shorter than three voxels.
+constexpr double most_thin_share = 0.2;
+
+/// From 0 at one extreme of the scan to 1 at the one that is selected.
+class Share {
+ public:
+  explicit Share(const Scan& scan)
+      : is_bright_(scan.selections().front().contains(scan.greatest_value())),
+        empty_(is_bright_ ? scan.least_value() : scan.greatest_value()),
+        step_((is_bright_ ? 1 : -1) * (scan.greatest_value() - scan.least_value())) {}
+
+  double operator()(double value) const { return std::isnan(value) ? 0 : (value - empty_) / step_; }
+  double value(double share) const { return empty_ + share * step_; }
+
+ private:
+  bool is_bright_;
+  double empty_;
+  double step_;
+};
+
+}  // namespace
+
+bool holds_fractions(const Scan& scan) {
+  const Selection& selection = scan.selections().front();
+  if (!scan.is_grey() || scan.selections().size() > 1 || selection.ranges.size() > 1) {
+    return false;
+  }
+  const Share share(scan);
+  if (!selection.contains(share.value(1)) || !selection.contains(share.value(0.55)) ||
+      selection.contains(share.value(0.45))) {
+    return false;
+  }
+  const Stack& stack = scan.own_share();
+  const Index shape = stack.shape();
+  std::array<double, 3> counts{};
+  auto& [cut, runs, thin_runs] = counts;
+  for_each_point(Index(shape.x(), shape.y(), scan.own_pages()), [&](const Index& voxel) {
+    const double own = share(stack.image->value(offset(voxel, shape)));
+    cut += own > 0 && own < 1;
+    for (int axis = 0; axis < 2; ++axis) {
+      const auto is_void = [&](int step) {
+        return stack.labels.labels[offset(voxel + step * unit(axis), shape)] == void_label;
+      };
+      if (voxel[axis] + 3 < shape[axis] && !is_void(0) && is_void(1)) {
+        ++runs;
+        thin_runs += !is_void(2) || !is_void(3);
+      }
+    }
+  });
+  ranks::sum(counts);
+  return cut <= most_cut_per_face * scan.face_counts().sum() && thin_runs <= most_thin_share * runs;
+}
+
+Fractions read_fractions(const Scan& scan, const Stack& stack, const Lattice& lattice) {
+  const Share share(scan);
+  const Lattice own = stack.lattice_within(lattice);
+  Stack wider = stack;
+  std::vector<float> shares(stack.labels.labels.size());
+  const auto touches_void = [&](const Index& voxel) {
+    bool found = false;
+    for_each_point(Index::Constant(3), [&](const Index& step) {
+      const Index other = Index::NullaryExpr(
+          [&](Eigen::Index axis) { return own.fold(voxel[axis] + step[axis] - 1, axis); });
+      found = found || share(stack.image->value(offset(other, own.voxels))) == 0;
+    });
+    return found;
+  };
+  parallel_ranges(std::ssize(shares), [&](std::int64_t begin, std::int64_t end) {
+    for (std::int64_t i = begin; i < end; ++i) {
+      const double held = share(stack.image->value(i));
+      const bool counts = stack.labels.labels[i] != void_label ||
+                          (held > 0 && touches_void(point_at(i, own.voxels)));
+      shares[i] = counts ? static_cast<float>(held) : 0;
+      wider.labels.labels[i] = shares[i] > 0;
+    }
+  });
+  return {std::make_shared<const Stack>(std::move(wider)), std::move(shares)};
+}
+
+}  // namespace pixvem::volume

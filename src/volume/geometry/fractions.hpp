@@ -1,0 +1,25 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "volume/geometry/scan.hpp"
+
+// A grey image with no blur and no noise gives each voxel's share of material exactly. It then
+// knows of gaps and throats less than half a voxel wide, which any contour would close.
+
+namespace pixvem::volume {
+
+/// Whether a scan is such an image of one material, selected at the middle level, with few walls so
+/// thin that their two sides would mix. All ranks must ask together.
+bool holds_fractions(const Scan& scan);
+
+struct Fractions {
+  std::shared_ptr<const Stack> stack;  ///< labels every voxel that has any material
+  std::vector<float> shares;
+};
+
+/// A wall with no wholly void voxel is kept shut, by taking its voxels for void.
+Fractions read_fractions(const Scan& scan, const Stack& stack, const Lattice& lattice);
+
+}  // namespace pixvem::volume

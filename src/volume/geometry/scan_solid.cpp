@@ -1,0 +1,250 @@
+#include "volume/geometry/scan_solid.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include "volume/geometry/margins.hpp"
+
+namespace pixvem::volume {
+namespace {
+
+/// Catmull and Rom's weights at one corner, for the four voxels from `first` on.
+struct Taps {
+  int first;
+  std::array<float, 4> weights;
+  bool at_centre;  ///< of the second voxel; otherwise it lies between the second and the third
+};
+
+Taps taps_at(int corner, int split) {
+  // Integers, so that the same corner gets the same weights after a period.
+  const int twice = 2 * corner - split + 4 * split;
+  const int voxel = twice / (2 * split) - 2;
+  const float t = static_cast<float>(twice % (2 * split)) / static_cast<float>(2 * split);
+  const float s = 1 - t;
+  return {voxel - 1,
+          {-t * s * s / 2, s * (1 + t - 1.5F * t * t), t * (1 + s - 1.5F * s * s), -s * t * t / 2},
+          t == 0};
+}
+
+/// The voxels that the corners of some cells depend on.
+struct Window {
+  std::array<std::vector<Taps>, 3> taps;  ///< `first` counts from the window's start
+  Index shape;
+  std::vector<Label> labels;
+  std::vector<float> margins;
+
+  Index corners() const { return Index(taps[0].size(), taps[1].size(), taps[2].size()); }
+
+  /// If the voxels nearest to all corners have one label, no cell is cut.
+  std::optional<Label> sole_nearest_label() const {
+    const Label first = labels[offset(Index::Ones(), shape)];
+    bool is_sole = true;
+    for_each_point(shape - 2, [&](const Index& voxel) {
+      is_sole &= labels[offset(voxel + 1, shape)] == first;
+    });
+    return is_sole ? std::optional(first) : std::nullopt;
+  }
+
+  /// At each corner, the interpolant of the margins of one label's voxels.
+  std::vector<float> interpolate(Label label) const {
+    std::vector<float> values(margins.size());
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      values[i] = labels[i] == label ? margins[i] : 0;
+    }
+    for (int axis = 0, inner = 1; axis < 3; inner *= corners()[axis++]) {
+      const auto outer = std::ssize(values) / (inner * shape[axis]);
+      std::vector<float> finer(outer * corners()[axis] * inner);
+      float* out = finer.data();
+      for (std::int64_t line = 0; line < outer; ++line) {
+        for (const auto& [first, w, at_centre] : taps[axis]) {
+          const float* in = &values[(line * shape[axis] + first) * inner];
+#pragma omp simd
+          for (int i = 0; i < inner; ++i) {
+            out[i] = (w[0] * in[i] + w[3] * in[3 * inner + i]) +
+                     (w[1] * in[inner + i] + w[2] * in[2 * inner + i]);
+          }
+          out += inner;
+        }
+      }
+      values = std::move(finer);
+    }
+    return values;
+  }
+};
+
+/// Only the labels of the nearest voxels compete for a corner. So no label appears where the image
+/// has none of it, and voxels that share a face stay connected.
+std::vector<Corner> label_corners(const Window& window, const std::vector<Label>& present) {
+  std::vector<std::vector<float>> scores;
+  scores.reserve(present.size());
+  for (const Label label : present) {
+    scores.push_back(window.interpolate(label));
+  }
+  std::vector<Corner> corners;
+  corners.reserve(scores.front().size());
+  for_each_point(window.corners(), [&](const Index& corner) {
+    const std::array taps{&window.taps[0][corner.x()], &window.taps[1][corner.y()],
+                          &window.taps[2][corner.z()]};
+    const Label* first = &window.labels[offset(
+        Index(taps[0]->first, taps[1]->first, taps[2]->first) + 1, window.shape)];
+    const int x = taps[0]->at_centre ? 0 : 1;
+    const int y = taps[1]->at_centre ? 0 : window.shape.x();
+    const int z = taps[2]->at_centre ? 0 : window.shape.x() * window.shape.y();
+    const std::array nearest{first[0], first[x],     first[y],     first[x + y],
+                             first[z], first[x + z], first[y + z], first[x + y + z]};
+    int rivals = 0;
+    float total = 0;
+    std::pair best(-1e30F, void_label);
+    float second = best.first;
+    for (std::size_t i = 0; i < present.size(); ++i) {
+      const float score = scores[i][corners.size()];
+      total += score;
+      if (std::ranges::count(nearest, present[i]) > 0) {
+        ++rivals;
+        second = std::max(second, std::min(score, best.first));
+        best = std::max(best, std::pair(score, present[i]));
+      }
+    }
+    const float margin = best.first - (rivals > 2 ? second : total - best.first);
+    corners.push_back({best.second, rivals == 1                 ? std::max(margin, least_margin)
+                                    : margin < least_margin / 2 ? 0
+                                                                : margin});
+  });
+  return corners;
+}
+
+class ScanSolid : public Solid {
+ public:
+  ScanSolid(const Lattice& lattice, std::shared_ptr<const Stack> stack, std::vector<float> margins,
+            std::vector<float> densities)
+      : Solid(lattice),
+        stack_(std::move(stack)),
+        margins_(std::move(margins)),
+        densities_(std::move(densities)) {}
+
+  Patch patch(const Cuboid& cells) const override {
+    Patch patch = margins_.empty() ? staircase(cells) : smooth(cells);
+    if (!densities_.empty() && margins_.empty()) {
+      for_each_voxel(cells.shape, voxels_of(cells),
+                     [&](std::int64_t voxel) { patch.densities.push_back(densities_[voxel]); });
+    } else if (!densities_.empty()) {
+      for_each_point(cells.shape, [&](const Index& local) {
+        patch.densities.push_back(density(cells.low + local));
+      });
+    }
+    return patch;
+  }
+
+ private:
+  struct VoxelsOf {
+    const Lattice& lattice;
+    Index low;
+
+    int operator()(int i, int axis) const { return lattice.voxel_of(low[axis] + i, axis); }
+  };
+  VoxelsOf voxels_of(const Cuboid& cells) const { return {lattice(), cells.low}; }
+
+  /// Calls `body` with the offset in the stack of each of shape's points, whose voxel along an axis
+  /// is voxel(i, axis).
+  template <class Voxel, class Body>
+  void for_each_voxel(const Index& shape, const Voxel& voxel, Body body) const {
+    std::vector<std::int64_t> offsets(shape.sum());  // an offset is the sum of one for each axis
+    const std::array along{offsets.data(), offsets.data() + shape.x(),
+                           offsets.data() + shape.x() + shape.y()};
+    for (int axis = 0; axis < 3; ++axis) {
+      for (int i = 0; i < shape[axis]; ++i) {
+        Index alone(0, 0, stack_->first);
+        alone[axis] = lattice().fold(voxel(i, axis), axis);
+        along[axis][i] = stack_->offset_of(alone, lattice().voxels.z());
+      }
+    }
+    for (const std::int64_t page : std::span(along[2], shape.z())) {
+      for (const std::int64_t row : std::span(along[1], shape.y())) {
+        for (const std::int64_t column : std::span(along[0], shape.x())) {
+          body(page + row + column);
+        }
+      }
+    }
+  }
+
+  Patch staircase(const Cuboid& cells) const {
+    Patch patch{cells, std::vector<Filling>(count(cells.shape))};
+    for_each_voxel(cells.shape, voxels_of(cells),
+                   [next = patch.fillings.data(),
+                    labels = stack_->labels.labels.data()](std::int64_t voxel) mutable {
+                     *next++ = {labels[voxel], labels[voxel]};
+                   });
+    return patch;
+  }
+
+  Patch smooth(const Cuboid& cells) const {
+    Window window;
+    Index start;
+    for (int axis = 0; axis < 3; ++axis) {
+      start[axis] = taps_at(cells.low[axis], lattice().split[axis]).first;
+      for (int i = 0; i <= cells.shape[axis]; ++i) {
+        window.taps[axis].push_back(taps_at(cells.low[axis] + i, lattice().split[axis]));
+        window.taps[axis].back().first -= start[axis];
+      }
+      window.shape[axis] = window.taps[axis].back().first + 4;
+    }
+    window.margins.reserve(count(window.shape));
+    window.labels.reserve(count(window.shape));
+    std::vector<Label> present;
+    for_each_voxel(
+        window.shape, [&](int i, int axis) { return start[axis] + i; },
+        [&](std::int64_t voxel) {
+          window.margins.push_back(margins_[voxel]);
+          if (const Label label = window.labels.emplace_back(stack_->labels.labels[voxel]);
+              std::ranges::find(present, label) == present.end()) {
+            present.push_back(label);
+          }
+        });
+    if (const auto label = window.sole_nearest_label()) {
+      return {cells, std::vector<Filling>(count(cells.shape), {*label, *label})};
+    }
+    std::ranges::sort(present);
+    return patch_from_corners(cells, label_corners(window, present));
+  }
+
+  /// A smooth surface takes in parts of void voxels. They borrow from their densest neighbour.
+  float density(const Index& cell) const {
+    float found = 0;
+    for (int reach = 0; found == 0 && reach <= 1; ++reach) {
+      for_each_voxel(
+          Index::Constant(2 * reach + 1),
+          [&](int i, int axis) { return lattice().voxel_of(cell[axis], axis) + i - reach; },
+          [&](std::int64_t voxel) { found = std::max(found, densities_[voxel]); });
+    }
+    return found;
+  }
+
+  std::shared_ptr<const Stack> stack_;
+  std::vector<float> margins_;
+  std::vector<float> densities_;
+};
+
+class FractionSolid final : public ScanSolid {
+ public:
+  FractionSolid(const Lattice& lattice, Fractions fractions)
+      : ScanSolid(lattice, std::move(fractions.stack), {}, std::move(fractions.shares)) {}
+
+  bool has_fractions() const override { return true; }
+};
+
+}  // namespace
+
+std::shared_ptr<const Solid> fraction_solid(const Lattice& lattice, Fractions fractions) {
+  return std::make_shared<FractionSolid>(lattice, std::move(fractions));
+}
+
+std::shared_ptr<const Solid> scan_solid(const Lattice& lattice, std::shared_ptr<const Stack> stack,
+                                        std::vector<float> margins, std::vector<float> densities) {
+  return std::make_shared<ScanSolid>(lattice, std::move(stack), std::move(margins),
+                                     std::move(densities));
+}
+
+}  // namespace pixvem::volume

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "linear/linear_system.hpp"
+#include "volume/hho/floating.hpp"
+#include "volume/hho/local_system.hpp"
+
+namespace pixvem::volume {
+
+/// A model on a body, in the nonconforming space. The nodes of its global system are the faces.
+class Assembler {
+ public:
+  Assembler(std::shared_ptr<const Body> body, Model model, const Space& space);
+
+  const std::shared_ptr<const Body>& body() const { return body_; }
+  const Model& model() const { return model_; }
+  const Space& space() const { return space_; }
+
+  /// Holds each of these parts by a spring on its anchor.
+  FloatingParts springs;
+  /// For some parts, an affine force per volume: 4 × components.
+  std::map<int, Matrix> body_forces;
+
+  /// `load_sizes` gets ∫ |source| + ∫ |flux data| for each cluster.
+  LinearSystem assemble(std::vector<double>& load_sizes) const;
+
+  /// The equations of a block, by cluster; null for those that are not of the body.
+  struct Block {
+    std::shared_ptr<const CutBlock> cut;
+    std::vector<std::shared_ptr<const LocalSystem>> systems;
+  };
+  Block build(int block, LocalSystem::Purpose purpose = LocalSystem::Purpose::fields) const;
+
+  /// All unknowns of a cluster in one case, as LocalSystem::complete has them.
+  Matrix unknowns(int block, const LocalSystem& system, const Matrix& x, int load_case) const;
+
+ private:
+  /// Where a cluster's equations go in the global system.
+  struct Placement {
+    std::vector<int> nodes;
+    std::vector<Site> sites;
+    Matrix known;  ///< for each case: the mean gradient, 1 for the data, and else 0
+  };
+
+  void number_nodes();
+  BlockMatrix make_matrix() const;
+  Restraint restraint(int cluster) const;
+  Placement place(int block, const LocalSystem& system) const;
+
+  std::shared_ptr<const Body> body_;
+  Model model_;
+  Space space_;
+  int node_size_;
+  std::vector<int> node_of_face_;
+  Halo halo_;
+  mutable std::mutex plain_mutex_;
+  mutable std::map<std::array<int, 4>, Block> plain_blocks_;  // by label and shape
+};
+
+}  // namespace pixvem::volume

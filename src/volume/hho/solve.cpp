@@ -1,0 +1,181 @@
+#include "volume/hho/solve.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "base/error.hpp"
+#include "base/stopwatch.hpp"
+#include "volume/hho/assembler.hpp"
+
+namespace pixvem::volume {
+namespace {
+
+/// The stabilisation's energy is summed over about this many elements.
+constexpr double sampled_elements = 20'000;
+
+/// A fair sample of the blocks, which does not depend on the ranks.
+bool is_sampled(const Index& corner, std::uint64_t one_in) {
+  std::uint64_t hash = 0;
+  for (const std::uint64_t coordinate : corner) {
+    hash = (hash ^ (hash >> 29) ^ coordinate) * 0x9e3779b97f4a7c15U;
+  }
+  return (hash >> 32) % one_in == 0;
+}
+
+Vector stabilisation_energy(const Assembler& assembler, const Matrix& x) {
+  const Body& body = *assembler.body();
+  const auto one_in = static_cast<std::uint64_t>(std::max(1.0, body.elements() / sampled_elements));
+  Matrix by_row = Matrix::Zero(x.cols(), body.row_count());
+  const auto add_block = [&](int row, int block) {
+    if (!is_sampled(body.mesh().blocks().cells(block).low, one_in)) {
+      return;
+    }
+    for (const auto& system : assembler.build(block).systems) {
+      for (int load_case = 0; system && load_case < x.cols(); ++load_case) {
+        by_row(load_case, row) += system->penalty(assembler.unknowns(block, *system, x, load_case));
+      }
+    }
+  };
+  body.for_each_block(add_block, "Estimating the error");
+  Vector energy = static_cast<double>(one_in) * by_row.rowwise().sum();
+  ranks::sum({energy.data(), static_cast<std::size_t>(energy.size())});
+  return energy.cwiseMax(0);
+}
+
+/// G x, in the first four monomials of a frame.
+Matrix mean_part(const Assembler& assembler, const Cuboid& block, const Frame& frame,
+                 int load_case) {
+  const Lattice& lattice = assembler.body()->mesh().lattice();
+  Matrix coordinates(4, 3);
+  coordinates << lattice.physical(block.low.cast<double>() + frame.centre).transpose(),
+      Matrix((frame.reach * lattice.cell_size()).matrix().asDiagonal());
+  return product(coordinates, assembler.model().mean_gradients[load_case].transpose());
+}
+
+BlockField block_field(const Assembler& assembler, int block, const Matrix& x, int load_case) {
+  const Assembler::Block built = assembler.build(block);
+  const Cuboid cells = assembler.body()->mesh().blocks().cells(block);
+  const auto fields = std::make_shared<std::vector<ElementField>>(built.cut->elements.size());
+  for (const auto& system : built.systems) {
+    if (system) {
+      for (ElementField& field : system->fields(assembler.unknowns(block, *system, x, load_case))) {
+        field.value.topRows(4) += mean_part(assembler, cells, field.frame, load_case);
+        (*fields)[field.element] = std::move(field);
+      }
+    }
+  }
+  const auto evaluate = [fields, basis = monomials(assembler.space().element_degree)](
+                            int element, const Points& local) {
+    const ElementField& field = (*fields)[element];
+    const Matrix values = monomial_values(basis, field.frame, local);
+    return FieldValues{product(values, field.value),
+                       product(values.leftCols(field.gradient.rows()), field.gradient)};
+  };
+  return {built.cut, cells, evaluate};
+}
+
+/// For each part: the size of its loads, and then the force of its spring on each mode.
+Matrix measure_springs(const Assembler& assembler, const std::vector<double>& load_sizes,
+                       const Matrix& x) {
+  const Mesh& mesh = assembler.body()->mesh();
+  Matrix forces = Matrix::Zero(7, mesh.connectivity().count());
+  for (int cluster = 0; cluster < mesh.cluster_count(); ++cluster) {
+    forces(0, mesh.connectivity().of(cluster)) += load_sizes[cluster];
+  }
+  assembler.body()->for_each_block([&](int /*row*/, int block) {
+    for (int i = 0; i < mesh.cluster_count(block); ++i) {
+      const int cluster = mesh.first_cluster(block) + i;
+      const auto part = assembler.springs.find(mesh.connectivity().of(cluster));
+      if (part != assembler.springs.end() && part->second.anchor == cluster) {
+        const auto system = assembler.build(block).systems[i];
+        const Vector force = system->spring_forces(assembler.unknowns(block, *system, x, 0));
+        forces.col(part->first).segment(1, force.size()) = force;
+      }
+    }
+  });
+  mesh.connectivity().sum_over_ranks(forces);
+  return forces;
+}
+
+/// Spreads what the springs carry evenly over their parts. Returns whether that changes anything.
+bool balance_loads(Assembler& assembler, const std::vector<double>& load_sizes, const Matrix& x,
+                   std::vector<FloatingPartReport>& reports) {
+  const Mesh& mesh = assembler.body()->mesh();
+  const Matrix forces = measure_springs(assembler, load_sizes, x);
+  for (const auto& [index, part] : assembler.springs) {
+    // The modes are orthonormal, so their mean square is 1 / measure.
+    const auto force = forces.col(index).segment(1, part.modes.cols());
+    const double measure = mesh.parts()[index].measure;
+    const double size = forces(0, index);
+    const double imbalance = size > 0 ? force.norm() * std::sqrt(measure) / size : 0;
+    if (imbalance > 1e-11) {
+      assembler.body_forces[index] = -product(part.modes, force).reshaped(4, part.modes.rows() / 4);
+    }
+    if (mesh.connectivity().is_counted_here(index)) {
+      reports.push_back({std::llround(measure / mesh.lattice().voxel_size.prod()), imbalance});
+    }
+  }
+  reports = ranks::gather(reports);
+  for (const auto& [voxels, imbalance] : reports) {
+    if (imbalance > max_imbalance) {
+      throw InputError(
+          "the problem is singular: no boundary condition holds a part of {} voxels, and its loads "
+          "are {:.3g} % out of balance. Give it a Dirichlet or Robin condition, or balance the "
+          "source and the fluxes",
+          voxels, 100 * std::min(imbalance, 1.0));
+    }
+  }
+  return ranks::max(assembler.body_forces.empty() ? 0 : 1) > 0;
+}
+
+}  // namespace
+
+Solved solve_vem(const std::shared_ptr<const Body>& body, const Model& model, const Space& space,
+                 const SolverOptions& options) {
+  Stopwatch watch;
+  const auto assembler = std::make_shared<Assembler>(body, model, space);
+  const auto floating_parts = [assembler] {
+    return find_floating_parts(
+        *assembler->body(), assembler->model(),
+        assembler->space().gauss_points(assembler->body()->mesh().solid().is_exact()));
+  };
+  // An energy has no loads that a floating part could not carry, so it needs no springs.
+  if (!options.for_energy) {
+    assembler->springs = floating_parts();
+  }
+
+  double assembly_seconds = 0;
+  double solve_seconds = 0;
+  std::vector<double> load_sizes;
+  const auto assemble_and_solve = [&] {
+    const LinearSystem system = assembler->assemble(load_sizes);
+    assembly_seconds += watch.lap();
+    LinearSolution solution = solve_system(system, options);
+    solve_seconds += watch.lap();
+    return solution;
+  };
+  const auto linear = std::make_shared<LinearSolution>(assemble_and_solve());
+  std::vector<FloatingPartReport> reports;
+  if (!options.for_energy && balance_loads(*assembler, load_sizes, linear->x, reports)) {
+    *linear = assemble_and_solve();
+  }
+
+  const int c = model.components();
+  Solved solved = report_solution(*linear, c);
+  solved.penalty = stabilisation_energy(*assembler, linear->x);
+  solved.floating_parts = std::move(reports);
+  solved.unknowns_full += body->elements() * c * polynomial_count(3, space.element_degree);
+  solved.assembly_seconds = assembly_seconds + watch.lap();
+  solved.solve_seconds = solve_seconds;
+  solved.solution = [=, has_springs = !options.for_energy](int load_case) {
+    const auto on_block = [=](int block) {
+      return block_field(*assembler, block, linear->x, load_case);
+    };
+    return without_floating_modes({body, c, space.element_degree, on_block},
+                                  has_springs ? assembler->springs : floating_parts());
+  };
+  return solved;
+}
+
+}  // namespace pixvem::volume

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <array>
+#include <bitset>
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "base/none.hpp"
+#include "volume/geometry/solid.hpp"
+#include "volume/mesh/cut_cell.hpp"
+#include "volume/mesh/piece.hpp"
+
+namespace pixvem::volume {
+
+/// The sides of a block or of the image are xmin, xmax, ymin, ymax, zmin and zmax, in this order.
+inline constexpr int side_count = 6;
+
+/// A spot on the boundary, as it is shown to whoever decides its condition.
+struct WallSpot {
+  Vec position;  ///< physical
+  Vec normal;    ///< outward
+  int side;      ///< of the image, or side_count for a wall inside it
+};
+
+/// Which boundary entry holds where.
+struct WallTagger {
+  /// The sides, and last the inner walls, on which any entry may hold.
+  std::array<bool, side_count + 1> asked{};
+  std::function<int(const WallSpot&)> entry;
+};
+
+/// A connected piece of one material in a block. It has one polynomial.
+struct Element {
+  Label label;
+  /// Elements that touch within the block form a cluster, and are condensed together.
+  int cluster;
+  Pieces volume;
+  std::bitset<side_count> touches{};  ///< the sides of the image
+};
+
+/// The part of an element's boundary that has one entry, which may be `none`. Normals point out.
+struct Wall {
+  int element;
+  int entry;
+  Pieces pieces;
+};
+
+/// Where two elements of a block touch. Normals point from the first to the second.
+struct Interface {
+  std::array<int, 2> elements;
+  Pieces pieces;
+};
+
+/// A face as one of its two elements sees it.
+struct Opening {
+  int element;
+  int side;
+  int face;  ///< counted within the side
+  bool is_interface;
+  Pieces pieces;
+};
+
+/// A *contact* is a run of faces of cells on a block's side, or one label's part of a face, with
+/// material on both sides. The two blocks list their contacts in the same order.
+using ContactList = std::vector<std::uint32_t>;
+
+struct CutOptions {
+  int gauss_points = 2;  ///< along each direction in a cut cell
+  const WallTagger* tagger = nullptr;
+  bool untagged_walls = false;
+  /// For each side, the face of each contact; empty where all have face 0. If this is null, no
+  /// openings and interfaces are made, and the contacts' elements are listed instead.
+  const std::array<std::span<const std::uint32_t>, side_count>* faces = nullptr;
+};
+
+struct CutBlock {
+  Cuboid cells;
+  int cluster_count = 0;
+  std::vector<Element> elements{};
+  std::vector<Wall> walls{};
+  std::vector<Interface> interfaces{};
+  std::vector<Opening> openings{};
+  ContactList contacts{};  ///< of all sides in turn
+  std::array<std::uint32_t, side_count + 1> first_contact{};
+  /// For each cell, the element of each label of its filling; `none` for void.
+  std::vector<std::array<int, 2>> cell_elements{};
+  bool is_plain = false;  ///< one material fills it and all around it, and it has no wall
+
+  Patch patch{};
+  /// A cell, or with a `flat_axis` the lower face of one, given from the block's corner.
+  CutBox cut_box(const Index& cell, int flat_axis, Label negative) const;
+  CellLevel exact_level(const Solid& solid, Filling filling) const;
+  Index cell_at(const Vec& position) const {
+    return position.floor().cast<int>().max(0).min(cells.shape - 1);
+  }
+  /// The element at a position from the block's corner, or `none`.
+  int element_at(const Solid& solid, const Vec& position) const;
+};
+
+CutBlock cut_block(const Solid& solid, const Cuboid& cells, const CutOptions& options);
+
+}  // namespace pixvem::volume

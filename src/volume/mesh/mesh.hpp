@@ -1,0 +1,108 @@
+#pragma once
+
+#include <array>
+#include <bitset>
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "base/halo.hpp"
+#include "volume/mesh/block_grid.hpp"
+#include "volume/mesh/cut_block.hpp"
+#include "volume/mesh/parts.hpp"
+
+namespace pixvem::volume {
+
+/// A connected part of the solid, over all ranks.
+struct Part {
+  double measure = 0;
+  std::int64_t elements = 0;
+  std::bitset<side_count> touches;  ///< the sides of the image that are not periodic
+  std::bitset<3> windings;
+
+  /// Whether it leads from one end of an axis to the other.
+  bool spans(int axis) const {
+    return windings[axis] || (touches[2 * axis] && touches[2 * axis + 1]);
+  }
+};
+
+/// How the elements of a solid hang together. Their shapes would take too much memory, so whoever
+/// needs them cuts the blocks again.
+///
+/// A *face* is all the contact between two elements across a side of their blocks. A rank owns the
+/// faces on the lower sides of its blocks.
+class Mesh {
+ public:
+  Mesh(std::shared_ptr<const Solid> solid, BlockGrid blocks);
+
+  const Solid& solid() const { return *solid_; }
+  const Lattice& lattice() const { return solid_->lattice(); }
+  const BlockGrid& blocks() const { return blocks_; }
+
+  /// With its openings and interfaces.
+  CutBlock cut(int block, CutOptions options) const;
+
+  int first_cluster(int block) const { return first_cluster_[block]; }
+  int cluster_count(int block) const { return first_cluster_[block + 1] - first_cluster_[block]; }
+  int cluster_count() const { return first_cluster_.back(); }
+  double cluster_measure(int cluster) const { return cluster_measures_[cluster]; }
+  /// The label of a block that is plain (see CutBlock), and else void.
+  Label plain_label(int block) const { return plain_labels_[block]; }
+
+  int first_face(int block, int side) const { return first_face_[side_slot(block, side)]; }
+  /// For each face, the clusters below and above it; `none` for that of another rank.
+  const std::vector<std::array<int, 2>>& faces() const { return faces_; }
+
+  const Parts& connectivity() const { return connectivity_; }
+  const std::vector<Part>& parts() const { return parts_; }
+  /// Over the parts of all ranks.
+  double sum_over_parts(const std::function<double(const Part&)>& value) const;
+
+ private:
+  struct Survey;
+
+  /// Slots 3b + a are the lower sides of block b. Those on top of the slab follow.
+  int side_slot(int block, int side) const;
+  void find_faces(const std::vector<Survey>& surveys);
+  void find_parts(const std::vector<Survey>& surveys);
+
+  std::shared_ptr<const Solid> solid_;
+  BlockGrid blocks_;
+  std::vector<int> first_cluster_{0};
+  std::vector<double> cluster_measures_;
+  std::vector<Label> plain_labels_;
+  std::vector<int> first_face_{0};
+  std::vector<std::array<int, 2>> faces_;
+  std::vector<std::int64_t> first_contact_{0};  // by slot; none are kept for a single face
+  ContactList contact_faces_;
+  Parts connectivity_;
+  std::vector<Part> parts_;
+};
+
+/// Some parts of a mesh, on which a problem is solved.
+class Body {
+ public:
+  /// With no `keep`, all of them.
+  explicit Body(std::shared_ptr<const Mesh> mesh,
+                const std::function<bool(const Part&)>& keep = {});
+
+  const Mesh& mesh() const { return *mesh_; }
+  bool has_part(int part) const { return kept_[part]; }
+  bool has_cluster(int cluster) const { return kept_[mesh_->connectivity().of(cluster)]; }
+  bool has_any_of(int block) const;
+  std::int64_t elements() const { return elements_; }
+
+  /// Calls `body(row, block)` for each block with some of the body, on all threads. The blocks of a
+  /// row, 0 <= row < row_count(), come in turn on one thread, so sums by row are reproducible.
+  void for_each_block(const std::function<void(int row, int block)>& body,
+                      std::string_view task = {}) const;
+  int row_count() const { return mesh_->blocks().shape().tail(2).prod(); }
+
+ private:
+  std::shared_ptr<const Mesh> mesh_;
+  std::vector<bool> kept_;
+  std::int64_t elements_;
+};
+
+}  // namespace pixvem::volume

@@ -1,1 +1,0 @@
-pixvem_add_layer(voxel PUBLIC pixvem_volume)
