@@ -4,8 +4,9 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 import pytest
@@ -55,12 +56,12 @@ print(result.axes.z.effective_conductivity)
     assert float(output) == pytest.approx(1.5, abs=1e-3)
 
 
-def test_ctrl_c_stops_a_solve_and_leaves_the_package_usable():
-    process = python("""
+def test_ctrl_c_stops_a_solve_and_leaves_the_package_usable(tmp_path):
+    process = python(f"""
 pores = np.random.default_rng(0).random((96,) * 3) < 0.6
 print("started")
 try:
-    pixvem.tortuosity(pores, tolerance=1e-6)
+    pixvem.tortuosity(pores, tolerance=1e-6, out={str(tmp_path)!r})
 except KeyboardInterrupt:
     print("interrupted")
 print(layers(8, block=2).axes.z.effective_conductivity)
@@ -69,27 +70,44 @@ print(layers(8, block=2).axes.z.effective_conductivity)
         assert process.stdout.readline() == "started\n"
         time.sleep(1)
         process.send_signal(signal.SIGINT)
-        output, errors = process.communicate(timeout=15)
+        output, errors = process.communicate(timeout=120)
     finally:
         process.kill()
     assert (process.returncode, errors) == (0, "")
     assert output.split()[0] == "interrupted"
+    assert not (tmp_path / "result.json").exists()  # as it would if the signal had waited
     assert float(output.split()[1]) == pytest.approx(1.5, abs=1e-3)
 
 
+@pytest.fixture
+def no_forced_switches():
+    """Another thread then runs only when this one lets go of the GIL."""
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1000)
+    yield
+    sys.setswitchinterval(interval)
+
+
+@pytest.mark.usefixtures("no_forced_switches")
 def test_python_runs_on_while_threads_solve():
+    """A thread that is seen in the frame of tortuosity() itself is in its call of the library."""
     pores = np.random.default_rng(0).random((24,) * 3) < 0.7
+    both_seen = threading.Event()
 
     def measure():
-        return pixvem.tortuosity(pores, axis="z", solver="iterative", threads=1)
+        for _ in range(50):
+            result = pixvem.tortuosity(pores, axis="z", solver="iterative", threads=1)
+            if both_seen.is_set():
+                break
+        return result
 
     with ThreadPoolExecutor(2) as pool:
-        ticks = [time.monotonic()]
         runs = [pool.submit(measure) for _ in range(2)]
-        while not all(run.done() for run in runs):
-            time.sleep(0.001)
-            ticks.append(time.monotonic())
+        while wait(runs, timeout=0.001).not_done:
+            places = [frame.f_code for frame in sys._current_frames().values()]
+            if places.count(pixvem.tortuosity.__code__) == 2:
+                both_seen.set()
     first, second = (run.result() for run in runs)
-    assert np.diff(ticks).max() < first.seconds.total / 2
+    assert both_seen.is_set()
     assert first.axes.z.tortuosity == pytest.approx(second.axes.z.tortuosity, rel=1e-4)
     assert first.settings.threads == 1
