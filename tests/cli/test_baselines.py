@@ -120,12 +120,21 @@ def test_two_layers_on_oblong_pixels_conduct_in_series(pixvem, space):
         robin = 2
         flux = 2
     """
-    result = solve(pixvem, problem, space=space, order=3, condition_number="true")
+    result = solve(pixvem, problem, space=space, order=3)
     flux = 6 / (1 + 1 / 4 + 1 / 2)
     assert [entry["flux"] for entry in result["boundaries"]] == pytest.approx([-flux, flux])
     assert result["unknowns_full"] == 13 * 10
     assert result["unknowns"] == 13 * 10 - 12 * 4
-    assert result["condition_number"] > 1
+
+
+@pytest.mark.parametrize("space", SPACES)
+def test_the_condition_number_grows_like_a_laplacians(pixvem, space):
+    problem = "[domain]\nbox = [[0, 0], [1, 1]]\n[[boundary]]\ndirichlet = 0"
+    coarse, fine = (
+        solve(pixvem, problem, space=space, order=1, pixels=pixels, condition_number="true")
+        for pixels in (16, 32)
+    )
+    assert fine["condition_number"] / coarse["condition_number"] == pytest.approx(4, rel=0.1)
 
 
 def test_fluxes_are_those_through_the_true_boundary(pixvem):

@@ -170,7 +170,11 @@ def test_a_periodic_cell_does_not_depend_on_where_it_is_cut(pixvem):
         }
         return np.array(solve(pixvem, problem)["mean_stress"])
 
-    assert stress((0.13, 0.91)) == pytest.approx(stress((0.5, 0.5)), abs=2e-4)
+    centred = stress((0.5, 0.5))
+    assert stress((0.13, 0.91)) == pytest.approx(centred, abs=2e-4)
+    share, confined = math.pi * 0.3**2, 0.7 / (1.3 * 0.4)
+    reuss, voigt = confined / (1 - 0.9 * share), confined * (1 + 9 * share)
+    assert reuss < centred[0, 0] < voigt
 
 
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-6])

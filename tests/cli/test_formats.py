@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import struct
 import zlib
 
@@ -316,8 +317,8 @@ def test_grey_that_is_stored_as_colour(pixvem, tmp_path, mode):
 
 def test_a_mask_that_is_only_transparency(pixvem, tmp_path):
     Image.fromarray(np.dstack([0 * SLICE] * 3 + [SLICE])).save(tmp_path / "s.png")
-    result = pixvem.result("info", "s.png")
-    assert list(map(float, result["values"])) == list(counts(SLICE))
+    result = pixvem.result("info", "s.png", "--crop", "2:7,1:3")
+    assert list(map(float, result["values"])) == list(counts(SLICE[1:3, 2:7]))
     assert "alpha" in result["notes"][0]
 
 
@@ -377,8 +378,8 @@ def test_compressed_dicom(pixvem, tmp_path, syntax, encode):
     image.save_as(tmp_path / "v.dcm", enforce_file_format=True)
     if syntax == pydicom.uid.JPEG2000Lossless:
         assert "JPEG 2000" in pixvem.error("info", "v.dcm")
-    else:
-        assert_holds(pixvem, "v.dcm", VOLUME)
+        return
+    assert_holds(pixvem, "v.dcm", VOLUME)
     image.Rows = 9
     image.save_as(tmp_path / "v.dcm")
     assert "DICOM" in pixvem.error("info", "v.dcm")
@@ -533,12 +534,20 @@ def false_headers(nx, ny, nz):
     yield png_bytes(nx, ny * nz // 5 % 2**31, 8, 0, bytes(100))
 
 
-@pytest.mark.parametrize("shape", [(1500, 1500, 2000), (2**31 - 1, 2**31 - 1, 2**31 - 1)])
-def test_a_huge_header_in_a_small_file(pixvem, tmp_path, shape):
+@pytest.mark.parametrize(
+    ("shape", "cause"),
+    [
+        ((1500, 1500, 2000), "bytes cannot hold"),
+        # The count overflows. libtiff and libpng refuse such a header before we see its size.
+        ((2**31 - 1,) * 3, "impossibly large|too large|corrupt (TIFF|PNG) file"),
+    ],
+    ids=["large", "overflowing"],
+)
+def test_a_huge_header_in_a_small_file(pixvem, tmp_path, shape, cause):
     for header in false_headers(*shape):
         (tmp_path / "huge").write_bytes(header + bytes(1000))
         message = pixvem.error("info", "huge")
-        assert "bytes cannot hold" in message or shape[0] > 1500
+        assert re.search(cause, message)
         assert message.count("\n") == 1
 
 
@@ -559,6 +568,12 @@ def test_a_huge_header_in_a_small_file(pixvem, tmp_path, shape):
 def test_real_scans(pixvem, scans, name, flags, shape, pixel_size):
     result = pixvem.result("info", scans / name, *flags)
     assert (result["shape"], result["pixel_size"]) == (shape, pixel_size)
-    if name.endswith(".tif") and "values" in result:
-        pixels = np.bincount(tifffile.imread(scans / name).ravel())
-        assert result["values"] == {str(value): n for value, n in enumerate(pixels) if n}
+    if name.endswith(".tif"):
+        stored = tifffile.imread(scans / name)
+        found = {text: side["pixels"] for text, side in result["connectivity"].items()}
+        assert sum(found.values()) == stored.size
+        for text, pixels in found.items():
+            ends = list(map(int, text.split(":")))
+            assert pixels == np.count_nonzero((ends[0] <= stored) & (stored <= ends[-1]))
+        if "grey" not in name:
+            assert result["values"] == found

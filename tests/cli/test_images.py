@@ -106,6 +106,8 @@ def test_fluxes_balance_on_fine_structure_at_high_contrast(pixvem, seed):
     }
     inflow, outflow = (entry["flux"] for entry in solve(pixvem, problem)["boundaries"])
     assert inflow == pytest.approx(-outflow, rel=1e-6)
+    conductivities = np.choose(labels, [1, 1e-3, 1e3])
+    assert 1 / np.mean(1 / conductivities) < inflow * 48 / 64 < np.mean(conductivities)
 
 
 def test_a_binary_image_limits_the_tolerance(pixvem, examples):
@@ -116,6 +118,7 @@ def test_a_binary_image_limits_the_tolerance(pixvem, examples):
 
 def test_the_result_does_not_depend_on_threads(pixvem, examples):
     one, two = (pixvem.result("solve", examples / "composite.toml", "--threads", n) for n in (1, 2))
+    assert (one["settings"]["threads"], two["settings"]["threads"]) == (1, 2)
     assert one["boundaries"][0]["flux"] == pytest.approx(two["boundaries"][0]["flux"], rel=1e-12)
 
 
@@ -158,8 +161,10 @@ def scan_problems(scans):
     }
 
 
-@pytest.mark.parametrize("name", ["conductor", "elastic", "cathode"])
-def test_materials_on_scans_balance_and_converge(pixvem, scans, name):
+@pytest.mark.parametrize(
+    ("name", "weakest"), [("conductor", 1), ("elastic", 1 / (1 - 0.3**2)), ("cathode", 0.1)]
+)
+def test_materials_on_scans_balance_and_converge(pixvem, scans, name, weakest):
     def ends(result):
         return [np.ravel(b.get("flux", b.get("force")))[0] for b in result["boundaries"]]
 
@@ -167,5 +172,6 @@ def test_materials_on_scans_balance_and_converge(pixvem, scans, name):
     default = solve(pixvem, problem)
     halved = solve(pixvem, problem, method__block=default["settings"]["method"]["block"] // 2)
     inflow, outflow = ends(default)
+    assert weakest < abs(inflow) < 10  # the samples are square
     assert inflow == pytest.approx(-outflow, rel=1e-6)
     assert inflow == pytest.approx(ends(halved)[0], rel=0.01)

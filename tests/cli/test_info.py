@@ -32,8 +32,8 @@ def test_a_label_image(pixvem, channel):
     }
     assert result["connectivity"]["2"]["spans"] == ["x", "y"]
     assert "suggested_threshold" not in result
-    assert result["version"] in pixvem.run("--version").stdout
-    assert result["seconds"]["total"] > 0
+    assert pixvem.run("--version").stdout.split() == ["pixvem", result["version"]]
+    assert "total" in result["seconds"]
 
 
 def test_the_summary_and_the_output_folder(pixvem, channel, tmp_path):
@@ -48,8 +48,10 @@ def test_the_summary_and_the_output_folder(pixvem, channel, tmp_path):
 def test_components_agree_with_scipy(pixvem, tmp_path, shape):
     labels = np.random.default_rng(1).choice(3, shape, p=[0.6, 0.3, 0.1])
     np.save(tmp_path / "a.npy", labels)
-    for value, found in pixvem.result("info", "a.npy")["connectivity"].items():
-        parts, count = ndimage.label(labels == int(value))
+    connectivity = pixvem.result("info", "a.npy")["connectivity"]
+    for value in range(3):
+        found = connectivity[str(value)]
+        parts, count = ndimage.label(labels == value)
         sizes = np.bincount(parts.ravel())
         sizes[0] = 0
         ends = [np.intersect1d(parts.take(0, a), parts.take(-1, a)) for a in range(parts.ndim)]

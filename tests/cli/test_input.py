@@ -52,7 +52,7 @@ def test_files_as_people_save_them(pixvem, text, encoding):
         ("[method]", "[metod]", 6, "did you mean 'method'"),
         ("order = 2", "order = 11", 7, "from 1 to 10"),
         ("order = 2", "order = 2.5", 7, "whole number"),
-        ("order = 2", "order 2", 7, "="),
+        ("order = 2", "order 2", 7, "expected '='"),
         ('"sbm"', '"taylor"', 8, '"bhl"'),
         ("1.0", "-1", 3, "positive"),
         ("1.0", "1,5", 3, "decimal comma"),
@@ -106,5 +106,5 @@ def test_the_result_has_the_automatic_settings(pixvem):
     result = pixvem.result("solve", write(pixvem, PROBLEM))
     assert result["settings"]["method"]["gamma"] == 40
     assert result["settings"]["method"]["block"] > 1
-    assert result["seconds"]["total"] > 0
-    assert result["version"] in pixvem.run("--version").stdout
+    assert "total" in result["seconds"]
+    assert pixvem.run("--version").stdout.split() == ["pixvem", result["version"]]

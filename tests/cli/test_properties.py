@@ -4,6 +4,7 @@ import numpy as np
 import phantoms
 import pytest
 from problems import area_fractions, save_png
+from scipy import sparse
 
 METHODS = pytest.mark.parametrize("method", ["vem", "voxel"])
 
@@ -27,6 +28,29 @@ def isotropic_tensor(young, poisson):
     tensor = np.diag([2.0 * mu] * 3 + [mu] * 3)
     tensor[:3, :3] += 2 * mu * poisson / (1 - 2 * poisson)
     return tensor
+
+
+def network_conductivity(links, axis):
+    """Of a periodic grid of resistors. links[a] joins each node to the next along axis a."""
+    nodes = np.arange(links[0].size).reshape(links[0].shape)
+    identity = sparse.identity(nodes.size, format="csr")
+    steps = sparse.vstack([identity[np.roll(nodes, -1, a).ravel()] - identity for a in range(3)])
+    roots = np.sqrt(np.ravel(links))
+    mean_steps = np.repeat(np.eye(3)[axis], nodes.size)
+    residual = sparse.linalg.lsqr(sparse.diags(roots) @ steps, roots * mean_steps)[3]
+    return residual**2 / nodes.size
+
+
+def network_bounds(conductivities, axis, periodic):
+    """On the staircase's value. Nodes in the voxels bound it from below, as their fluxes are
+    admissible, and nodes on the corners from above, as their values are."""
+    k = np.maximum(conductivities, 1e-30)
+    if not periodic:
+        k = np.pad(k, [(0, side) for side in k.shape], "symmetric")
+    in_series = [2 / (1 / k + 1 / np.roll(k, -1, a)) for a in range(3)]
+    pairs = [k + np.roll(k, 1, (a + 1) % 3) for a in range(3)]
+    around_edges = [(pair + np.roll(pair, 1, (a + 2) % 3)) / 4 for a, pair in enumerate(pairs)]
+    return network_conductivity(in_series, axis), network_conductivity(around_edges, axis)
 
 
 @METHODS
@@ -72,6 +96,7 @@ def test_all_pore_has_tortuosity_one(pixvem, shape, method):
     result = measure(
         pixvem, "tortuosity", np.zeros(shape, np.uint8), f"--select 0 --method {method}"
     )
+    assert list(result["axes"]) == list("xyz"[: len(shape)])
     for axis in result["axes"].values():
         assert axis["tortuosity"] == pytest.approx(1, abs=1e-9)
         assert axis["error_estimate"] < 1e-8
@@ -121,6 +146,8 @@ def test_a_diagonal_channel_winds_through_a_periodic_cell(pixvem):
     result = measure(pixvem, "tortuosity", volume, "--periodic")
     assert [axis["percolates"] for axis in result["axes"].values()] == [True, False, True]
     tensor = np.array(result["tensor"])
+    # Between a straight channel that fits in the staircase, and one with as much pore.
+    assert 3 / 48 < tensor[0, 0] < 4 / 48
     assert tensor == pytest.approx(tensor[0, 0] * np.outer([1, 0, 1], [1, 0, 1]), abs=1e-9)
 
 
@@ -139,19 +166,21 @@ def test_random_volumes_match_split_voxels(pixvem, seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_noise_keeps_within_wieners_bounds(pixvem, seed):
+def test_noise_keeps_between_two_resistor_networks(pixvem, seed):
     """On any labels, shape, block and surface, and the same for both solvers."""
     random = np.random.default_rng(seed)
     volume = random.integers(0, 3, random.integers(3, 12, 3)).astype(np.uint8)
     options = f"--material 1=1 --material 2=30 --block {1 + seed % 4}"
-    options += " --surface smooth" * (seed % 2) + " --periodic" * (seed % 3 == 0)
+    periodic = seed % 3 == 0
+    options += " --surface smooth" * (seed % 2) + " --periodic" * periodic
     direct, iterative = (
         measure(pixvem, "conductivity", volume, f"{options} --solver {solver}")["axes"]
         for solver in ("direct", "iterative")
     )
-    for axis in "xyz":
+    for index, axis in enumerate("zyx"):
         value = direct[axis]["effective_conductivity"]
-        assert 0 < value < np.mean(np.choose(volume, [0, 1, 30]))
+        low, high = network_bounds(np.choose(volume, [0, 1, 30]), index, periodic)
+        assert low < value < high
         assert iterative[axis]["effective_conductivity"] == pytest.approx(value, rel=1e-7)
 
 

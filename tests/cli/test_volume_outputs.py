@@ -38,6 +38,7 @@ def test_vtk_shows_the_high_order_field(pixvem):
     grid = reader.GetOutput()
     nodes = vtk_to_numpy(grid.GetPoints().GetData())
     values = vtk_to_numpy(grid.GetPointData().GetArray("u"))
+    assert grid.GetNumberOfCells() > 0
     for index in range(grid.GetNumberOfCells()):
         cell = grid.GetCell(index)
         ids = [cell.GetPointId(i) for i in range(cell.GetNumberOfPoints())]

@@ -178,7 +178,7 @@ def test_a_raw_file(tmp_path, dtype):
         (np.full((4, 4), 2**60), {}, pixvem.InputError, "beyond"),
         (np.ma.masked_equal(channel(), 0), {}, pixvem.InputError, "masked"),
         ("missing.tif", {}, pixvem.InputError, "missing.tif"),
-        (channel(), dict(select=5), pixvem.InputError, "5"),
+        (channel(), dict(select=5), pixvem.InputError, "5 has no pixel"),
         (channel(), dict(axis=3), pixvem.InputError, "axis 3 is out of bounds"),
         (channel(), dict(axis="w"), pixvem.InputError, "`axis` must be"),
         (channel(), dict(pixel_size=-1), ValueError, "`pixel_size`.*positive"),
