@@ -3,7 +3,14 @@
 import json
 
 import numpy as np
+import pytest
 from PIL import Image
+
+
+def with_quick(cases, *chosen):
+    """The values of one parameter, with the mark `quick` on those that are chosen."""
+    assert all(case in cases for case in chosen)
+    return [pytest.param(case, marks=[pytest.mark.quick] * (case in chosen)) for case in cases]
 
 
 def toml(value):

@@ -97,6 +97,7 @@ def test_elasticity_with_variable_moduli_passes_the_patch_test(pixvem, space):
     assert solve(pixvem, problem, space=space, order=2, gamma="inverse")["error"]["h1"] < 1e-9
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("space", SPACES)
 def test_two_layers_on_oblong_pixels_conduct_in_series(pixvem, space):
     (pixvem.folder / "layers.raw").write_bytes(bytes([1, 1, 2, 2] * 3))

@@ -83,6 +83,7 @@ def test_flux_through_each_entry_is_exact_for_a_quadratic(pixvem):
     assert fluxes == pytest.approx([2 * math.pi + 2, math.pi - 1, math.pi - 1], abs=1e-8)
 
 
+@pytest.mark.quick
 def test_three_materials_meet_at_a_point(pixvem):
     # The field x is exact when the conductivities agree along x and differ only along y.
     problem = {

@@ -15,6 +15,7 @@ import pytest
 import SimpleITK
 import tifffile
 from PIL import Image
+from problems import with_quick
 from scipy.spatial.transform import Rotation
 
 # Indexed [z, y, x]. Each of the 60 pixels has its own value, so any reordering shows.
@@ -190,7 +191,7 @@ BARE = {
 }
 
 
-@pytest.mark.parametrize("name", PLACED | SPACED | BARE)
+@pytest.mark.parametrize("name", with_quick(PLACED | SPACED | BARE, "run_lengths", "bmp"))
 def test_one_volume_in_every_format(pixvem, tmp_path, name):
     (PLACED | SPACED | BARE)[name](tmp_path / name)
     result = assert_holds(pixvem, name, VOLUME)
@@ -479,6 +480,18 @@ WHOLE_FILES = {
 }
 
 
+@pytest.mark.quick
+@pytest.mark.parametrize("name", ["imagej.tif", "v.nii.gz", "v.nrrd", "v.mha", "s.jpg"])
+def test_a_whole_file_is_read(pixvem, tmp_path, name):
+    WHOLE_FILES[name](tmp_path / name)
+    pixels = np.array(Image.open(tmp_path / name)) if name == "s.jpg" else NOISE
+    result = pixvem.result("info", name)
+    assert result["shape"] == list(pixels.shape[::-1])
+    darker = np.count_nonzero(pixels <= result["suggested_threshold"])
+    sides = [side["pixels"] for side in result["connectivity"].values()]
+    assert sides == [darker, pixels.size - darker]
+
+
 @pytest.mark.parametrize("name", WHOLE_FILES)
 def test_a_truncated_file_gives_one_line(pixvem, tmp_path, name):
     path = tmp_path / name
@@ -491,6 +504,7 @@ def test_a_truncated_file_gives_one_line(pixvem, tmp_path, name):
         assert message.count("\n") == 1
 
 
+@pytest.mark.quick
 def test_a_tiff_that_ends_within_a_link_to_the_next_page(pixvem, tmp_path):
     path = tmp_path / "v.tif"
     write_tiff(path, metadata=None)
@@ -500,7 +514,9 @@ def test_a_tiff_that_ends_within_a_link_to_the_next_page(pixvem, tmp_path):
     assert "truncated" in pixvem.error("info", path)
 
 
-@pytest.mark.parametrize("name", ["zipped.tif", "v.nii.gz", "v.nrrd", "v.mha", "s.png"])
+@pytest.mark.parametrize(
+    "name", with_quick(["zipped.tif", "v.nii.gz", "v.nrrd", "v.mha", "s.png"], "v.nii.gz", "s.png")
+)
 def test_a_checksum_reveals_damage(pixvem, tmp_path, name):
     WHOLE_FILES[name](tmp_path / name)
     damaged = bytearray((tmp_path / name).read_bytes())

@@ -35,6 +35,7 @@ def test_torsion_of_an_ellipse(pixvem, samples, tolerance, angle):
     assert result["warnings"] == []
 
 
+@pytest.mark.quick
 def test_oblong_pixels(pixvem):
     mask = area_fractions(lambda x, y: (x - 100) ** 2 + (3 * y - 100) ** 2 < 90**2, (200, 67))
     domain = {"image": save_png(pixvem.folder, mask), "pixel_size": [0.01, 0.03]}

@@ -36,6 +36,7 @@ def test_a_label_image(pixvem, channel):
     assert "total" in result["seconds"]
 
 
+@pytest.mark.quick
 def test_the_summary_and_the_output_folder(pixvem, channel, tmp_path):
     process = pixvem.run("info", channel, "--out", "results")
     lines = [" ".join(line.split()) for line in process.stdout.splitlines()]
@@ -126,6 +127,7 @@ def test_bad_flags(pixvem, channel, flags, cause):
     assert cause in pixvem.error("info", channel, *flags)
 
 
+@pytest.mark.quick
 def test_paths_that_are_not_images(pixvem, tmp_path):
     assert "holds no image" in pixvem.error("info", ".")
     assert "cannot read a.raw: No such file" in pixvem.error("info", "a.raw")

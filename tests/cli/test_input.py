@@ -78,6 +78,7 @@ def test_a_mistake_gets_one_message_with_its_line(pixvem, old, new, line, cause)
     assert not list(pixvem.folder.glob("**/*.json"))
 
 
+@pytest.mark.quick
 def test_mistakes_on_the_command_line(pixvem):
     problem = write(pixvem, PROBLEM)
     assert "nothing.toml" in pixvem.error("solve", "nothing.toml")

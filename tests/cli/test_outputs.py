@@ -175,6 +175,7 @@ def test_a_marker_pixel_lies_on_top_of_the_input(pixvem, page):
         np.testing.assert_allclose(centres(data)[cell_array(data, "material") == 2], [marker])
 
 
+@pytest.mark.quick
 def test_points_vectors_and_tensors_turn_with_the_image(pixvem):
     axes = np.array([[2, 2, -1], [-1, 2, 2], [2, -1, 2]]) / 3
     spacing, offset = np.array([0.5, 0.25, 2]), np.array([1, 2, 3])
@@ -261,6 +262,7 @@ def test_the_report_is_self_contained_and_links_only_this_runs_files(pixvem):
     assert "method.order" in report.text
 
 
+@pytest.mark.quick
 def test_markup_stays_text(pixvem):
     image, name, formula = '<b>&amp;".png', "<script>alert(1)</script>", "x<y"
     Image.fromarray(np.pad(np.full((8, 8), 255, np.uint8), 2)).save(pixvem.folder / image)

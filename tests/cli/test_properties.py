@@ -3,7 +3,7 @@
 import numpy as np
 import phantoms
 import pytest
-from problems import area_fractions, save_png
+from problems import area_fractions, save_png, with_quick
 from scipy import sparse
 
 METHODS = pytest.mark.parametrize("method", ["vem", "voxel"])
@@ -53,6 +53,7 @@ def network_bounds(conductivities, axis, periodic):
     return network_conductivity(in_series, axis), network_conductivity(around_edges, axis)
 
 
+@pytest.mark.quick
 @METHODS
 def test_a_channel_is_open_along_its_axis_alone(pixvem, method):
     volume = np.full((12, 10, 14), 255, np.uint8)
@@ -72,7 +73,9 @@ def test_a_channel_is_open_along_its_axis_alone(pixvem, method):
         assert any(f"blocked along {axis}" in warning for warning in result["warnings"])
 
 
-@pytest.mark.parametrize("pages", [slice(0, 9), slice(2, 9)], ids=["dead end", "cavity"])
+@pytest.mark.parametrize(
+    "pages", with_quick([slice(0, 9), slice(2, 9)], slice(0, 9)), ids=["dead end", "cavity"]
+)
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_a_pore_that_stops_short_conducts_nothing(pixvem, dimension, pages):
     volume = np.zeros((12,) * dimension, bool)
@@ -126,7 +129,7 @@ def test_long_voxels_are_as_repeated_slices(pixvem):
 
 
 @METHODS
-@pytest.mark.parametrize("periodic", ["", "--periodic"])
+@pytest.mark.parametrize("periodic", with_quick(["", "--periodic"], "--periodic"))
 @pytest.mark.parametrize("shape", [(10, 7, 9), (10, 9)])
 def test_layers_in_series_and_in_parallel(pixvem, shape, periodic, method):
     layers = np.zeros(shape, np.uint8)
@@ -245,6 +248,7 @@ def test_high_contrast_converges(pixvem, contrast):
     assert values[0] == pytest.approx(values[1], rel=1e-6)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_a_tolerance_refines(pixvem, dimension):
     volume = phantoms.random_field(24, 2, 0.8, seed=5)[(0,) * (3 - dimension)]
@@ -258,7 +262,7 @@ def test_a_tolerance_refines(pixvem, dimension):
 
 @METHODS
 @pytest.mark.parametrize("periodic", ["", "--periodic"])
-@pytest.mark.parametrize("shape", [(5, 9, 6), (7, 12)])
+@pytest.mark.parametrize("shape", with_quick([(5, 9, 6), (7, 12)], (7, 12)))
 def test_a_homogeneous_block_has_the_isotropic_tensor(pixvem, shape, periodic, method):
     options = f"--material 1=210,0.3 --method {method} --pixel-size 0.5 {periodic}"
     tensor = measure(pixvem, "stiffness", np.ones(shape, np.uint8), options)["tensor"]
@@ -268,6 +272,7 @@ def test_a_homogeneous_block_has_the_isotropic_tensor(pixvem, shape, periodic, m
     )
 
 
+@pytest.mark.quick
 @METHODS
 def test_a_laminate_has_backus_averages(pixvem, method):
     layers = np.zeros((10, 4, 5), np.uint8)
@@ -279,6 +284,7 @@ def test_a_laminate_has_backus_averages(pixvem, method):
     assert tensor[5, 5] == pytest.approx(parts[:, 5].mean())
 
 
+@pytest.mark.quick
 @METHODS
 def test_a_column_under_each_kind_of_ends(pixvem, method):
     volume = np.zeros((12, 8, 8), np.uint8)
@@ -326,7 +332,7 @@ def test_a_job_that_cannot_fit_is_refused_with_one_that_can(pixvem):
         ("tortuosity --select 0:99 --axis w", "--axis"),
         ("tortuosity --select 0:99 --method voxel --surface smooth", "staircase"),
         ("conductivity", "--material"),
-        ("conductivity --material 0:99=1,5", "decimal point"),
+        pytest.param("conductivity --material 0:99=1,5", "decimal point", marks=pytest.mark.quick),
         ("conductivity --material 0:99=-1", "negative"),
         ("conductivity --material 0:99=1 --material 99:255=2", "overlap"),
         ("stiffness --material 0:99=210", "E,nu"),
@@ -334,7 +340,9 @@ def test_a_job_that_cannot_fit_is_refused_with_one_that_can(pixvem):
         ("compress --material 0:99=210,0.3 --ends glued", "fixed-sliding"),
         ("compress --material 0:99=210,0.3 --strain 0", "--strain"),
         ("compress --material 0:99=210,0.3 --axis all", "one axis"),
-        ("compress --select 0:99 --modulus grey-50", "must be positive"),
+        pytest.param(
+            "compress --select 0:99 --modulus grey-50", "must be positive", marks=pytest.mark.quick
+        ),
         ("compress --select 0:99 --modulus x", "called grey"),
     ],
 )

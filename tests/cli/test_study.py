@@ -69,6 +69,7 @@ def test_rates_are_optimal_and_each_run_is_that_of_solve(pixvem, examples):
     assert list(pixvem.folder.iterdir()) == []
 
 
+@pytest.mark.quick
 def test_files_hold_the_printed_table(pixvem, examples):
     arguments = "--order 1 --vary domain.pixels=16:64:x2 --x unknowns"
     process = pixvem.run("study", examples / "disk.toml", *arguments.split())
@@ -144,6 +145,7 @@ def test_a_report_key_may_name_a_group(pixvem, torsion):
     assert "unknowns" not in row
 
 
+@pytest.mark.quick
 def test_a_failed_run_keeps_its_row_and_sets_the_status(pixvem, torsion):
     process = pixvem.run("study", torsion, "--vary", "boundary.0.where=x > 5,x < 5", "--json")
     assert process.returncode == 2

@@ -48,6 +48,7 @@ def test_vtk_shows_the_high_order_field(pixvem):
         assert weights @ values[ids] == pytest.approx(x * y * z + x**2 - z**2 + 2 * y, abs=1e-7)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("method", ["vem", "voxel"])
 def test_a_marker_voxel_stays_in_its_place(pixvem, method):
     volume = np.ones((5, 6, 7), np.uint8)

@@ -99,6 +99,7 @@ def test_a_spherical_inclusion_keeps_the_rate(pixvem, contrast):
     assert rates(pixvem, problem, (15, 30))[0] > 1.75
 
 
+@pytest.mark.quick
 def test_variable_and_anisotropic_coefficients_with_robin_walls(pixvem):
     problem = {
         "domain": BALL,
@@ -191,6 +192,7 @@ def test_periodic_sides_go_with_fixed_ones(pixvem):
     assert solve(pixvem, problem)["error"]["l2"] < 1e-4
 
 
+@pytest.mark.quick
 def test_conditions_by_the_neighbouring_label(pixvem):
     np.save(pixvem.folder / "bar.npy", np.tile(np.uint8([1, 1, 2, 2, 2, 2, 2, 3]), (3, 4, 1)))
     problem = {
