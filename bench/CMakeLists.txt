@@ -1,7 +1,7 @@
 add_custom_target(benchmarks)
 foreach(name five_point kernels recovery repeat)
   add_executable(bench_${name} ${name}.cpp)
-  target_link_libraries(bench_${name} PRIVATE pixvem_run)
+  target_link_libraries(bench_${name} PRIVATE pixvem_input pixvem_plane pixvem_volume pixvem_simulate)
   set_target_properties(bench_${name} PROPERTIES OUTPUT_NAME ${name})
   add_dependencies(benchmarks bench_${name})
 endforeach()

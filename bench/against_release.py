@@ -74,7 +74,7 @@ CASES = [
     "stiffness cell.npy --material 1=1,0.3 --method voxel --crop 0:8,0:8,0:8",
     *(f"compress pack.npy --material 1=5,0.3 --block 4 --ends {ends}" for ends in ENDS),
     *(f"compress cell.npy {SOLIDS} {PLANE} --ends {ends}" for ends in ENDS),
-    f"compress grey.npy --select 64: --modulus grey^1.5 {PLANE} --out out",
+    "compress slice.npy --select 64: --modulus grey^1.5 --out out",
     "compress blocked.npy --material 1=1,0.3 --axis x",
     f"compress blocked.npy --material 1=1,0.3 --axis x {PLANE}",
 ]
@@ -112,6 +112,7 @@ def write_inputs(folder: Path) -> None:
     blocked = np.ones((12, 12, 12), np.uint8)
     blocked[:, :, 5:7] = 0
     np.save(folder / "grey.npy", np.round(255 * pore).astype(np.uint8))
+    np.save(folder / "slice.npy", np.round(255 * pore[8]).astype(np.uint8))
     np.save(folder / "pack.npy", pore > 0.5)
     np.save(folder / "cell.npy", sphere_cell(16, 0.2, samples=1) > 0.5)
     np.save(folder / "blocked.npy", blocked)
@@ -196,7 +197,10 @@ def difference(key: str, old: Result, new: Result) -> str:
         return "" if type(was) is type(now) and was == now else f"was {was!r}, is {now!r}"
     if was.shape != now.shape:
         return f"had the shape {was.shape}, has {now.shape}"
-    scale = max(largest(old["min"]), largest(old["max"])) if key in ("min", "max") else largest(was)
+    scale = largest(was)
+    if key in ("min", "max", "integral"):  # by the size of the solution, as they may vanish
+        scale = max(largest(old["min"]), largest(old["max"]))
+        scale *= old["measure"] if key == "integral" else 1
     limit = TOLERANCE * (max(scale, 1) if REMAINDER.search(key) else scale)
     if was.dtype == np.float32:
         limit += 2 * float(np.finfo(np.float32).eps) * scale

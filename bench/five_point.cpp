@@ -10,10 +10,12 @@
 #include <fmt/core.h>
 
 #include "base/stopwatch.hpp"
-#include "input/problem.hpp"
+#include "input/request.hpp"
 #include "linear/direct_solver.hpp"
+#include "plane/geometry/exact_surface.hpp"
+#include "plane/mesh/mesh.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 /// In the order of their unknowns.
@@ -21,11 +23,10 @@ constexpr std::array<GridPoint, 5> stencil{{{0, -1}, {-1, 0}, {0, 0}, {1, 0}, {0
 
 class FivePoint {
  public:
-  explicit FivePoint(const Problem& problem) : n_(problem.domain.shape.value().pixels) {
-    const Box box{problem.domain.shape->low, problem.domain.shape->high};
-    grid_ = {{n_, n_}, box.low, (box.high - box.low) / n_};
-    const LabelImage mask =
-        ExactSurface(grid_, problem.domain.region, {Region{}}).rasterise(PixelRule::centre);
+  explicit FivePoint(const Domain& domain) : n_(static_cast<int>(domain.grid.shape[0])) {
+    const Placement& placement = domain.grid.placement;
+    grid_ = {{n_, n_}, Point(placement.origin.data()), Point(placement.pixel_size.data())};
+    const LabelImage mask = ExactSurface(grid_, domain.shapes).rasterise(PixelRule::centre);
     index_.assign(mask.labels.size(), none);
     for (int pixel = 0; pixel < n_ * n_; ++pixel) {
       if (mask.labels[pixel] != void_label) {
@@ -93,20 +94,21 @@ class FivePoint {
 void benchmark(const char* file, const char* pixels) {
   Document document = Document::read(file);
   document.set("domain.pixels", pixels);
-  const Problem problem = read_problem(document);
+  const Problem problem = read_problem({document});
 
   const Stopwatch watch;
-  const FivePoint scheme(problem);
+  const FivePoint scheme(problem.domain);
   const Vector u = scheme.solve(problem.equation.materials[0].source[0],
-                                problem.equation.boundaries.at(0)[0].value);
+                                problem.equation.boundaries.at(0).conditions[0].value);
   const double seconds = watch.seconds();
 
-  const Vector exact = problem.exact.value().value[0](scheme.centres());
+  const Vector exact =
+      std::get<BoundaryValueProblem>(problem.question).exact.value().value[0](scheme.centres());
   fmt::print("{} {} {}\n", u.size(), seconds, scheme.seminorm(u - exact) / scheme.seminorm(exact));
 }
 
 }  // namespace
-}  // namespace pixvem
+}  // namespace pixvem::plane
 
 int main(int argc, char** argv) {
   if (argc != 3) {
@@ -114,7 +116,7 @@ int main(int argc, char** argv) {
     return 2;
   }
   try {
-    pixvem::benchmark(argv[1], argv[2]);
+    pixvem::plane::benchmark(argv[1], argv[2]);
   } catch (const std::exception& error) {
     std::fputs(error.what(), stderr);
     return 2;

@@ -8,7 +8,7 @@
 #include "../tests/plane/phantom.hpp"
 #include "base/stopwatch.hpp"
 
-namespace pixvem::phantom {
+namespace pixvem::plane::phantom {
 namespace {
 
 constexpr std::int64_t size = 152;
@@ -58,7 +58,7 @@ std::vector<ImageKind> image_kinds() {
 void print_accuracy(const ImageKind& kind) {
   std::mt19937 random(1);
   std::uniform_real_distribution<double> unit;
-  std::set<std::string> models;
+  std::set<std::string_view> models;
   std::string cells;
   double bias = 0;
   std::int64_t fallback_faces = 0;
@@ -70,11 +70,11 @@ void print_accuracy(const ImageKind& kind) {
       const double tilt = k == 0 ? 0 : std::numbers::pi * unit(random);
       const Star star = is_flower ? flower(centre, 64, tilt) : ellipse(centre, 64, 40, tilt);
       const RecoveredSurface recovered = kind.recover(star, random);
-      const Errors error = errors(*recovered.surface, star);
+      const Distances error = errors(*recovered.surface, star);
       mean += error.rms / placements;
       worst = std::max(worst, error.rms);
       bias += error.mean / (2 * placements);
-      models.insert(recovered.model);
+      models.insert(name_of(recovered.model, surface_model_names));
       fallback_faces += recovered.fallback_faces;
     }
     cells += fmt::format(" {:.4f} ({:.4f}) |", mean, worst);
@@ -89,7 +89,8 @@ void print_cost(const std::string& name, const Picture& picture) {
   const LabelImage labels = segment(image, materials);
   const Stopwatch stopwatch;
   const RecoveredSurface recovered = recover_surface(image, materials, labels);
-  fmt::print("| {} | {} | {} | {} | {:.2f} |\n", name, recovered.model, recovered.faces,
+  fmt::print("| {} | {} | {} | {} | {:.2f} |\n", name,
+             name_of(recovered.model, surface_model_names), recovered.faces,
              recovered.fallback_faces, stopwatch.seconds());
 }
 
@@ -113,10 +114,10 @@ void print_costs() {
 }
 
 }  // namespace
-}  // namespace pixvem::phantom
+}  // namespace pixvem::plane::phantom
 
 int main() {
-  using namespace pixvem::phantom;
+  using namespace pixvem::plane::phantom;
   fmt::print(
       "| Image | Model | Ellipse | Flower | Bias | Fallback faces |\n|---|---|---|---|---|---|\n");
   for (const ImageKind& kind : image_kinds()) {

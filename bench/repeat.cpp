@@ -9,26 +9,29 @@
 
 #include <fmt/core.h>
 
-#include "run/run.hpp"
+#include "input/request.hpp"
+#include "simulate/simulate.hpp"
 
 namespace pixvem {
 namespace {
 
 void benchmark(const char* file, int repeats, std::span<char*> assignments) {
   Document document = Document::read(file);
-  for (const char* assignment : assignments) {
-    document.assign(assignment);
+  for (const std::string_view assignment : assignments) {
+    const std::size_t equals = assignment.find('=');
+    document.set(assignment.substr(0, equals), assignment.substr(equals + 1));
   }
-  Problem problem = read_problem(document);
-  const Run measured = run_problem(problem);
-  problem.exact.reset();
+  Problem problem = read_problem({document});
+  const Report measured = simulate(problem);
+  problem.question = BoundaryValueProblem{};
   double least = std::numeric_limits<double>::infinity();
   for (int i = 0; i < repeats; ++i) {
-    const Run::Seconds seconds = run_problem(problem).seconds;
-    least = std::min(least, seconds.total - seconds.analysis);
+    const Seconds seconds = simulate(problem).computation.seconds;
+    least = std::min(least, seconds.at(Stage::total) - seconds.at(Stage::analysis));
   }
-  fmt::print("{} {} {}\n", least, measured.errors.value().h1,
-             measured.solved.report.fallback_elements.size());
+  fmt::print("{} {} {}\n", least,
+             std::get<BoundaryValueAnswer>(measured.answer).analysis.errors.value().h1,
+             std::get<Computation::InPlane>(measured.computation.details).fallback_elements);
 }
 
 }  // namespace

@@ -8,7 +8,7 @@ foreach(layer IN LISTS PIXVEM_LAYERS)
   if(sources)
     add_executable(test_${layer} ${sources})
     target_include_directories(test_${layer} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-    target_link_libraries(test_${layer} PRIVATE pixvem_run pixvem_api GTest::gtest_main GTest::gmock
+    target_link_libraries(test_${layer} PRIVATE pixvem_${layer} GTest::gtest_main GTest::gmock
                                                 rapidcheck)
     add_dependencies(unit_tests test_${layer})
     add_test(NAME ${layer} COMMAND test_${layer})

@@ -149,6 +149,8 @@ class PIXVEM_API Job {
 
   /// A key of the problem file, as --set does: the value is TOML if it is that, and else text.
   Job& set(std::string_view key, std::string_view value);
+  /// The same, with messages that name `origin` in the place of "--set".
+  Job& set(std::string_view key, std::string_view value, const std::string& origin);
   /// For text that is never to be read as TOML.
   Job& set_text(std::string_view key, std::string text);
   /// In place of a formula. It is kept for as long as the result's fields are, and the result's
@@ -158,6 +160,12 @@ class PIXVEM_API Job {
   /// `check` is called up to 20 times a second, on the thread that runs the job or samples its
   /// fields. It stops the work by throwing, and that exception comes out of the call.
   Job& on_interrupt_check(std::function<void()> check);
+
+  /// The keys of the problem file as JSON: the same text, in whatever order they were set.
+  std::string settings() const;
+
+  /// Throws what solve() would before it starts. Reads the image's header.
+  void check() const;
 
   /// 2 or 3. Reads the image's header.
   int dimension() const;

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include "api/state.hpp"
+#include "model/world.hpp"
 
 namespace pixvem {
 namespace {
@@ -34,12 +35,14 @@ int FieldSet::components(std::string_view name) const {
 }
 
 PixelGrid FieldSet::grid() const {
-  const GridField grid = state_->fields->grid();
-  return pixel_grid(grid.shape, grid.placement, grid.unit);
+  return pixel_grid(state_->fields->grid());
 }
 
 std::vector<float> FieldSet::on_grid(std::string_view name) const {
-  return state_->context.call([&] { return state_->fields->on_grid(field_index(*this, name)); });
+  const std::size_t field = field_index(*this, name);
+  const Fields& fields = *state_->fields;
+  return state_->context.call(
+      [&] { return fields.values(*fields.on_grid(Fields::Detail::best), field); });
 }
 
 std::vector<double> FieldSet::at(std::string_view name, std::span<const double> points) const {
@@ -48,9 +51,10 @@ std::vector<double> FieldSet::at(std::string_view name, std::span<const double> 
     reject("{} numbers are no list of points in {}D", points.size(), d);
   }
   return state_->context.call([&] {
-    const Matrix values = state_->fields->at(
-        field_index(*this, name),
-        Eigen::Map<const RowMajorMatrix>(points.data(), std::ssize(points) / d, d));
+    const Fields& fields = *state_->fields;
+    const Eigen::Map<const RowMajorMatrix> rows(points.data(), std::ssize(points) / d, d);
+    const Matrix values =
+        world_components(fields.grid().placement, fields.at(field_index(*this, name), rows));
     std::vector<double> interleaved(values.size());
     Eigen::Map<RowMajorMatrix>(interleaved.data(), values.rows(), values.cols()) = values;
     return interleaved;

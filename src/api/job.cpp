@@ -5,10 +5,11 @@
 #include <fmt/format.h>
 
 #include "api/state.hpp"
+#include "base/file.hpp"
 #include "base/text.hpp"
-#include "input/sections.hpp"
-#include "property/property.hpp"
-#include "run/export/export.hpp"
+#include "input/request.hpp"
+#include "output/folder.hpp"
+#include "simulate/simulate.hpp"
 
 namespace pixvem {
 namespace {
@@ -33,101 +34,31 @@ void check_pixels(const PixelArray& pixels) {
   }
 }
 
-double option_number(const std::string& flag, const std::string& value) {
-  const auto number = text::to_number<double>(value);
-  if (!number) {
-    reject("{} must be a number, but is '{}'", flag, value);
-  }
-  return *number;
-}
-
 /// One axis of the coordinates of `count` points; empty if they do not have it.
 std::span<const double> coordinate(std::span<const double> all, std::size_t axis,
                                    std::size_t count) {
   return (axis + 1) * count <= all.size() ? all.subspan(axis * count, count) : all.first(0);
 }
 
-/// Whether a command takes a flag that is no key of the problem file. `command` is empty for solve.
-bool takes_flag(std::optional<Property> command, const std::string& flag) {
-  if (flag == "--material") {
-    return command && command != Property::tortuosity;
-  }
-  return flag == "--axis" ? command && command != Property::stiffness
-                          : command == Property::compress;
-}
-
 }  // namespace
 
 struct Job::State {
   CallContext context;
-  PropertyRequest request{.document = Document("", "problem")};
-  std::vector<std::string> property_flags;  ///< those that were given
+  Request request;
   std::optional<std::filesystem::path> out;
 
-  bool set_property_flag(const std::string& flag, const std::string& value) {
-    if (flag == "--material") {
-      request.materials.push_back(value);
-    } else if (flag == "--axis") {
-      request.axis = value;
-    } else if (flag == "--ends") {
-      request.ends = value;
-    } else if (flag == "--strain") {
-      request.strain = option_number(flag, value);
-    } else if (flag == "--modulus") {
-      request.modulus = value;
-    } else if (flag == "--poisson") {
-      request.poisson = option_number(flag, value);
-    } else {
-      return false;
-    }
-    return true;
-  }
-
-  std::optional<ImageSpec> image_spec() const {
-    return read_image_spec(request.document.root(), request.document.file().parent_path(),
-                           request.image);
-  }
-
-  bool names_image_file() const {
-    const Setting* domain = request.document.root().find("domain");
-    return domain != nullptr && domain->find("image") != nullptr;
-  }
-
-  void require_image(std::string_view purpose) const {
-    if (!request.image && !names_image_file()) {
-      reject("{} needs an image", purpose);
-    }
-  }
-
-  Answer solve() const {
-    Problem problem = read_problem(request.document, request.image);
-    problem.samples_fields = request.samples_fields;
-    return solve_problem(std::move(problem));
-  }
-
-  Answer measure(Property property) const {
-    require_image(property_names[static_cast<int>(property)]);
-    PropertyRequest own = request;
-    own.property = property;
-    return measure_property(own);
-  }
-
-  Result run(std::optional<Property> command) const {
-    for (const std::string& flag : property_flags) {
-      if (!takes_flag(command, flag)) {
-        reject("{} does not take {}",
-               command ? property_names[static_cast<int>(*command)] : "solve", flag);
-      }
-    }
+  Result run(Command command) const {
     return context.call([&] {
+      Problem problem = read_problem(request, command);
       if (out) {
         require_writable(*out);
       }
-      Answer answer = command ? measure(*command) : solve();
+      Report report = simulate(std::move(problem));
       if (out) {
-        write_answer(answer, *out);
+        write_folder(report, request.document, *out);
       }
-      return Result(std::make_shared<Result::State>(Result::State{context, std::move(answer)}));
+      return Result(std::make_shared<Result::State>(
+          Result::State{context, std::move(report), request.document}));
     });
   }
 };
@@ -170,7 +101,7 @@ Job& Job::image(const std::filesystem::path& path) {
 
 Job& Job::image(PixelArray pixels) {
   check_pixels(pixels);
-  if (state_->names_image_file()) {  // the result's settings must not claim that file
+  if (state_->request.names_image_file()) {  // the result's settings must not claim that file
     set_text("domain.image", "an array");
   }
   const PixelGrid& grid = pixels.grid;
@@ -195,16 +126,22 @@ Job& Job::option(std::string_view name, const std::string& value) {
   } else if (flag == "--out") {
     state_->out = value;
     state_->request.samples_fields = true;
-  } else if (state_->set_property_flag(flag, value)) {
-    state_->property_flags.push_back(flag);
   } else {
-    state_->context.call([&] { state_->request.document.set_flag(flag, value); });
+    state_->context.call([&] {
+      if (!state_->request.flags.set(flag, value)) {
+        state_->request.document.set_flag(flag, value);
+      }
+    });
   }
   return *this;
 }
 
 Job& Job::set(std::string_view key, std::string_view value) {
-  state_->context.call([&] { state_->request.document.set(key, value); });
+  return set(key, value, "--set");
+}
+
+Job& Job::set(std::string_view key, std::string_view value, const std::string& origin) {
+  state_->context.call([&] { state_->request.document.set(key, value, origin); });
   return *this;
 }
 
@@ -235,45 +172,42 @@ Job& Job::on_interrupt_check(std::function<void()> check) {
   return *this;
 }
 
+std::string Job::settings() const {
+  return json_text(nlohmann::json(to_json(state_->request.document.root())));
+}
+
+void Job::check() const {
+  state_->context.call([&] { read_problem(state_->request); });
+}
+
 int Job::dimension() const {
-  return state_->context.call(
-      [&] { return read_dimension(state_->request.document.root(), state_->image_spec()); });
+  return state_->context.call([&] { return read_dimension(state_->request); });
 }
 
 PixelArray Job::read_image() const {
-  state_->require_image("read_image");
-  return state_->context.call([&]() -> PixelArray {
-    const PropertyRequest& request = state_->request;
-    const Setting& domain = Sections{request.document.root(), {}, 0}.table("domain");
-    const ReadOptions options = read_image_options(domain);
-    Image image =
-        request.image
-            ? pixvem::read_image(*request.image, options)
-            : pixvem::read_image(request.document.file().parent_path() / domain.at("image").text(),
-                                 options);
-    return {pixel_grid(image.shape, image.placement, image.unit), std::move(image.values),
-            std::move(image.warnings)};
-  });
+  Image image = state_->context.call([&] { return read_pixels(state_->request); });
+  return {pixel_grid({image.shape, image.placement, image.unit}), std::move(image.values),
+          std::move(image.warnings)};
 }
 
 Result Job::solve() const {
-  return state_->run(std::nullopt);
+  return state_->run(Command::solve);
 }
 
 Result Job::tortuosity() const {
-  return state_->run(Property::tortuosity);
+  return state_->run(Command::tortuosity);
 }
 
 Result Job::conductivity() const {
-  return state_->run(Property::conductivity);
+  return state_->run(Command::conductivity);
 }
 
 Result Job::stiffness() const {
-  return state_->run(Property::stiffness);
+  return state_->run(Command::stiffness);
 }
 
 Result Job::compress() const {
-  return state_->run(Property::compress);
+  return state_->run(Command::compress);
 }
 
 }  // namespace pixvem

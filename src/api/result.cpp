@@ -5,10 +5,10 @@
 #include <fmt/format.h>
 
 #include "api/state.hpp"
+#include "base/file.hpp"
 #include "base/text.hpp"
+#include "output/folder.hpp"
 #include "output/formats/text.hpp"
-#include "run/export/export.hpp"
-#include "run/result_values.hpp"
 
 namespace pixvem {
 namespace {
@@ -61,38 +61,38 @@ void append_numbers(const Json& node, std::string_view key, std::vector<double>&
 Result::Result(std::shared_ptr<const State> state) : state_(std::move(state)) {}
 
 std::string Result::json() const {
-  return json_text(state_->answer.json);
+  return json_text(state_->shown.json);
 }
 
 std::vector<std::array<std::string, 2>> Result::summary() const {
   std::vector<std::array<std::string, 2>> lines;
-  lines.reserve(state_->answer.summary.size());
-  for (const auto& [label, line] : state_->answer.summary) {
+  lines.reserve(state_->shown.summary.size());
+  for (const auto& [label, line] : state_->shown.summary) {
     lines.push_back({label, single_line(line)});
   }
   return lines;
 }
 
 std::vector<std::string> Result::warnings() const {
-  return state_->answer.warnings();
+  return state_->report.warnings;
 }
 
 bool Result::contains(std::string_view key) const {
-  return find_entry(state_->answer.json, key) != nullptr;
+  return find_entry(state_->shown.json, key) != nullptr;
 }
 
 double Result::number(std::string_view key) const {
-  return as_number(entry(state_->answer.json, key), key);
+  return as_number(entry(state_->shown.json, key), key);
 }
 
 std::vector<double> Result::numbers(std::string_view key) const {
   std::vector<double> all;
-  append_numbers(entry(state_->answer.json, key), key, all);
+  append_numbers(entry(state_->shown.json, key), key, all);
   return all;
 }
 
 std::string Result::text(std::string_view key) const {
-  const Json& node = entry(state_->answer.json, key);
+  const Json& node = entry(state_->shown.json, key);
   if (!node.is_string()) {
     reject("the result's '{}' is no text, but a JSON {}", key, node.type_name());
   }
@@ -100,32 +100,31 @@ std::string Result::text(std::string_view key) const {
 }
 
 std::vector<std::string> Result::cases() const {
-  std::vector<std::string> names(state_->answer.cases.size());
-  std::ranges::transform(state_->answer.cases, names.begin(), &Answer::Case::name);
+  std::vector<std::string> names(state_->report.cases.size());
+  std::ranges::transform(state_->report.cases, names.begin(), &Report::Case::name);
   return names;
 }
 
 FieldSet Result::fields(std::string_view load_case) const {
-  const Answer& answer = state_->answer;
-  const auto found = std::ranges::find(answer.cases, load_case, &Answer::Case::name);
-  if (found == answer.cases.end() && answer.cases.size() > 1) {
+  const Report& report = state_->report;
+  const auto found = std::ranges::find(report.cases, load_case, &Report::Case::name);
+  if (found == report.cases.end() && report.cases.size() > 1) {
     reject("choose one of the load cases {}", fmt::join(cases(), ", "));
   }
-  if (found == answer.cases.end()) {
+  if (found == report.cases.end()) {
     reject("the result has no load case '{}'; one that is alone has no name", load_case);
   }
   return state_->context.call([&] {
-    const std::shared_ptr<const Fields> fields = found->fields();
-    return FieldSet(std::make_shared<FieldSet::State>(FieldSet::State{
-        state_->context, fields, fields->layout(), static_cast<int>(numbers("shape").size())}));
+    return FieldSet(std::make_shared<FieldSet::State>(
+        FieldSet::State{state_->context, found->fields(), report.problem.domain.dimension}));
   });
 }
 
 void Result::save(const std::filesystem::path& folder) const {
   state_->context.call([&] {
     require_writable(folder);
-    Answer answer = state_->answer;
-    write_answer(answer, folder);
+    Report report = state_->report;
+    write_folder(report, state_->given, folder);
   });
 }
 

@@ -9,8 +9,8 @@
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
 #include "base/parallel.hpp"
+#include "output/presentation.hpp"
 #include "pixvem/pixvem.hpp"
-#include "run/answer.hpp"
 
 namespace pixvem {
 
@@ -40,18 +40,21 @@ struct CallContext {
 
 struct Result::State {
   CallContext context;
-  Answer answer;
+  Report report;
+  Document given;
+  Presentation shown = present(report, given);
 };
 
 struct FieldSet::State {
   CallContext context;
   std::shared_ptr<const Fields> fields;
-  std::vector<NamedValues> layout;
   int dimension;
+  Outputs layout = fields->layout();
 };
 
-inline PixelGrid pixel_grid(const Shape& shape, const Placement& placement, std::string unit) {
-  return {shape, placement.pixel_size, placement.origin, placement.direction, std::move(unit)};
+inline PixelGrid pixel_grid(const ImageGrid& grid) {
+  const auto& [pixel_size, origin, direction] = grid.placement;
+  return {grid.shape, pixel_size, origin, direction, grid.unit};
 }
 
 template <class... Args>

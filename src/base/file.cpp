@@ -5,6 +5,7 @@
 #include <atomic>
 #include <cerrno>
 #include <csignal>
+#include <cstdlib>
 #include <cstring>
 #include <fstream>
 #include <iterator>
@@ -96,6 +97,21 @@ void replace_file(const fs::path& path, const std::function<void(const fs::path&
     fs::remove(temporary, error);
     throw;
   }
+}
+
+void require_writable(const std::filesystem::path& folder) {
+  // Permissions do not tell of read-only file systems, so try where the first entry would be made.
+  std::error_code ignored;
+  std::filesystem::path existing = folder;
+  while (existing.has_relative_path() && !exists(symlink_status(existing, ignored))) {
+    existing = existing.parent_path();
+  }
+  std::string probe = (existing / ".pixvem-XXXXXX").string();
+  if (mkdtemp(probe.data()) == nullptr) {
+    const std::string cause = std::generic_category().message(errno);
+    throw InputError("cannot write into the folder {}: {}", folder.string(), cause);
+  }
+  std::filesystem::remove(probe, ignored);
 }
 
 void write_file(const fs::path& path, std::string_view contents) {

@@ -18,6 +18,9 @@ void replace_file(const std::filesystem::path& path,
 /// replace_file for contents that are in memory.
 void write_file(const std::filesystem::path& path, std::string_view contents);
 
+/// Throws an InputError unless files can be written into a folder. Leaves nothing behind.
+void require_writable(const std::filesystem::path& folder);
+
 /// From now on, Ctrl-C and SIGTERM remove replace_file's temporary files before they end the
 /// process.
 void remove_partial_files_on_signals();

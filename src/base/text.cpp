@@ -1,10 +1,31 @@
 #include "base/text.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include <fmt/core.h>
 
 namespace pixvem::text {
+namespace {
+
+/// Levenshtein's distance, with a swap of neighbours as one edit.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::vector<std::size_t>> d(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
+  std::iota(d[0].begin(), d[0].end(), 0);
+  for (std::size_t i = 1; i <= a.size(); ++i) {
+    d[i][0] = i;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      d[i][j] =
+          std::min({d[i - 1][j] + 1, d[i][j - 1] + 1, d[i - 1][j - 1] + (a[i - 1] != b[j - 1])});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+        d[i][j] = std::min(d[i][j], d[i - 2][j - 2] + 1);
+      }
+    }
+  }
+  return d[a.size()][b.size()];
+}
+
+}  // namespace
 namespace {
 
 constexpr std::string_view white_space = " \t\r\n";
@@ -64,6 +85,13 @@ std::string excerpt(std::string_view text) {
   std::ranges::replace_if(
       piece, [](char letter) { return letter < ' ' || letter > '~'; }, '?');
   return piece;
+}
+
+std::string_view nearest_word(std::string_view word, const Names& options) {
+  const std::string lower = lower_case(word);
+  const auto distance = [&](std::string_view option) { return edit_distance(lower, option); };
+  const auto nearest = std::ranges::min_element(options, {}, distance);
+  return nearest != options.end() && distance(*nearest) <= 1 + word.size() / 4 ? *nearest : "";
 }
 
 }  // namespace pixvem::text

@@ -6,6 +6,18 @@
 #include <string_view>
 #include <vector>
 
+namespace pixvem {
+
+/// How users spell the values of an enumeration, in its order.
+using Names = std::vector<std::string_view>;
+
+template <class Enumeration>
+std::string_view name_of(Enumeration value, const Names& names) {
+  return names[static_cast<std::size_t>(value)];
+}
+
+}  // namespace pixvem
+
 /// The small parsers that flags and file headers share. None depends on the locale.
 namespace pixvem::text {
 
@@ -57,6 +69,9 @@ template <class Number>
 double as_written(Number value) {
   return static_cast<double>(value) + 0.0;
 }
+
+/// The option closest to a misspelt word, or nothing if none is close.
+std::string_view nearest_word(std::string_view word, const Names& options);
 
 /// A short, printable piece of a file's text, for a message.
 std::string excerpt(std::string_view text);

@@ -6,10 +6,7 @@
 #include <vector>
 
 #include "image/read.hpp"
-
-namespace pixvem {
-class Document;
-}
+#include "pixvem/pixvem.hpp"
 
 namespace pixvem::cli {
 
@@ -27,7 +24,7 @@ inline std::optional<std::filesystem::path> output_folder(const CommonOptions& c
 
 /// A problem file, and what the command line changes in it.
 struct ProblemOptions {
-  /// A flag such as --order, which is short for a key.
+  /// Such as --order or --material.
   struct Flag {
     std::string name;
     std::string value;
@@ -38,23 +35,12 @@ struct ProblemOptions {
   std::vector<Flag> flags;
 };
 
-Document read_document(const ProblemOptions& options);
+Job make_job(const ProblemOptions& options);
 
-void run_solve(const ProblemOptions& options, const CommonOptions& common);
-
-/// What a property's command takes beside the keys of a problem. See PropertyRequest.
-struct PropertyOptions {
-  std::vector<std::string> materials;
-  std::string axis;
-  std::string ends = "frictionless";
-  double strain = -0.01;
-  std::string modulus;
-  std::optional<double> poisson;
-};
-
-/// `name` is that of the command.
-void run_property(const std::string& name, const ProblemOptions& keys,
-                  const PropertyOptions& options, const CommonOptions& common);
+/// Runs one of a job's commands, writes its files into `folder` if there is one, and prints its
+/// result.
+void run_job(Result (Job::*command)() const, const ProblemOptions& options,
+             const std::optional<std::filesystem::path>& folder, bool as_json);
 
 struct StudyOptions {
   /// KEY=VALUES of each --vary, and of each --with that follows it.

@@ -6,22 +6,21 @@
 #include <vector>
 
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
 #include "base/file.hpp"
 #include "base/stopwatch.hpp"
 #include "cli/command.hpp"
+#include "cli/console.hpp"
 #include "image/components.hpp"
 #include "image/selection.hpp"
 #include "image/statistics.hpp"
+#include "output/formats/json.hpp"
 
 namespace pixvem::cli {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 /// A label, or one side of a grey image's threshold, and how it is connected.
-struct Phase {
+struct PhaseCensus {
   std::string selection;
   std::int64_t pixels = 0;
   std::int64_t components = 0;
@@ -29,7 +28,7 @@ struct Phase {
   std::array<std::int64_t, 3> spanning{};  ///< pixels in components that span each axis
 };
 
-std::vector<Phase> measure_phases(const Image& image, const ValueSummary& summary) {
+std::vector<PhaseCensus> measure_phases(const Image& image, const ValueSummary& summary) {
   std::vector<Selection> selections;
   if (summary.split) {
     selections = {summary.split->dark, summary.split->bright};
@@ -37,12 +36,13 @@ std::vector<Phase> measure_phases(const Image& image, const ValueSummary& summar
   for (const ValueCount& label : summary.labels) {
     selections.push_back({{{label.value, label.value}}});
   }
-  std::vector<Phase> phases(selections.size());
-  std::ranges::transform(selections, phases.begin(),
-                         [](const Selection& selection) { return Phase{to_string(selection)}; });
+  std::vector<PhaseCensus> phases(selections.size());
+  std::ranges::transform(selections, phases.begin(), [](const Selection& selection) {
+    return PhaseCensus{to_string(selection)};
+  });
   const ConnectedComponents connected(segment(image, selections));
   for (const Component& component : connected.components()) {
-    Phase& phase = phases[component.label - 1];
+    PhaseCensus& phase = phases[component.label - 1];
     phase.pixels += component.pixels;
     phase.components += 1;
     phase.largest = std::max(phase.largest, component.pixels);
@@ -53,7 +53,7 @@ std::vector<Phase> measure_phases(const Image& image, const ValueSummary& summar
   return phases;
 }
 
-std::vector<std::string> spanned_axes(const Phase& phase) {
+std::vector<std::string> spanned_axes(const PhaseCensus& phase) {
   std::vector<std::string> axes;
   for (int axis = 0; axis < 3; ++axis) {
     if (phase.spanning[axis] > 0) {
@@ -90,7 +90,7 @@ std::vector<std::vector<double>> direction_rows(const Image& image) {
 }
 
 Json to_json(const InfoOptions& options, const Image& image, const ValueSummary& summary,
-             const std::vector<Phase>& phases) {
+             const std::vector<PhaseCensus>& phases) {
   Json result;
   result["version"] = PIXVEM_VERSION;
   result["image"] = options.image.string();
@@ -108,12 +108,12 @@ Json to_json(const InfoOptions& options, const Image& image, const ValueSummary&
     result["suggested_threshold"] = summary.split->threshold;
   } else {
     result["values"] = Json::object();
-    for (const Phase& phase : phases) {
+    for (const PhaseCensus& phase : phases) {
       result["values"][phase.selection] = phase.pixels;
     }
   }
   result["connectivity"] = Json::object();
-  for (const Phase& phase : phases) {
+  for (const PhaseCensus& phase : phases) {
     Json& entry = result["connectivity"][phase.selection];
     entry["pixels"] = phase.pixels;
     entry["components"] = phase.components;
@@ -154,14 +154,14 @@ void print_summary(const InfoOptions& options, const Image& image, const ValueSu
   }
 }
 
-void print_phases(const std::vector<Phase>& phases, std::int64_t all_pixels) {
+void print_phases(const std::vector<PhaseCensus>& phases, std::int64_t all_pixels) {
   std::size_t width = 10;
-  for (const Phase& phase : phases) {
+  for (const PhaseCensus& phase : phases) {
     width = std::max(width, phase.selection.size());
   }
   fmt::print("\n{:<{}} {:>12} {:>9} {:>11} {:>9}  spans\n", "selection", width, "pixels",
              "fraction", "components", "largest");
-  for (const Phase& phase : phases) {
+  for (const PhaseCensus& phase : phases) {
     const auto axes = spanned_axes(phase);
     fmt::print("{:<{}} {:>12} {:>7.2f} % {:>11} {:>7.2f} %  {}{}\n", phase.selection, width,
                phase.pixels, 100.0 * phase.pixels / all_pixels, phase.components,
@@ -175,17 +175,15 @@ void run_info(const InfoOptions& options, const CommonOptions& common) {
   const Stopwatch watch;
   const Image image = read_image(options.image, options.read);
   const ValueSummary summary = summarize_values(image);
-  const std::vector<Phase> phases = measure_phases(image, summary);
+  const std::vector<PhaseCensus> phases = measure_phases(image, summary);
 
   Json result = to_json(options, image, summary, phases);
   result["seconds"]["total"] = watch.seconds();
-  const std::string json = result.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+  const std::string json = json_text(result);
   if (common.out) {
     write_file(*common.out / "info.json", json);
   }
-  for (const std::string& warning : image.warnings) {
-    fmt::print(stderr, "pixvem: warning: {}\n", warning);
-  }
+  print_warnings(image.warnings);
   if (common.json) {
     fmt::print("{}", json);
   } else {

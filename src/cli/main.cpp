@@ -30,9 +30,9 @@ void add_common_options(CLI::App& command, CommonOptions& common) {
       ->check(CLI::Range(1, 1024));
 }
 
-/// A flag that is short for a key of the problem file.
-CLI::Option* add_key(CLI::App& command, ProblemOptions& options, const char* name, const char* type,
-                     const char* description) {
+/// A flag that goes to the job as it is.
+CLI::Option* add_job_flag(CLI::App& command, ProblemOptions& options, const char* name,
+                          const char* type, const char* description) {
   const auto record = [=, &options](const std::string& value) {
     options.flags.push_back({name, value});
   };
@@ -40,11 +40,11 @@ CLI::Option* add_key(CLI::App& command, ProblemOptions& options, const char* nam
 }
 
 void add_select(CLI::App& command, ProblemOptions& options, const char* description) {
-  add_key(command, options, "--select", "VALUES", description);
+  add_job_flag(command, options, "--select", "VALUES", description);
 }
 
 void add_shared_keys(CLI::App& command, ProblemOptions& options) {
-  const auto add = [&](auto... arguments) { add_key(command, options, arguments...); };
+  const auto add = [&](auto... arguments) { add_job_flag(command, options, arguments...); };
   add("--order", "K", "The polynomial order");
   add("--block", "M", "Pixels along the side of an element");
   add("--tolerance", "T", "Refine until the estimated relative error is below this");
@@ -68,56 +68,55 @@ void add_problem_options(CLI::App& command, ProblemOptions& options) {
   add_shared_keys(command, options);
 }
 
-void add_properties(CLI::App& app, ProblemOptions& keys, PropertyOptions& options,
-                    CommonOptions& common) {
-  const auto add_command = [&](const std::string& name, const char* description) -> CLI::App& {
-    CLI::App& command = *app.add_subcommand(name, description);
-    add_key(command, keys, "IMAGE", "", "An image file or a folder of slices")->required();
-    command.callback([&, name] { run_property(name, keys, options, common); });
+void add_properties(CLI::App& app, ProblemOptions& options, CommonOptions& common) {
+  const auto add_command = [&](const char* name, Result (Job::*run)() const,
+                               const char* description) {
+    CLI::App* command = app.add_subcommand(name, description);
+    add_job_flag(*command, options, "IMAGE", "", "An image file or a folder of slices")->required();
+    command->callback([&, run] { run_job(run, options, common.out, common.json); });
     return command;
   };
-  const auto add_materials = [&](CLI::App& command, const char* form) {
-    command
-        .add_option("--material", options.materials,
-                    "Once for each material; other values are void")
+  const auto add_materials = [&](CLI::App* command, const char* form) {
+    const auto record = [&](const std::string& value) {
+      options.flags.push_back({"--material", value});
+    };
+    command->add_option("--material", "Once for each material; other values are void")
         ->type_name(form)
-        ->allow_extra_args(false);
+        ->take_all()
+        ->each(record);
   };
-  CLI::App& tortuosity =
-      add_command("tortuosity", "Effective diffusivity and tortuosity of a pore space");
-  add_select(tortuosity, keys, "The pore's stored values: 0, 0:89 or 1,2");
-  CLI::App& conductivity =
-      add_command("conductivity", "Effective conductivity of several materials");
+  const auto add = [&](CLI::App* command, auto... arguments) {
+    add_job_flag(*command, options, arguments...);
+  };
+
+  CLI::App* tortuosity = add_command("tortuosity", &Job::tortuosity,
+                                     "Effective diffusivity and tortuosity of a pore space");
+  add_select(*tortuosity, options, "The pore's stored values: 0, 0:89 or 1,2");
+  CLI::App* conductivity = add_command("conductivity", &Job::conductivity,
+                                       "Effective conductivity of several materials");
   add_materials(conductivity, "VALUES=K");
-  CLI::App& stiffness = add_command("stiffness", "The effective stiffness tensor");
-  CLI::App& compress =
-      add_command("compress", "A compression test: force, modulus and failure load");
-  for (CLI::App* command : {&stiffness, &compress}) {
-    add_materials(*command, "VALUES=E,NU");
+  CLI::App* stiffness = add_command("stiffness", &Job::stiffness, "The effective stiffness tensor");
+  add_materials(stiffness, "VALUES=E,NU");
+  CLI::App* compress = add_command("compress", &Job::compress,
+                                   "A compression test: force, modulus and failure load");
+  add_materials(compress, "VALUES=E,NU");
+  add(compress, "--axis", "x|y|z", "Default: the last");
+  add(compress, "--strain", "S", "Negative shortens. Default: -0.01");
+  add(compress, "--ends", "ENDS", "frictionless, the default, bonded, confined or fixed-sliding");
+  add(compress, "--modulus", "FORMULA",
+      "In place of --material: E from the stored value, as in 0.5*grey^1.5");
+  add_select(*compress, options, "With --modulus: the stored values that are solid");
+  add(compress, "--poisson", "NU", "With --modulus; default 0.3");
+
+  for (CLI::App* command : {tortuosity, conductivity}) {
+    add(command, "--axis", "x|y|z|all", "Default: all");
   }
-  for (CLI::App* command : {&tortuosity, &conductivity}) {
-    command->add_option("--axis", options.axis, "Default: all")->type_name("x|y|z|all");
+  for (CLI::App* command : {tortuosity, conductivity, stiffness}) {
+    const auto record = [&] { options.flags.push_back({"--periodic", "true"}); };
+    command->add_flag_callback("--periodic", record, "The image is a periodic cell");
   }
-  for (CLI::App* command : {&tortuosity, &conductivity, &stiffness}) {
-    command->add_flag_callback(
-        "--periodic",
-        [&] {
-          keys.flags.push_back({"--periodic", "true"});
-        },
-        "The image is a periodic cell");
-  }
-  compress.add_option("--axis", options.axis, "Default: the last")->type_name("x|y|z");
-  compress.add_option("--strain", options.strain, "Negative shortens")->capture_default_str();
-  compress.add_option("--ends", options.ends, "frictionless, bonded, confined or fixed-sliding")
-      ->capture_default_str();
-  compress
-      .add_option("--modulus", options.modulus,
-                  "In place of --material: E from the stored value, as in 0.5*grey^1.5")
-      ->type_name("FORMULA");
-  add_select(compress, keys, "With --modulus: the stored values that are solid");
-  compress.add_option("--poisson", options.poisson, "With --modulus; default 0.3")->type_name("NU");
-  for (CLI::App* command : {&tortuosity, &conductivity, &stiffness, &compress}) {
-    add_shared_keys(*command, keys);
+  for (CLI::App* command : {tortuosity, conductivity, stiffness, compress}) {
+    add_shared_keys(*command, options);
     add_common_options(*command, common);
   }
 }
@@ -126,7 +125,10 @@ void add_solve(CLI::App& app, ProblemOptions& options, CommonOptions& common) {
   CLI::App& command = *app.add_subcommand("solve", "Solve the problem of a file");
   add_problem_options(command, options);
   add_common_options(command, common);
-  command.callback([&] { run_solve(options, common); });
+  command.callback([&] {
+    run_job(&Job::solve, options, output_folder(common, options.file.stem().string() + "_results"),
+            common.json);
+  });
 }
 
 /// Each --with joins the --vary before it.
@@ -214,8 +216,7 @@ void run(int argc, char** argv) {
   StudyOptions study;
   ReproduceOptions reproduce;
   InfoOptions info;
-  PropertyOptions property;
-  add_properties(app, problem, property, common);
+  add_properties(app, problem, common);
   add_solve(app, problem, common);
   add_study(app, problem, study, common);
   add_reproduce(app, reproduce, common);
@@ -247,6 +248,9 @@ std::optional<ranks::Failure> try_to_run(int argc, char** argv) {
     return std::nullopt;
   } catch (const CLI::ParseError& error) {
     return ranks::Failure{bad_input, error.what()};
+  } catch (const Error& error) {
+    return ranks::Failure{error.cause() == Error::Cause::input ? bad_input : failed_solve,
+                          error.what()};
   } catch (const InputError& error) {
     return ranks::Failure{bad_input, error.what()};
   } catch (const std::bad_alloc&) {

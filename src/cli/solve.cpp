@@ -1,75 +1,47 @@
 // The commands that solve: a problem file, or a property of an image.
 
-#include <algorithm>
-#include <utility>
-
 #include <fmt/core.h>
 
 #include "base/ranks.hpp"
 #include "cli/command.hpp"
 #include "cli/console.hpp"
-#include "input/document.hpp"
 #include "output/formats/text.hpp"
-#include "property/property.hpp"
-#include "run/export/export.hpp"
-#include "run/result_values.hpp"
+#include "study/variation.hpp"
 
 namespace pixvem::cli {
-namespace {
 
-void present(Answer answer, const std::optional<std::filesystem::path>& folder, bool as_json) {
-  const bool speaks = ranks::own() == 0;
-  if (speaks) {
-    print_warnings(answer.warnings());
-  }
-  if (folder) {
-    write_answer(answer, *folder);
-    answer.summary.emplace_back("written to", folder->string());
-  }
-  if (speaks && as_json) {
-    fmt::print("{}", json_text(answer.json));
-  } else if (speaks) {
-    for (const auto& [name, value] : answer.summary) {
-      fmt::print("{:<10} {}\n", name, single_line(value));
-    }
-  }
-}
-
-}  // namespace
-
-Document read_document(const ProblemOptions& options) {
-  Document document = options.file.empty() ? Document("", "") : Document::read(options.file);
+Job make_job(const ProblemOptions& options) {
+  Job job = options.file.empty() ? Job() : Job::from_file(options.file);
   for (const std::string& assignment : options.assignments) {
-    document.assign(assignment);
+    assign(job, assignment);
   }
   for (const auto& [name, value] : options.flags) {
-    document.set_flag(name, value);
+    name == "IMAGE" ? job.image(value) : job.option(name.substr(2), value);
   }
-  return document;
+  return job;
 }
 
-void run_solve(const ProblemOptions& options, const CommonOptions& common) {
-  Problem problem = read_problem(read_document(options));
-  const auto folder = output_folder(common, options.file.stem().string() + "_results");
+void run_job(Result (Job::*command)() const, const ProblemOptions& options,
+             const std::optional<std::filesystem::path>& folder, bool as_json) {
+  Job job = make_job(options);
   if (folder) {
-    require_writable(*folder);
+    job.option("out", *folder);
   }
-  problem.samples_fields = folder.has_value();
-  present(solve_problem(std::move(problem)), folder, common.json);
-}
-
-void run_property(const std::string& name, const ProblemOptions& keys,
-                  const PropertyOptions& options, const CommonOptions& common) {
-  if (common.out) {
-    require_writable(*common.out);
+  const Result result = (job.*command)();
+  if (ranks::own() != 0) {
+    return;
   }
-  const auto property =
-      static_cast<Property>(std::ranges::find(property_names, name) - property_names.begin());
-  const PropertyRequest request{
-      property,        read_document(keys),   nullptr,        options.materials,
-      options.axis,    options.ends,          options.strain, options.modulus,
-      options.poisson, common.out.has_value()};
-  present(measure_property(request), common.out, common.json);
+  print_warnings(result.warnings());
+  if (as_json) {
+    fmt::print("{}", result.json());
+    return;
+  }
+  for (const auto& [name, line] : result.summary()) {
+    fmt::print("{:<10} {}\n", name, line);
+  }
+  if (folder) {
+    fmt::print("written to {}\n", single_line(folder->string()));
+  }
 }
 
 }  // namespace pixvem::cli

@@ -13,7 +13,7 @@ namespace pixvem::cli {
 
 void run_study(const ProblemOptions& problem, const StudyOptions& options,
                const CommonOptions& common) {
-  Study study{read_document(problem), {}, options.report, options.x};
+  Study study{make_job(problem), problem.file, {}, options.report, options.x};
   study.variations.resize(options.variations.size());
   std::ranges::transform(options.variations, study.variations.begin(), parse_variation);
   const std::vector<StudyResult> results = run_studies({&study, 1});

@@ -28,6 +28,13 @@ struct Placement {
   std::array<double, 9> direction{1, 0, 0, 0, 1, 0, 0, 0, 1};
 };
 
+/// The pixels of an image, without their values.
+struct ImageGrid {
+  Shape shape{0, 0, 0};
+  Placement placement{};
+  std::string unit{};  ///< of the placement's lengths, if it is known
+};
+
 /// One stored value for each pixel, in the file's own type. x runs fastest, then y, then z.
 struct Image {
   using Values =

@@ -202,12 +202,4 @@ void Document::set_flag(const std::string& flag, const std::string& value) {
   }
 }
 
-void Document::assign(std::string_view assignment) {
-  const std::size_t equals = assignment.find('=');
-  if (equals == std::string_view::npos) {
-    throw InputError("--set takes KEY=VALUE, but got '{}'", assignment);
-  }
-  set(assignment.substr(0, equals), assignment.substr(equals + 1));
-}
-
 }  // namespace pixvem

@@ -30,9 +30,6 @@ class Document {
   /// Sets the key that a flag such as "--order" is short for.
   void set_flag(const std::string& flag, const std::string& value);
 
-  /// set(), given "KEY=VALUE".
-  void assign(std::string_view assignment);
-
   const Setting& root() const { return root_; }
   const std::filesystem::path& file() const { return file_; }
 

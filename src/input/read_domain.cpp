@@ -9,32 +9,32 @@ namespace {
 
 constexpr int max_pixels_across = 1 << 16;
 
-/// A level set that refuses to be NaN, for points of the type X.
-template <class X>
-std::function<double(const X&)> read_level_set(const Sections& sections, const Setting& setting) {
-  if (setting.kind == Setting::Kind::function) {
-    return [field = sections.field(setting)](const X& x) {
-      return field(Eigen::Map<const Points>(x.data(), 1, x.size()))[0];
+/// A level set that refuses to be NaN. It is empty if there is no setting.
+LevelSet read_level_set(const Sections& sections, const Setting* setting) {
+  if (setting == nullptr) {
+    return {};
+  }
+  const int dimension = sections.dimension;
+  if (setting->kind == Setting::Kind::function) {
+    return [field = sections.field(*setting), dimension](const Position& x) {
+      return field(Eigen::Map<const Points>(x.data(), 1, dimension))[0];
     };
   }
-  return [formula = sections.formula(setting), name = setting.name()](const X& x) {
-    const double value = formula(x[0], x[1], x.size() > 2 ? x[x.size() - 1] : 0);
-    if (std::isnan(value)) {
-      throw InputError("{} is NaN at {}", name, describe_point(x));
-    }
-    return value;
-  };
+  return
+      [formula = sections.formula(*setting), name = setting->name(), dimension](const Position& x) {
+        const double value = formula(x[0], x[1], x[2]);
+        if (std::isnan(value)) {
+          throw InputError("{} is NaN at {}", name, describe_point(x.head(dimension)));
+        }
+        return value;
+      };
 }
 
-/// Fills in the one of the two that the dimension asks for.
-void read_level_set(const Sections& sections, const Setting* setting, Region& region,
-                    volume::LevelSet& solid) {
-  if (setting != nullptr && sections.dimension == 2) {
-    region.level = read_level_set<Point>(sections, *setting);
-  } else if (setting != nullptr) {
-    solid = read_level_set<volume::Vec>(sections, *setting);
-  }
-}
+/// By its corners; empty if there is none.
+struct Box {
+  Vector low{};
+  Vector high{};
+};
 
 enum class Named { disk, bean, ball };
 
@@ -42,14 +42,14 @@ Named read_name(const Setting& shape) {
   return static_cast<Named>(std::min(2, shape.choice({"disk", "bean", "ball", "sphere"})));
 }
 
-/// Sets the domain's exact shape, if it has one. Returns the box that the shape comes with.
-ShapeSpec read_region(const Sections& sections, const Setting& table, DomainSpec& domain) {
+/// Sets the exact shape, if there is one. Returns the box that the shape comes with.
+Box read_region(const Sections& sections, const Setting& table, Region& region) {
   const Setting* shape = table.find("shape");
   if (shape == nullptr || read_name(*shape) == Named::bean) {
     table.forbid({"center", "radius"}, R"(needs shape = "disk" or "ball")");
   }
   if (shape == nullptr) {
-    read_level_set(sections, table.find("level_set"), domain.region, domain.solids.domain);
+    region.level = read_level_set(sections, table.find("level_set"));
     return {};
   }
   table.forbid({"level_set"}, "cannot be given together with 'shape'");
@@ -57,43 +57,45 @@ ShapeSpec read_region(const Sections& sections, const Setting& table, DomainSpec
     shape->fail("does not fit a {}D domain", sections.dimension);
   }
   if (read_name(*shape) == Named::bean) {
-    domain.region = bean();
-    return {bean_box.low, bean_box.high};
+    region = bean();
+    return {Eigen::Vector2d(-1, -0.5), Eigen::Vector2d(0.5, 1)};
   }
   const Vector centre = table.find("center") ? read_point(table.at("center"), sections.dimension)
                                              : Vector::Constant(sections.dimension, 0.5);
   const double radius = table.find("radius") ? table.at("radius").positive() : 0.5;
-  if (sections.dimension == 2) {
-    domain.region = disk(centre, radius);
-  } else {
-    domain.solids.domain = [middle = volume::Vec(centre), radius](const volume::Vec& x) {
-      return (x - middle).matrix().norm() - radius;
-    };
-  }
+  region = sections.dimension == 2 ? disk(centre, radius) : ball(centre, radius);
   return {centre.array() - radius, centre.array() + radius};
 }
 
-ShapeSpec read_shape(const Setting& table, int dimension, ShapeSpec shape) {
+/// The pixels fill the box exactly, so they may be slightly oblong.
+void lay_grid(const Setting& table, Box box, Domain& domain) {
+  const int dimension = domain.dimension;
   table.forbid({"select", "pixel_size", "origin", "crop", "raw_shape", "dtype"}, "needs an image");
-  if (const Setting* box = table.find("box")) {
-    shape.low = read_point(box->array(2)[0], dimension);
-    shape.high = read_point(box->array(2)[1], dimension);
-    if ((shape.high.array() <= shape.low.array()).any()) {
-      box->fail("must be [[xmin, ymin], [xmax, ymax]], with each maximum above its minimum");
+  if (const Setting* given = table.find("box")) {
+    box = {read_point(given->array(2)[0], dimension), read_point(given->array(2)[1], dimension)};
+    if ((box.high.array() <= box.low.array()).any()) {
+      given->fail("must be [[xmin, ymin], [xmax, ymax]], with each maximum above its minimum");
     }
   }
-  if (shape.low.size() == 0) {
+  if (box.low.size() == 0) {
     table.fail("needs an 'image', a 'shape', or a 'box' (with a 'level_set' or without)");
   }
   const Setting* pixels = table.find("pixels");
-  const int usual_pixels = dimension == 2 ? 256 : 32;
-  shape.pixels =
-      pixels != nullptr ? static_cast<int>(pixels->integer(1, max_pixels_across)) : usual_pixels;
+  const std::int64_t across = pixels != nullptr ? pixels->integer(1, max_pixels_across)
+                              : dimension == 2  ? 256
+                                                : 32;
+  const Vector sides = box.high - box.low;
+  auto& [shape, placement, unit] = domain.grid;
+  shape = {1, 1, 1};
+  for (int axis = 0; axis < dimension; ++axis) {
+    shape[axis] = std::max(1LL, std::llround(sides[axis] * across / sides.maxCoeff()));
+    placement.pixel_size[axis] = sides[axis] / shape[axis];
+    placement.origin[axis] = box.low[axis];
+  }
   if (const Setting* rule = table.find("pixel_rule")) {
-    shape.rule =
+    domain.pixel_rule =
         rule->choice({"inner", "centre", "center"}) == 0 ? PixelRule::inner : PixelRule::centre;
   }
-  return shape;
 }
 
 std::filesystem::path find_image(const Setting& name, const std::filesystem::path& folder) {
@@ -109,7 +111,7 @@ std::filesystem::path find_image(const Setting& name, const std::filesystem::pat
   return path;
 }
 
-void read_material_places(const Sections& sections, DomainSpec& domain) {
+void read_material_places(const Sections& sections, Domain& domain) {
   const std::vector<const Setting*> materials = sections.tables("material");
   if (materials.size() > std::numeric_limits<Label>::max()) {
     materials.back()->fail("is one material too many");
@@ -117,23 +119,49 @@ void read_material_places(const Sections& sections, DomainSpec& domain) {
   if (!materials.empty()) {
     sections.table("domain").forbid({"select"}, "cannot go with [[material]]: each has its own");
   }
-  for (const Setting* material : materials) {
-    read_level_set(sections, material->find("level_set"), domain.material_regions.emplace_back(),
-                   domain.solids.materials.emplace_back());
+  domain.shapes.materials.resize(std::max<std::size_t>(materials.size(), 1));
+  for (std::size_t i = 0; i < materials.size(); ++i) {
+    const Setting* material = materials[i];
+    domain.shapes.materials[i].level = read_level_set(sections, material->find("level_set"));
     if (domain.image) {
-      domain.image->selections.push_back(read_selection(material->at("select")));
+      domain.selections.push_back(read_selection(material->at("select")));
     } else {
       material->forbid({"select"}, "needs an image");
     }
   }
   // A material without a level set takes what is left, so no other may follow it.
   for (std::size_t i = 0; i + 1 < materials.size(); ++i) {
-    if (!materials[i]->find("level_set") && (domain.shape || materials[i + 1]->find("level_set"))) {
+    if (!materials[i]->find("level_set") &&
+        (!domain.image || materials[i + 1]->find("level_set"))) {
       materials[i]->fail("needs a 'level_set': only the last material can do without");
     }
   }
-  domain.material_regions.resize(std::max<std::size_t>(materials.size(), 1));
-  domain.solids.materials.resize(domain.material_regions.size());
+}
+
+void open_image(const Setting& table, const Request& request, Domain& domain) {
+  table.forbid({"box", "pixels", "pixel_rule"}, "is for an exact shape, not for an image");
+  const ReadOptions options = read_image_options(table);
+  domain.selections_name = request.image ? "the image" : table.at("image").name();
+  domain.image =
+      request.image
+          ? memory_source(request.image, options)
+          : file_source(find_image(table.at("image"), request.document.file().parent_path()),
+                        options);
+  const Image& header = domain.image->header;
+  domain.grid = {header.shape, header.placement, header.unit};
+  domain.dimension = dimension_of(header.shape);
+  Placement& placement = domain.grid.placement;
+  if (const Setting* origin = table.find("origin")) {
+    std::ranges::copy(read_point(*origin, domain.dimension), placement.origin.begin());
+  }
+  // A flat image lies in z = 0; only a crop along z tells the first slice of a stack from it.
+  domain.is_slice =
+      domain.dimension == 2 && (placement.origin[2] != 0 || placement.direction[8] != 1 ||
+                                std::ranges::count(options.crop, ',') == 2);
+  if (const Setting* select = table.find("select")) {
+    domain.selections_name = select->name();
+    domain.selections.push_back(read_selection(*select));
+  }
 }
 
 }  // namespace
@@ -161,60 +189,35 @@ ReadOptions read_image_options(const Setting& table) {
   return read;
 }
 
-std::optional<ImageSpec> read_image_spec(const Setting& root, const std::filesystem::path& folder,
-                                         const std::shared_ptr<const Image>& given) {
-  if (root.find("domain") == nullptr && !given) {
+Domain open_domain(const Request& request) {
+  const Setting& root = request.document.root();
+  if (root.find("domain") == nullptr && !request.image) {
     throw InputError("{}: the problem needs a [domain]", root.origin);
   }
   const Setting& table = Sections{root, {}, 0}.table("domain");
   table.allow_keys({"image", "select", "pixel_size", "origin", "surface", "crop", "raw_shape",
                     "dtype", "max_pixels", "shape", "center", "radius", "level_set", "box",
                     "pixels", "pixel_rule", "periodic"});
-  if (table.find("image") == nullptr && !given) {
-    return std::nullopt;
-  }
-  table.forbid({"box", "pixels", "pixel_rule"}, "is for an exact shape, not for an image");
-  const ReadOptions options = read_image_options(table);
-  ImageSpec image{given ? "the image" : table.at("image").name(),
-                  given ? memory_source(given, options)
-                        : file_source(find_image(table.at("image"), folder), options),
-                  {}};
-  if (const Setting* origin = table.find("origin")) {
-    Image& header = image.source.header;
-    std::ranges::copy(read_point(*origin, dimension_of(header.shape)),
-                      header.placement.origin.begin());
-  }
-  if (const Setting* select = table.find("select")) {
-    image.name = select->name();
-    image.selections.push_back(read_selection(*select));
-  }
-  return image;
-}
-
-int read_dimension(const Setting& root, const std::optional<ImageSpec>& image) {
-  if (image) {
-    return dimension_of(image->source.header.shape);
-  }
-  const Setting& table = root.at("domain");
-  if (const Setting* shape = table.find("shape")) {
-    return read_name(*shape) == Named::ball ? 3 : 2;
-  }
-  const Setting* box = table.find("box");
-  return box != nullptr && box->array(2)[0].children.size() == 3 ? 3 : 2;
-}
-
-DomainSpec read_domain(const Sections& sections, std::optional<ImageSpec> image) {
-  const Setting& table = sections.table("domain");
-  DomainSpec domain;
+  Domain domain;
   domain.name = table.name();
-  domain.dimension = sections.dimension;
-  domain.image = std::move(image);
-  const ShapeSpec implied = read_region(sections, table, domain);
+  if (request.image || request.names_image_file()) {
+    open_image(table, request, domain);
+  } else if (const Setting* shape = table.find("shape")) {
+    domain.dimension = read_name(*shape) == Named::ball ? 3 : 2;
+  } else if (const Setting* box = table.find("box")) {
+    domain.dimension = box->array(2)[0].children.size() == 3 ? 3 : 2;
+  }
+  return domain;
+}
+
+void read_domain(const Sections& sections, Domain& domain) {
+  const Setting& table = sections.table("domain");
+  const Box implied = read_region(sections, table, domain.shapes.domain);
   if (!domain.image) {
-    domain.shape = read_shape(table, sections.dimension, implied);
+    lay_grid(table, implied, domain);
   }
   if (const Setting* surface = table.find("surface")) {
-    domain.surface = static_cast<SurfaceMode>(surface->choice(surface_names));
+    domain.surface = static_cast<SurfaceMode>(surface->choice(surface_mode_names));
   }
   if (const Setting* periodic = table.find("periodic")) {
     if (periodic->kind == Setting::Kind::boolean) {
@@ -227,7 +230,6 @@ DomainSpec read_domain(const Sections& sections, std::optional<ImageSpec> image)
     }
   }
   read_material_places(sections, domain);
-  return domain;
 }
 
 }  // namespace pixvem

@@ -6,37 +6,38 @@
 namespace pixvem {
 namespace {
 
-const Setting::Names diffusion_keys{"conductivity"};
-const Setting::Names elasticity_keys{"lambda", "mu", "young", "poisson"};
+const Names diffusion_keys{"conductivity"};
+const Names elasticity_keys{"lambda", "mu", "young", "poisson"};
 
 /// One setting for each component. In elasticity, a lone 0 stands for all.
-std::vector<const Setting*> by_component(const Setting& setting, int components) {
-  if (components == 1) {
+std::vector<const Setting*> by_component(const Sections& sections, const Setting& setting,
+                                         Physics physics) {
+  if (physics == Physics::diffusion) {
     return {&setting};
   }
   if (setting.kind != Setting::Kind::array && text::to_number<double>(setting.spelling) == 0.0) {
-    return std::vector(components, &setting);
+    return std::vector(sections.dimension, &setting);
   }
-  setting.array(components);
+  setting.array(sections.dimension);
   return setting.entries();
 }
 
-std::vector<Field> read_fields(const Sections& sections, const Setting* setting, int components,
+std::vector<Field> read_fields(const Sections& sections, const Setting* setting, Physics physics,
                                Formula::Scope scope = Formula::Scope::domain) {
-  std::vector<Field> fields(components);
-  for (int i = 0; setting != nullptr && i < components; ++i) {
-    fields[i] = sections.field(*by_component(*setting, components)[i], scope);
+  std::vector<Field> fields(component_count(physics, sections.dimension));
+  for (std::size_t i = 0; setting != nullptr && i < fields.size(); ++i) {
+    fields[i] = sections.field(*by_component(sections, *setting, physics)[i], scope);
   }
   return fields;
 }
 
 /// The entries of a gradient: [∂x, ∂y] or [∂x, ∂y, ∂z] for a scalar, and one such row for each
 /// component.
-std::vector<const Setting*> gradient_entries(const Setting& setting, int components,
-                                             int dimension) {
+std::vector<const Setting*> gradient_entries(const Sections& sections, const Setting& setting,
+                                             Physics physics) {
   std::vector<const Setting*> entries;
-  for (const Setting* row : by_component(setting, components)) {
-    for (const Setting& entry : row->array(dimension)) {
+  for (const Setting* row : by_component(sections, setting, physics)) {
+    for (const Setting& entry : row->array(sections.dimension)) {
       entries.push_back(&entry);
     }
   }
@@ -71,12 +72,12 @@ std::shared_ptr<const Law> read_diffusion(const Sections& sections, const Materi
     }
     return anisotropic_diffusion(std::move(tensor));
   }
-  const std::vector<const Setting*> entries = gradient_entries(*conductivity, d, d);
   for (int k = 0; k < d * d; ++k) {
-    if (entries[k]->spelling != entries[d * (k % d) + k / d]->spelling) {
+    const Setting& entry = rows[k / d].array(d)[k % d];
+    if (entry.spelling != rows[k % d].array(d)[k / d].spelling) {
       conductivity->fail("must be symmetric: write the same for xy and yx");
     }
-    tensor[k] = sections.field(*entries[k]);
+    tensor[k] = sections.field(entry);
   }
   return anisotropic_diffusion(std::move(tensor));
 }
@@ -102,7 +103,8 @@ std::shared_ptr<const Law> read_elasticity(const Sections& sections, const Mater
   return lame_elasticity(sections.field(keys.at("lambda")), sections.field(keys.at("mu")), plane);
 }
 
-Material read_material(const Sections& sections, const MaterialKeys& keys, bool is_elastic) {
+Material read_material(const Sections& sections, const MaterialKeys& keys, Physics physics) {
+  const bool is_elastic = physics == Physics::elasticity;
   for (const Setting* table : {&keys.own, &keys.defaults}) {
     if (is_elastic) {
       table->forbid(diffusion_keys, "is for diffusion, not for elasticity");
@@ -112,12 +114,12 @@ Material read_material(const Sections& sections, const MaterialKeys& keys, bool 
     }
   }
   return {is_elastic ? read_elasticity(sections, keys) : read_diffusion(sections, keys),
-          read_fields(sections, keys.find("reaction"), 1).front(),
-          read_fields(sections, keys.find("source"), is_elastic ? sections.dimension : 1)};
+          keys.find("reaction") ? sections.field(*keys.find("reaction")) : Field(),
+          read_fields(sections, keys.find("source"), physics)};
 }
 
-void read_where(const Sections& sections, const Setting& where, BoundaryPlace& place) {
-  const Setting::Names parts{"xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "walls", "border"};
+void read_where(const Sections& sections, const Setting& where, BoundaryEntry& place) {
+  const Names parts{"xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "walls", "border"};
   const std::string first = text::lower_case(text::trim(where.spelling));
   if (where.kind != Setting::Kind::array && std::ranges::count(parts, first) == 0) {
     const bool is_word = std::ranges::all_of(first, [](char c) { return c >= 'a' && c <= 'z'; });
@@ -127,21 +129,22 @@ void read_where(const Sections& sections, const Setting& where, BoundaryPlace& p
     place.where = sections.field(where, Formula::Scope::boundary);
     return;
   }
-  place.parts.fill(false);
+  place.sides.reset();
   for (const Setting* entry : where.entries()) {
-    if (const int part = entry->choice(parts); part <= BoundaryPlace::walls) {
+    if (const int part = entry->choice(parts); part <= inner_walls) {
       if (sections.dimension == 2 && part / 2 == 2) {
         entry->fail("names a side that a 2D domain does not have");
       }
-      place.parts[part] = true;
+      place.sides[part] = true;
     } else {
-      std::fill_n(place.parts.begin(), BoundaryPlace::walls, true);
+      place.sides |= Sides().set().reset(inner_walls);
     }
   }
 }
 
-BoundaryPlace read_place(const Sections& sections, const Setting& entry, const DomainSpec& domain) {
-  BoundaryPlace place;
+/// All of an entry but its conditions.
+BoundaryEntry read_place(const Sections& sections, const Setting& entry, const Domain& domain) {
+  BoundaryEntry place;
   place.origin = entry.name();
   place.name = "elsewhere";
   if (const Setting* neighbour = entry.find("neighbour")) {
@@ -162,22 +165,23 @@ BoundaryPlace read_place(const Sections& sections, const Setting& entry, const D
 }
 
 std::vector<Condition> read_conditions(const Sections& sections, const Setting& entry,
-                                       int components) {
+                                       Physics physics) {
+  const bool is_elastic = physics == Physics::elasticity;
   constexpr auto scope = Formula::Scope::boundary;
-  if (entry.find("flux") != nullptr || components == 1) {
+  if (entry.find("flux") != nullptr || !is_elastic) {
     entry.forbid({"traction"}, "is for elasticity, where it takes the place of 'flux'");
   }
   const Setting* flux = entry.find("flux") != nullptr ? entry.find("flux") : entry.find("traction");
   const Setting* dirichlet = entry.find("dirichlet");
   if (dirichlet == nullptr && flux == nullptr && entry.find("robin") == nullptr) {
-    entry.fail("needs 'dirichlet', '{}' or 'robin'", components == 1 ? "flux" : "traction");
+    entry.fail("needs 'dirichlet', '{}' or 'robin'", is_elastic ? "traction" : "flux");
   }
-  const std::vector<Field> fluxes = read_fields(sections, flux, components, scope);
-  const std::vector<Field> robin = read_fields(sections, entry.find("robin"), components, scope);
+  const std::vector<Field> fluxes = read_fields(sections, flux, physics, scope);
+  const std::vector<Field> robin = read_fields(sections, entry.find("robin"), physics, scope);
   std::vector<Condition> conditions;
-  for (int i = 0; i < components; ++i) {
-    const Setting* value = dirichlet ? by_component(*dirichlet, components)[i] : nullptr;
-    if (value == nullptr || (components > 1 && text::lower_case(value->spelling) == "free")) {
+  for (std::size_t i = 0; i < fluxes.size(); ++i) {
+    const Setting* value = dirichlet ? by_component(sections, *dirichlet, physics)[i] : nullptr;
+    if (value == nullptr || (is_elastic && text::lower_case(value->spelling) == "free")) {
       conditions.push_back({false, fluxes[i], robin[i]});
     } else {
       conditions.push_back({true, sections.field(*value, scope), 0});
@@ -191,48 +195,48 @@ std::vector<Condition> read_conditions(const Sections& sections, const Setting& 
 
 }  // namespace
 
-Equation read_equation(const Sections& sections) {
+Equation read_equation(const Sections& sections, const Domain& domain) {
   const Setting& table = sections.table("equation");
   table.allow_keys({"type", "conductivity", "reaction", "source", "lambda", "mu", "young",
                     "poisson", "plane", "mean_gradient"});
-  const bool is_elastic =
-      table.find("type") && table.at("type").choice({"diffusion", "elasticity"}) == 1;
+  const Physics physics = table.find("type")
+                              ? static_cast<Physics>(table.at("type").choice(physics_names))
+                              : Physics::diffusion;
+
   Equation equation;
   for (const Setting* material : sections.tables("material")) {
     material->allow_keys({"select", "level_set", "conductivity", "reaction", "source", "lambda",
                           "mu", "young", "poisson"});
-    equation.materials.push_back(read_material(sections, {*material, table}, is_elastic));
+    equation.materials.push_back(read_material(sections, {*material, table}, physics));
   }
   if (equation.materials.empty()) {
-    equation.materials.push_back(read_material(sections, {table, table}, is_elastic));
+    equation.materials.push_back(read_material(sections, {table, table}, physics));
   }
   if (const Setting* gradient = table.find("mean_gradient")) {
     const int d = sections.dimension;
-    const std::vector<const Setting*> entries =
-        gradient_entries(*gradient, equation.components(), d);
+    const std::vector<const Setting*> entries = gradient_entries(sections, *gradient, physics);
     equation.mean_gradient.resize(equation.components(), d);
     for (int i = 0; i < std::ssize(entries); ++i) {
       equation.mean_gradient(i / d, i % d) = entries[i]->number();
     }
   }
+  for (const Setting* entry : sections.tables("boundary")) {
+    entry->allow_keys({"name", "where", "neighbour", "dirichlet", "flux", "traction", "robin"});
+    equation.boundaries.push_back(read_place(sections, *entry, domain));
+    equation.boundaries.back().conditions = read_conditions(sections, *entry, physics);
+  }
   return equation;
 }
 
-void read_boundaries(const Sections& sections, Problem& problem) {
-  for (const Setting* entry : sections.tables("boundary")) {
-    entry->allow_keys({"name", "where", "neighbour", "dirichlet", "flux", "traction", "robin"});
-    problem.places.push_back(read_place(sections, *entry, problem.domain));
-    problem.equation.boundaries.push_back(
-        read_conditions(sections, *entry, problem.equation.components()));
+std::optional<ExactSolution> read_exact(const Sections& sections, Physics physics) {
+  if (sections.root.find("exact") == nullptr) {
+    return std::nullopt;
   }
-}
-
-ExactSolution read_exact(const Sections& sections, int components) {
   const Setting& table = sections.table("exact");
   table.allow_keys({"value", "gradient"});
-  ExactSolution exact{read_fields(sections, &table.at("value"), components), {}};
+  ExactSolution exact{read_fields(sections, &table.at("value"), physics), {}};
   if (const Setting* gradient = table.find("gradient")) {
-    for (const Setting* entry : gradient_entries(*gradient, components, sections.dimension)) {
+    for (const Setting* entry : gradient_entries(sections, *gradient, physics)) {
       exact.gradient.push_back(sections.field(*entry));
     }
   }

@@ -1,6 +1,5 @@
 #include "base/text.hpp"
 #include "input/sections.hpp"
-#include "volume/hho/space.hpp"
 
 namespace pixvem {
 namespace {
@@ -8,41 +7,57 @@ namespace {
 constexpr int max_block = 1 << 16;
 constexpr int max_volume_block = 64;
 
-void read_penalty(const Setting& table, Problem& problem) {
+void read_penalty(const Setting& table, Method& method) {
   if (const Setting* gamma = table.find("gamma")) {
     table.forbid({"gamma_bar"}, "cannot be given together with 'gamma'");
     if (gamma->kind == Setting::Kind::text && !text::to_number<double>(gamma->spelling) &&
         gamma->spelling.find(',') == std::string::npos) {
-      problem.method.penalty =
-          gamma->choice({"auto", "inverse"}) == 1 ? Penalty::inverse : Penalty::gamma;
+      method.penalty = gamma->choice({"auto", "inverse"}) == 1 ? Penalty::inverse : Penalty::gamma;
     } else {
-      problem.gamma = gamma->positive();
+      method.given_gamma = gamma->positive();
     }
   }
   if (const Setting* gamma_bar = table.find("gamma_bar")) {
-    problem.gamma_bar = gamma_bar->positive();
+    method.gamma_bar = gamma_bar->positive();
   }
   if (table.find("penalty_free") != nullptr && table.at("penalty_free").boolean()) {
-    problem.method.penalty = Penalty::free;
+    method.penalty = Penalty::free;
   }
 }
 
 void read_space(const Setting& table, Problem& problem) {
+  Method& method = problem.method;
   const Setting* space = table.find("space");
-  problem.space =
+  method.space =
       space != nullptr ? static_cast<SpaceKind>(space->choice(space_names)) : SpaceKind::vem;
-  const bool is_fem = problem.space == SpaceKind::fem_q || problem.space == SpaceKind::fem_p;
+  const bool is_fem = method.space == SpaceKind::fem_q || method.space == SpaceKind::fem_p;
   if (problem.domain.dimension == 3 && is_fem) {
     space->fail(R"(must be "vem" or "voxel" in 3D)");
   }
-  if (problem.space == SpaceKind::voxel) {
+  if (method.space != SpaceKind::vem) {
+    table.forbid({"tolerance"}, "needs method.space = \"vem\"");
+  }
+  if (method.space == SpaceKind::voxel) {
     if (problem.domain.surface == SurfaceMode::smooth) {
       space->fail("= \"voxel\" works on the staircase, and cannot go with a smooth surface");
     }
-    table.forbid({"tolerance"}, "needs method.space = \"vem\"");
     problem.domain.surface = SurfaceMode::pixels;
-    problem.method.order = 1;
   }
+  // The 2D elements know of no finite volumes and no modulus map.
+  const bool is_slab = problem.command != Command::solve && !is_fem &&
+                       (method.space == SpaceKind::voxel || problem.command == Command::compress);
+  method.dimension = is_slab ? 3 : problem.domain.dimension;
+}
+
+void read_order(const Setting& table, Problem& problem) {
+  Method& method = problem.method;
+  const bool is_fixed = method.space == SpaceKind::voxel;
+  method.order = default_order(method.dimension);
+  if (const Setting* order = table.find("order")) {
+    method.order = static_cast<int>(
+        order->integer(1, max_order(is_fixed ? problem.domain.dimension : method.dimension)));
+  }
+  method.order = is_fixed ? 1 : method.order;
 }
 
 }  // namespace
@@ -53,44 +68,45 @@ void read_method(const Setting& table, Problem& problem) {
                     "condition_number", "solver", "max_memory"});
   const bool is_volume = problem.domain.dimension == 3;
   Method& method = problem.method;
-  method.order = is_volume ? volume::default_order : method.order;
-  if (const Setting* order = table.find("order")) {
-    method.order = static_cast<int>(order->integer(1, is_volume ? volume::max_order : max_order));
-  }
+  read_space(table, problem);
+  read_order(table, problem);
   if (const Setting* block = table.find("block");
       block && text::lower_case(block->spelling) != "auto") {
-    problem.mesh.block =
-        static_cast<int>(block->integer(1, is_volume ? max_volume_block : max_block));
+    method.block = static_cast<int>(block->integer(1, is_volume ? max_volume_block : max_block));
   }
   if (const Setting* correction = table.find("correction")) {
     method.correction = static_cast<Correction>(correction->choice(correction_names));
   }
-  read_space(table, problem);
   if (const Setting* solver = table.find("solver")) {
-    problem.solver = static_cast<SolverKind>(solver->choice(solver_names));
+    method.solver = static_cast<SolverKind>(solver->choice(solver_names));
   }
   if (const Setting* memory = table.find("max_memory")) {
-    problem.max_memory = memory->positive();
+    method.max_memory = memory->positive();
   }
   if (const Setting* beta = table.find("beta")) {
     method.beta = beta->positive();
   }
   if (const Setting* tolerance = table.find("tolerance")) {
-    problem.tolerance = tolerance->positive();
+    method.tolerance = tolerance->positive();
   }
   for (const auto& [key, flag] : {std::pair("eliminate_lazy", &method.eliminate_lazy),
                                   std::pair("fallback", &method.fallback),
-                                  std::pair("delta_refinement", &problem.mesh.delta_refinement),
-                                  std::pair("condition_number", &problem.condition_number)}) {
+                                  std::pair("delta_refinement", &method.delta_refinement),
+                                  std::pair("condition_number", &method.condition_number)}) {
     if (const Setting* setting = table.find(key)) {
       *flag = setting->boolean();
     }
   }
-  if (problem.mesh.delta_refinement && problem.domain.image) {
+  if (method.delta_refinement && problem.domain.image) {
     table.at("delta_refinement").fail("needs an exact shape: an image's pixels are given");
   }
-  read_penalty(table, problem);
-  method = problem.method_at(method.order);
+  read_penalty(table, method);
+  for (const char* key : {"gamma", "gamma_bar", "penalty_free", "eliminate_lazy", "fallback",
+                          "delta_refinement", "condition_number"}) {
+    if (const Setting* setting = table.find(key); setting != nullptr && is_volume) {
+      problem.warnings.push_back(setting->name() + " has no effect in 3D");
+    }
+  }
 }
 
 }  // namespace pixvem

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "input/formula.hpp"
-#include "input/problem.hpp"
+#include "input/request.hpp"
 
 // The readers of a problem file's sections.
 
@@ -29,26 +29,25 @@ Selection read_selection(const Setting& setting);
 /// Those keys of [domain] that say how to read an image.
 ReadOptions read_image_options(const Setting& table);
 
-/// The image of [domain], if it has one: `given`, or else a file relative to `folder`.
-std::optional<ImageSpec> read_image_spec(const Setting& root, const std::filesystem::path& folder,
-                                         const std::shared_ptr<const Image>& given);
-
-/// That of the image, or of the shape.
-int read_dimension(const Setting& root, const std::optional<ImageSpec>& image);
+/// The dimension of [domain], and its image if it has one.
+Domain open_domain(const Request& request);
 
 /// The rest of [domain], and where each [[material]] lies.
-DomainSpec read_domain(const Sections& sections, std::optional<ImageSpec> image);
+void read_domain(const Sections& sections, Domain& domain);
 
-/// [method]
+/// [method], given the command and the domain.
 void read_method(const Setting& table, Problem& problem);
 
-/// [equation], and what each [[material]] is.
-Equation read_equation(const Sections& sections);
-
-/// [[boundary]]
-void read_boundaries(const Sections& sections, Problem& problem);
+/// [equation], what each [[material]] is, and [[boundary]].
+Equation read_equation(const Sections& sections, const Domain& domain);
 
 /// [exact]
-ExactSolution read_exact(const Sections& sections, int components);
+std::optional<ExactSolution> read_exact(const Sections& sections, Physics physics);
+
+/// Throws an InputError if the command does not take one of the flags.
+void check_flags(const PropertyFlags& flags, Command command);
+
+/// The materials and the question of a property's command, given the domain and the method.
+void read_property(const Sections& sections, const PropertyFlags& flags, Problem& problem);
 
 }  // namespace pixvem

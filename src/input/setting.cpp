@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include <fmt/format.h>
 
@@ -10,23 +9,6 @@
 
 namespace pixvem {
 namespace {
-
-/// Levenshtein's distance, with a swap of neighbours as one edit.
-std::size_t edit_distance(std::string_view a, std::string_view b) {
-  std::vector<std::vector<std::size_t>> d(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
-  std::iota(d[0].begin(), d[0].end(), 0);
-  for (std::size_t i = 1; i <= a.size(); ++i) {
-    d[i][0] = i;
-    for (std::size_t j = 1; j <= b.size(); ++j) {
-      d[i][j] =
-          std::min({d[i - 1][j] + 1, d[i][j - 1] + 1, d[i - 1][j - 1] + (a[i - 1] != b[j - 1])});
-      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
-        d[i][j] = std::min(d[i][j], d[i - 2][j - 2] + 1);
-      }
-    }
-  }
-  return d[a.size()][b.size()];
-}
 
 std::string shown(const Setting& setting) {
   switch (setting.kind) {
@@ -42,13 +24,6 @@ std::string shown(const Setting& setting) {
 }
 
 }  // namespace
-
-std::string_view nearest_word(std::string_view word, const Setting::Names& options) {
-  const std::string lower = text::lower_case(word);
-  const auto distance = [&](std::string_view option) { return edit_distance(lower, option); };
-  const auto nearest = std::ranges::min_element(options, {}, distance);
-  return nearest != options.end() && distance(*nearest) <= 1 + word.size() / 4 ? *nearest : "";
-}
 
 const Setting* Setting::find(std::string_view child) const {
   const auto found = std::ranges::find(children, child, &Setting::key);
@@ -68,7 +43,7 @@ void Setting::allow_keys(const Names& keys) const {
   }
   for (const Setting& child : children) {
     if (std::ranges::find(keys, child.key) == keys.end()) {
-      const std::string_view nearest = nearest_word(child.key, keys);
+      const std::string_view nearest = text::nearest_word(child.key, keys);
       throw InputError("{}: unknown key '{}'; {}", child.origin, child.path,
                        nearest.empty() ? fmt::format("the keys here are {}", fmt::join(keys, ", "))
                                        : fmt::format("did you mean '{}'?", nearest));

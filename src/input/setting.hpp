@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "base/error.hpp"
+#include "base/text.hpp"
 
 namespace pixvem {
 
@@ -21,7 +22,6 @@ struct Setting {
   /// away from a boundary.
   using Function = std::function<void(std::span<const double> points,
                                       std::span<const double> normals, std::span<double> values)>;
-  using Names = std::vector<std::string_view>;
 
   Kind kind = Kind::table;
   std::string key;     ///< within its table
@@ -62,8 +62,5 @@ struct Setting {
   /// The entries of an array; anything else counts as an array of itself alone.
   std::vector<const Setting*> entries() const;
 };
-
-/// The option closest to a misspelt word, or nothing if none is close.
-std::string_view nearest_word(std::string_view word, const Setting::Names& options);
 
 }  // namespace pixvem

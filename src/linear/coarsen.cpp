@@ -51,6 +51,7 @@ Coarsening::Coarsening(const Operator& fine, const Eigen::Vector3d& spacing) : f
   auto [of_member, count] = aggregate(fine, spacing);
   aggregate_of_ = std::move(of_member);
   coarse_.components = fine.components;
+  coarse_.free_motions = fine.free_motions;
   coarse_.halo = {count, 0, {}, fine.halo.neighbours};
   find_ghosts();
   list_members();

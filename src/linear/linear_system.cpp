@@ -97,7 +97,6 @@ void solve_directly(const LinearSystem& system, bool for_energy, LinearSolution&
     }
     solution.x.col(column) = x;
   }
-  solution.solver = "direct";
 }
 
 void solve_iteratively(const LinearSystem& system, bool for_energy, LinearSolution& solution) {
@@ -139,7 +138,7 @@ void solve_iteratively(const LinearSystem& system, bool for_energy, LinearSoluti
     }
     solution.iterations = std::max(solution.iterations, count);
   }
-  solution.solver = system.symmetric ? "cg" : "gmres";
+  solution.solver = system.symmetric ? Algorithm::cg : Algorithm::gmres;
 }
 
 }  // namespace
@@ -157,7 +156,7 @@ LinearSolution solve_system(const LinearSystem& system, const SolverOptions& opt
     throw InputError("the direct solver runs on one rank only");
   }
   LinearSolution solution{zero_matrix(system.loads.rows(), system.loads.cols()),
-                          system.known_energy, system.known_readings, a.global_size(), "direct"};
+                          system.known_energy, system.known_readings, a.global_size()};
   sum_over_ranks(solution.energy);
   const bool is_small = ranks::count() == 1 && solution.unknowns <= max_direct_unknowns;
   if (solution.unknowns == 0) {

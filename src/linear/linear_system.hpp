@@ -1,7 +1,5 @@
 #pragma once
 
-#include <string>
-
 #include "linear/operator.hpp"
 #include "linear/solver_options.hpp"
 
@@ -29,8 +27,8 @@ struct LinearSolution {
   Matrix energy;
   Matrix readings;
   std::int64_t unknowns = 0;  ///< of all ranks
-  std::string solver;         ///< "direct", "cg" or "gmres"
-  int iterations = 0;         ///< the most that a case took
+  Algorithm solver = Algorithm::direct;
+  int iterations = 0;  ///< the most that a case took
 };
 
 /// Throws a SolveError unless it converges. The matrix may be singular if the loads allow for that.

@@ -26,6 +26,9 @@ struct Operator {
   Halo halo;
   int components = 1;
   std::vector<Site> sites;  ///< for each node; a scalar operator with no slopes may have none
+  /// The affine fields that have no energy, one a column: for each component in turn, the
+  /// coefficients of 1, x, y and z.
+  Matrix free_motions = Vector::Unit(4, 0);
 
   int block_size() const { return matrix.block_size(); }
   std::int64_t owned_size() const { return std::int64_t{halo.owned} * block_size(); }

@@ -91,16 +91,16 @@ struct VectorView : VecHandle {
   }
 };
 
-/// The constants, or the rigid motions, in the unknowns of one site.
-Matrix rigid_modes(const Site& site, int components, int block_size) {
-  Matrix modes = Matrix::Identity(block_size, components == 1 ? 1 : 6);
-  modes.rightCols(modes.cols() - components).setZero();
-  for (int a = 0; components == 3 && a < 3; ++a) {
-    const int b = (a + 1) % 3;
-    for (const auto& [i, along, sign] : {std::tuple(a, b, 1.0), std::tuple(b, a, -1.0)}) {
-      modes(i, 3 + a) = sign * site.centre[along];
-      if (site.slope[along] != 0) {
-        modes(3 * site.slope[along] + i, 3 + a) = sign * site.reach[along];
+/// An operator's free motions, in the unknowns of one site.
+Matrix motions_at(const Site& site, const Operator& of) {
+  Matrix modes = Matrix::Zero(of.block_size(), of.free_motions.cols());
+  for (int i = 0; i < of.components; ++i) {
+    modes.row(i) = of.free_motions.row(4 * i);
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto slopes = of.free_motions.row(4 * i + 1 + axis);
+      modes.row(i) += site.centre[axis] * slopes;
+      if (site.slope[axis] != 0) {
+        modes.row(of.components * site.slope[axis] + i) = site.reach[axis] * slopes;
       }
     }
   }
@@ -185,13 +185,13 @@ class Multigrid {
  private:
   Matrix::ColsBlockXpr block(std::int64_t first) { return scaling_.middleCols(first, size_); }
 
-  /// Turns the diagonal blocks into S. Returns S⁻¹ times the rigid modes.
+  /// Turns the diagonal blocks into S. Returns S⁻¹ times the free motions.
   Matrix scale(const Operator& of) {
-    Matrix modes(of.matrix.size(), of.components == 1 ? 1 : 6);
+    Matrix modes(of.matrix.size(), of.free_motions.cols());
     parallel_for(of.halo.size(), [&](std::int64_t node) {
       const Cholesky factor(block(node * size_), diagonal_shift);
       modes.middleRows(node * size_, size_) = factor.lower().transpose().lazyProduct(
-          rigid_modes(of.sites.empty() ? Site() : of.sites[node], of.components, size_));
+          motions_at(of.sites.empty() ? Site() : of.sites[node], of));
       factor.divide_by_upper(block(node * size_).setIdentity());
     });
     return modes.topRows(of.owned_size());

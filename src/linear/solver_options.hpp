@@ -4,6 +4,9 @@ namespace pixvem {
 
 enum class SolverKind { automatic, direct, iterative };
 
+/// What has solved a system.
+enum class Algorithm { direct, cg, gmres };
+
 struct SolverOptions {
   SolverKind kind = SolverKind::automatic;
   /// Whether the energy is the answer. Iteration then stops on its relative error, and otherwise

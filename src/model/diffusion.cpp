@@ -11,6 +11,7 @@ class Diffusion final : public Law {
  public:
   explicit Diffusion(std::vector<Field> entries) : entries_(std::move(entries)) {}
 
+  Physics physics() const override { return Physics::diffusion; }
   int components() const override { return 1; }
   bool is_constant() const override { return std::ranges::all_of(entries_, &Field::is_constant); }
   bool is_laplacian() const override { return is_constant() && entries_.size() == 1; }
@@ -43,10 +44,11 @@ class Diffusion final : public Law {
     return moduli;
   }
 
-  std::vector<NamedValues> outputs(const Points& points, const FieldValues& u) const override {
+  Outputs outputs(const Points& points, const FieldValues& u,
+                  const Vector& densities) const override {
     Matrix flux = Matrix::Zero(points.rows(), 3);
     flux.leftCols(points.cols()) = -moduli(points).flux(u.gradient);
-    return {{"u", u.value}, {"flux", flux}};
+    return {{"u", u.value}, {"flux", densities.size() > 0 ? scale_rows(densities, flux) : flux}};
   }
 
  private:

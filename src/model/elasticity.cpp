@@ -18,6 +18,7 @@ class Elasticity final : public Law {
         second_(std::move(second)),
         plane_(plane) {}
 
+  Physics physics() const override { return Physics::elasticity; }
   int components() const override { return plane_ == Plane::none ? 3 : 2; }
   bool is_constant() const override { return first_.is_constant() && second_.is_constant(); }
 
@@ -34,7 +35,8 @@ class Elasticity final : public Law {
     return moduli;
   }
 
-  std::vector<NamedValues> outputs(const Points& points, const FieldValues& u) const override {
+  Outputs outputs(const Points& points, const FieldValues& u,
+                  const Vector& densities) const override {
     const auto [lambda, mu] = plane_constants(points);
     const int d = components();
     Matrix strain = Matrix::Zero(points.rows(), 6);
@@ -54,6 +56,9 @@ class Elasticity final : public Law {
       stress.col(2).setZero();
     }
 
+    if (densities.size() > 0) {
+      stress = scale_rows(densities, stress);
+    }
     const auto s = [&](int column) { return stress.col(column).array(); };
     const Array differences =
         (s(0) - s(1)).square() + (s(1) - s(2)).square() + (s(2) - s(0)).square();

@@ -1,12 +1,15 @@
 #pragma once
 
+#include <bitset>
 #include <memory>
+#include <optional>
+#include <string>
 #include <vector>
 
-#include "model/field.hpp"
+#include "base/none.hpp"
+#include "image/selection.hpp"
 #include "model/law.hpp"
-#include "plane/mesh/mesh.hpp"
-#include "plane/vem/guard.hpp"
+#include "model/parts.hpp"
 
 namespace pixvem {
 
@@ -24,37 +27,38 @@ struct Condition {
   Field robin;
 };
 
+/// The boundary that is no side of the image counts as one more side.
+inline constexpr int inner_walls = side_count;
+using Sides = std::bitset<side_count + 1>;
+
+/// Conditions, and the faces that they hold on: those that meet all that is given.
+struct BoundaryEntry {
+  std::vector<Condition> conditions;  ///< one for each component
+  Sides sides = ~Sides();
+  std::optional<Field> where{};
+  std::optional<Selection> neighbour{};  ///< the stored value behind the face
+  std::string name{};                    ///< for results
+  std::string origin{};                  ///< for messages
+};
+
 /// A boundary value problem on a labelled image. Across an interface, u and σ n are continuous.
 struct Equation {
   /// materials[i] fills the label i + 1.
   std::vector<Material> materials;
-  /// boundaries[b][i] holds for component i on the faces tagged b. Elsewhere there is no flux.
-  std::vector<std::vector<Condition>> boundaries;
+  /// A face takes the first entry that fits it. Elsewhere there is no flux.
+  std::vector<BoundaryEntry> boundaries{};
   /// components × dimension, or empty for zero: u minus this times x is periodic.
-  Matrix mean_gradient;
+  Matrix mean_gradient{};
 
+  const Material& material(Label label) const { return materials[label - 1]; }
+  Physics physics() const { return materials.front().law->physics(); }
   int components() const { return materials.front().law->components(); }
-  const Material& material(const Element& element) const { return materials[element.label - 1]; }
 
-  const Condition& condition(const MacroEdge& edge, int component) const {
+  /// `entry` may be `none`.
+  const Condition& condition(int entry, int component) const {
     static const Condition insulated;
-    return edge.tag.condition == none ? insulated : boundaries[edge.tag.condition][component];
-  }
-
-  EdgeRole role(const MacroEdge& edge) const {
-    EdgeRole role{false, false};
-    for (int i = 0; i < components(); ++i) {
-      (condition(edge, i).is_dirichlet ? role.dirichlet : role.flux) = true;
-    }
-    return role;
+    return entry == none ? insulated : boundaries[entry].conditions[component];
   }
 };
-
-/// A datum at a curve's nodes, which lie at `points` in pixel coordinates.
-inline Vector boundary_data(const Field& field, const Grid& grid, const BoundaryCurve& curve,
-                            const Points& points) {
-  return field(grid.physical_points(points + curve.data_offset),
-               grid.physical_normals(curve.true_normal).rowwise().normalized());
-}
 
 }  // namespace pixvem

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace pixvem {
 
@@ -38,6 +39,15 @@ Matrix Moduli::with_lambda() const {
     }
   }
   return whole;
+}
+
+Outputs Law::blank_outputs(int dimension, Eigen::Index rows) const {
+  const int c = components();
+  Outputs blank = outputs(Points(0, dimension), {Matrix(0, c), Matrix(0, dimension * c)}, {});
+  for (NamedValues& output : blank) {
+    output.values.setConstant(rows, output.values.cols(), std::numeric_limits<double>::quiet_NaN());
+  }
+  return blank;
 }
 
 }  // namespace pixvem

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "base/text.hpp"
 #include "model/field.hpp"
 
 namespace pixvem {
@@ -36,19 +37,35 @@ struct NamedValues {
   Matrix values;
 };
 
+/// The solution first, and then what users derive from it.
+using Outputs = std::vector<NamedValues>;
+
+enum class Physics { diffusion, elasticity };
+inline const Names physics_names{"diffusion", "elasticity"};
+
+/// Of the solution.
+constexpr int component_count(Physics physics, int dimension) {
+  return physics == Physics::elasticity ? dimension : 1;
+}
+
 /// A linear constitutive law.
 class Law {
  public:
   virtual ~Law() = default;
 
+  virtual Physics physics() const = 0;
   virtual int components() const = 0;
   virtual bool is_constant() const = 0;
   /// Whether σ is one constant times ∇u.
   virtual bool is_laplacian() const { return false; }
   /// Throws an InputError where the law is not elliptic.
   virtual Moduli moduli(const Points& points) const = 0;
-  /// The solution and what users derive from it.
-  virtual std::vector<NamedValues> outputs(const Points& points, const FieldValues& u) const = 0;
+  /// Each point's moduli are scaled by its entry of `densities`, unless that is empty.
+  virtual Outputs outputs(const Points& points, const FieldValues& u,
+                          const Vector& densities) const = 0;
+
+  /// The outputs at some points that have none: all NaN.
+  Outputs blank_outputs(int dimension, Eigen::Index rows = 0) const;
 };
 
 std::shared_ptr<const Law> isotropic_diffusion(Field conductivity);

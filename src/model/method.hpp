@@ -1,41 +1,96 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
+#include <string>
+#include <vector>
 
-#include "plane/mesh/trace_boundary.hpp"
+#include <Eigen/Core>
+
+#include "base/text.hpp"
+#include "linear/solver_options.hpp"
 
 namespace pixvem {
 
-inline constexpr int max_order = 10;
+enum class SpaceKind { vem, fem_q, fem_p, voxel };
+inline const Names space_names{"vem", "fem-q", "fem-p", "voxel"};
+
+inline const Names solver_names{"auto", "direct", "iterative"};
+inline const Names algorithm_names{"direct", "cg", "gmres"};
+
+/// How the gap between the staircase and the true boundary is made up for. (A), (B) and (C) are the
+/// paper's, and differ in Dirichlet conditions alone.
+enum class Correction {
+  sbm,  ///< (A): towards the closest point; the penalty tests with q + δ ∂q/∂σ
+  bhl,  ///< (B): towards the closest point; the penalty tests with q
+  bdt,  ///< (C): as (B), but in one direction for each pixel face
+  off   ///< data are copied from the true boundary to the staircase
+};
+inline const Names correction_names{"sbm", "bhl", "bdt", "none"};
+
+/// Where the weight of Nitsche's penalty comes from.
+enum class Penalty {
+  gamma,    ///< γ / H
+  inverse,  ///< the constant of the element's own inverse inequality, times a margin
+  free      ///< no penalty: the adjoint term changes sign instead
+};
+
+/// Blocks are halved towards a point.
+struct Grading {
+  std::string name;  ///< where it was given, for messages
+  Eigen::Vector2d point;
+  std::optional<int> levels;  ///< by default, as many as the order allows
+};
 
 /// Nitsche's penalty γ for a regular element of order k.
 constexpr double default_gamma(int order) {
   return std::max(20, 10 * order * order);
 }
 
-/// Where the weight of Nitsche's penalty comes from.
-enum class Penalty {
-  gamma,    ///< γ / H
-  inverse,  ///< the constant of the element's own inverse inequality, times inverse_margin
-  free      ///< no penalty: the adjoint term changes sign instead
-};
-
-/// Nitsche's form is coercive once the penalty exceeds the inverse inequality's constant. With four
-/// times as much, half of the energy is left. The extrapolation takes more of it the farther it
-/// reaches in the element's size, so the margin grows to twelve on single pixels.
-constexpr double inverse_margin(int block_size) {
-  return 4 + 8.0 / block_size;
+/// For elements of a dimension.
+constexpr int default_order(int dimension) {
+  return dimension == 2 ? 4 : 2;
+}
+constexpr int max_order(int dimension) {
+  return dimension == 2 ? 10 : 6;
 }
 
-/// The discretisation, apart from the mesh.
+/// How a problem is to be discretised and solved.
 struct Method {
-  int order = 4;
+  /// That of the elements. Those for volumes take a 2D image for a slab in plane strain.
+  int dimension = 2;
+  SpaceKind space = SpaceKind::vem;
+  int order = default_order(2);
+  std::optional<int> block;  ///< by default it follows the features
+  std::optional<double> tolerance;
   Correction correction = Correction::sbm;
-  Penalty penalty = Penalty::gamma;
-  double gamma = default_gamma(4);
   double beta = 1;  ///< scales the stabilisation
+
+  // In 2D only.
+  Penalty penalty = Penalty::gamma;
+  std::optional<double> given_gamma;
+  std::optional<double> gamma_bar;
   bool eliminate_lazy = true;
   bool fallback = true;  ///< guard the elements on which the correction would be unstable
+  bool delta_refinement = false;
+  bool condition_number = false;
+  std::vector<Grading> gradings;
+
+  // In 3D only.
+  SolverKind solver = SolverKind::automatic;
+  std::optional<double> max_memory;  ///< in GB; by default what the machine has free
+  bool samples_fields = false;       ///< whether memory must be set aside for that
+
+  /// As given, or γ̄ k², or else the default for the order.
+  double gamma() const {
+    return given_gamma.value_or(gamma_bar ? *gamma_bar * order * order : default_gamma(order));
+  }
+
+  Method at_order(int other) const {
+    Method method = *this;
+    method.order = other;
+    return method;
+  }
 };
 
 }  // namespace pixvem

@@ -1,5 +1,6 @@
 pixvem_add_layer(plane/geometry PUBLIC pixvem_model)
 pixvem_add_layer(plane/mesh PUBLIC pixvem_plane_geometry)
 pixvem_add_layer(plane/field PUBLIC pixvem_plane_mesh)
-pixvem_add_layer(plane/vem PUBLIC pixvem_plane_field pixvem_linear)
-pixvem_add_layer(plane/fem PUBLIC pixvem_plane_field pixvem_linear)
+pixvem_add_layer(plane/vem PUBLIC pixvem_plane_field)
+pixvem_add_layer(plane/fem PUBLIC pixvem_plane_field)
+pixvem_add_layer(plane PUBLIC pixvem_plane_vem pixvem_plane_fem)

@@ -1,4 +1,4 @@
-pixvem_add_layer(study PUBLIC pixvem_run)
+pixvem_add_layer(study PUBLIC pixvem_api pixvem_output_formats)
 
 # `pixvem reproduce` carries the paper's problem files inside the program.
 set(entries "")

@@ -4,7 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "run/result.hpp"
+#include "output/formats/json.hpp"
 #include "study/report.hpp"
 
 namespace pixvem {
@@ -38,7 +38,7 @@ Json table_json(const Table& table) {
 std::string study_json(const StudyResult& result) {
   Json json;
   json["version"] = PIXVEM_VERSION;
-  json["problem"] = result.study.document.file().string();
+  json["problem"] = result.study.file.string();
   json["warnings"] = result.warnings();
   json["rates_against"] = rate_key(result);
   json["table"] = table_json(study_table(result));

@@ -222,7 +222,7 @@ Table study_table(const StudyResult& result) {
 }
 
 Plot study_plot(const StudyResult& result) {
-  Plot plot{result.study.document.file().filename().string(), {x_key(result), true}, {"", true}};
+  Plot plot{result.study.file.filename().string(), {x_key(result), true}, {"", true}};
   const std::vector<Quantity> quantities = plotted_quantities(result);
   // Two quantities share the colour of their series, and the second is dashed.
   const bool in_pairs = quantities.size() == 2;

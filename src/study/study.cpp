@@ -8,10 +8,11 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/error.hpp"
 #include "base/progress.hpp"
 #include "base/stopwatch.hpp"
 #include "base/text.hpp"
-#include "run/result.hpp"
+#include "output/formats/json.hpp"
 
 namespace pixvem {
 namespace {
@@ -45,36 +46,22 @@ Table::Cell parse_cell(const std::string& value) {
 }
 
 struct PlannedRun {
-  Document document;
+  Job job;
   std::vector<KeyedValue> varied;
 };
 
 /// The first variation runs fastest.
 PlannedRun plan_run(const Study& study, std::size_t index) {
-  PlannedRun run{study.document, {}};
+  PlannedRun run{study.job, {}};
   for (const Variation& variation : study.variations) {
     for (const Variation::Key& key : variation.keys) {
       const std::string& value = key.values[index % variation.steps()];
-      run.document.set(key.name, value, "--vary");
+      run.job.set(key.name, value, "--vary");
       run.varied.push_back({key.name, parse_cell(value)});
     }
     index /= variation.steps();
   }
   return run;
-}
-
-/// Equal for equal settings, in whatever order they were made.
-std::string fingerprint(const Setting& setting) {
-  std::set<std::string> children;
-  for (const Setting& child : setting.children) {
-    children.insert(fingerprint(child));
-  }
-  std::string print = fmt::format("{}={}:{}:{}(", setting.key, static_cast<int>(setting.kind),
-                                  setting.spelling.size(), setting.spelling);
-  for (const std::string& child : children) {
-    print += child;
-  }
-  return print + ")";
 }
 
 void collect_leaves(const Json& json, const std::string& key, std::vector<KeyedValue>& leaves) {
@@ -93,15 +80,15 @@ void collect_leaves(const Json& json, const std::string& key, std::vector<KeyedV
   }
 }
 
-Outcome try_to_solve(const Document& document) {
+Outcome try_to_solve(const Job& job) {
   Outcome outcome;
   try {
-    const Answer answer = solve_problem(read_problem(document));
-    outcome.result = std::make_shared<const Json>(answer.json);
+    const Result result = job.solve();
+    outcome.result = std::make_shared<const Json>(Json::parse(result.json()));
     collect_leaves(*outcome.result, "", outcome.values);
-    outcome.warnings = answer.warnings();
-  } catch (const InputError& error) {
-    return {{}, {}, {}, error.what(), true};
+    outcome.warnings = result.warnings();
+  } catch (const Error& error) {
+    return {{}, {}, {}, error.what(), error.cause() == Error::Cause::input};
   } catch (const std::bad_alloc&) {
     return {{}, {}, {}, "out of memory"};
   } catch (const std::exception& error) {
@@ -114,12 +101,12 @@ void require_key(const Trial& trial, const std::string& key) {
   if (!trial.leaves(key).empty()) {
     return;
   }
-  Setting::Names known;
+  Names known;
   known.reserve(trial.outcome->values.size());
   for (const KeyedValue& entry : trial.outcome->values) {
     known.emplace_back(entry.key);
   }
-  const std::string_view nearest = nearest_word(key, known);
+  const std::string_view nearest = text::nearest_word(key, known);
   throw InputError("the result has no key '{}'; {}", key,
                    nearest.empty() ? "`pixvem solve --json` shows those it has"
                                    : fmt::format("did you mean '{}'?", nearest));
@@ -147,10 +134,10 @@ StudyResult run_study(const Study& study, Outcomes& known, Progress& progress) {
   StudyResult result{study, std::vector<Series>(runs / length)};
   bool keys_checked = false;
   for (std::size_t index = 0; index < runs; ++index) {
-    auto [document, varied] = plan_run(study, index);
-    auto& outcome = known[document.file().string() + fingerprint(document.root())];
+    auto [job, varied] = plan_run(study, index);
+    auto& outcome = known[study.file.string() + job.settings()];
     if (!outcome) {
-      outcome = std::make_shared<const Outcome>(try_to_solve(document));
+      outcome = std::make_shared<const Outcome>(try_to_solve(job));
     }
     Series& series = result.series[index / length];
     series.push_back({std::move(varied), outcome});
@@ -191,7 +178,7 @@ std::vector<StudyResult> run_studies(std::span<const Study> studies) {
   std::int64_t runs = 0;
   for (const Study& study : studies) {
     for (std::size_t index = 0, count = count_runs(study); index < count; ++index, ++runs) {
-      read_problem(plan_run(study, index).document);
+      plan_run(study, index).job.check();
     }
   }
   Progress progress(fmt::format("solving {} problems", runs), runs);

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "input/document.hpp"
+#include "pixvem/pixvem.hpp"
 #include "study/trial.hpp"
 #include "study/variation.hpp"
 
@@ -12,7 +12,8 @@ namespace pixvem {
 
 /// A problem, to be solved for every combination of the variations' steps.
 struct Study {
-  Document document;
+  Job job;
+  std::filesystem::path file;  ///< that the job was read from
   /// The first runs along each series, and the others tell the series apart.
   std::vector<Variation> variations;
   /// Keys of the result. By default the unknowns, and the errors or else the integral.

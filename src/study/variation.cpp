@@ -103,4 +103,12 @@ Variation parse_variation(const std::vector<std::string>& assignments) {
   return variation;
 }
 
+void assign(Job& job, std::string_view assignment) {
+  const std::size_t equals = assignment.find('=');
+  if (equals == std::string_view::npos) {
+    throw InputError("--set takes KEY=VALUE, but got '{}'", assignment);
+  }
+  job.set(assignment.substr(0, equals), assignment.substr(equals + 1));
+}
+
 }  // namespace pixvem

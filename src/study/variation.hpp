@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "pixvem/pixvem.hpp"
+
 namespace pixvem {
 
 /// Bounds a study, so that a slip in a range is refused at once.
@@ -13,7 +15,7 @@ inline constexpr std::size_t max_study_runs = 10'000;
 struct Variation {
   struct Key {
     std::string name;
-    std::vector<std::string> values;  ///< as Document::set takes them
+    std::vector<std::string> values;  ///< as Job::set takes them
   };
 
   std::vector<Key> keys;
@@ -24,5 +26,8 @@ struct Variation {
 /// From one "KEY=VALUES" for each key. Commas part the values, except within brackets and quotes.
 /// The integer ranges FIRST:LAST, FIRST:LAST:STEP and FIRST:LAST:xFACTOR are inclusive.
 Variation parse_variation(const std::vector<std::string>& assignments);
+
+/// Sets a key, given "KEY=VALUE".
+void assign(Job& job, std::string_view assignment);
 
 }  // namespace pixvem

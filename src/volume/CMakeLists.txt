@@ -1,5 +1,6 @@
 pixvem_add_layer(volume/geometry PUBLIC pixvem_model)
 pixvem_add_layer(volume/mesh PUBLIC pixvem_volume_geometry)
-pixvem_add_layer(volume/field PUBLIC pixvem_volume_mesh pixvem_linear)
+pixvem_add_layer(volume/field PUBLIC pixvem_volume_mesh)
 pixvem_add_layer(volume/hho PUBLIC pixvem_volume_field)
 pixvem_add_layer(volume/voxel PUBLIC pixvem_volume_field)
+pixvem_add_layer(volume PUBLIC pixvem_volume_hho pixvem_volume_voxel)

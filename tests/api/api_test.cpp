@@ -64,7 +64,9 @@ TEST(Api, CopiesOfAJobAreIndependent) {
   doubled.set_function("equation.source", [](const PointSet& /*points*/, std::span<double> values) {
     std::ranges::fill(values, 2);
   });
-  EXPECT_NEAR(doubled.solve().number("integral"), 2 * unit.solve().number("integral"), 1e-9);
+  const double integral = doubled.solve().number("integral");
+  EXPECT_NEAR(integral, 2 * unit.solve().number("integral"), 1e-9);
+  EXPECT_NEAR(integral, std::numbers::pi / 4, 2e-7);
 }
 
 TEST(Api, TheInterruptCheckStopsTheWorkWithItsOwnException) {

@@ -383,3 +383,19 @@ def test_cast_iron(pixvem, scans):
     assert heat["tensor"][0][0] == pytest.approx(85.2493, rel=0.02)
     solid = pixvem.result("stiffness", *raw, "--material=87=39.7,0.2225", "--material=182=210,0.3")
     assert solid["tensor"][1][1] == pytest.approx(233.161, rel=0.02)
+
+
+@pytest.mark.parametrize("method", ["fem-q", "fem-p"])
+def test_finite_elements_measure_a_2d_image_with_an_island(pixvem, method):
+    image = np.zeros((9, 6), np.uint8)
+    image[:, :2], image[4, 4] = 1, 1
+    np.save(pixvem.folder / "image.npy", image)
+    options = "image.npy", "--method", method, "--surface=pixels", "--axis=y"
+    result = pixvem.result("tortuosity", *options, "--order=1")
+    assert result["unknowns"] == 3 * 10  # the corners of the channel's pixels
+    assert result["porosity"] == pytest.approx(19 / 54)
+    assert result["axes"]["y"]["effective_diffusivity"] == pytest.approx(2 / 6)
+    assert "orders 1 to" in pixvem.error("tortuosity", *options, "--order=8")
+    result = pixvem.result("compress", *options, "--order=1", "--material=1=5,0", "--ends=bonded")
+    assert result["apparent_modulus"] == pytest.approx(5 * 2 / 6)
+    assert result["failure_load"] == pytest.approx(5 * 2 * 0.007)

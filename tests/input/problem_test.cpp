@@ -1,5 +1,3 @@
-#include "input/problem.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -9,6 +7,7 @@
 
 #include "input/encoding.hpp"
 #include "input/formula.hpp"
+#include "input/request.hpp"
 
 namespace pixvem {
 namespace {
@@ -77,21 +76,21 @@ const std::string disk_file = "[domain]\nshape = \"disk\"\n[[boundary]]\ndirichl
 
 TEST(Document, SetsKeysAsTomlOrText) {
   Document document(disk_file, "disk.toml");
-  document.assign("method.order=6");
-  document.assign("method.correction=BDT");
-  document.assign("boundary[0].dirichlet=2*y");
-  document.assign("refine.0.point=[0.5, 0]");
-  const Problem problem = read_problem(document);
+  document.set("method.order", "6");
+  document.set("method.correction", "BDT");
+  document.set("boundary[0].dirichlet", "2*y");
+  document.set("refine.0.point", "[0.5, 0]");
+  const Problem problem = read_problem({document});
   EXPECT_EQ(problem.method.order, 6);
-  EXPECT_EQ(problem.method.gamma, 360);
+  EXPECT_EQ(problem.method.gamma(), 360);
   EXPECT_EQ(problem.method.correction, Correction::bdt);
-  EXPECT_EQ(problem.equation.boundaries[0][0].value(Points{{1, 4}})[0], 8);
-  EXPECT_EQ(problem.mesh.refinements[0].point, Point(0.5, 0));
+  EXPECT_EQ(problem.equation.condition(0, 0).value(Points{{1, 4}})[0], 8);
+  EXPECT_EQ(problem.method.gradings[0].point, Eigen::Vector2d(0.5, 0));
 }
 
 TEST(Document, ErrorsNameFileLineAndKey) {
   const auto read = [](const std::string& more) {
-    return [=] { read_problem(Document(disk_file + more, "disk.toml")); };
+    return [=] { read_problem({Document(disk_file + more, "disk.toml")}); };
   };
   EXPECT_TRUE(fails_with(read("[method]\nordre = 2"),
                          "disk.toml:6: unknown key 'method.ordre'; did you mean 'order'?"));
@@ -119,7 +118,7 @@ TEST(Document, MutatedFilesAreReadOrRefused) {
     std::string text = original;
     text[random() % text.size()] = alphabet[random() % alphabet.size()];
     try {
-      read_problem(Document(text, "mutant.toml"));
+      read_problem({Document(text, "mutant.toml")});
     } catch (const InputError&) {
       ++refused;
     }

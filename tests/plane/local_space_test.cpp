@@ -5,7 +5,7 @@
 #include "plane/vem/edge_nodes.hpp"
 #include "support/random_mask.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 Space pixel_space(const RandomMask& mask, int order) {
@@ -50,7 +50,7 @@ TEST(LocalSpace, ManyHolesAddNoUnknowns) {
   const Space space = pixel_space(sieve, 3);
   ASSERT_EQ(space.mesh->elements.size(), 1U);
   EXPECT_GT(space.skeleton.full_size(), 400 * 4 * 3);
-  EXPECT_EQ(LocalSpace(space, 0).size(), active_bound(3) + polynomial_count(2, 1));
+  EXPECT_EQ(LocalSpace(space, 0).size(), 25);
 }
 
 TEST(Shapes, FullBlocksShareOne) {
@@ -59,4 +59,4 @@ TEST(Shapes, FullBlocksShareOne) {
 }
 
 }  // namespace
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -11,7 +11,7 @@
 #include "plane/mesh/trace_boundary.hpp"
 #include "support/random_mask.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 Mesh random_mesh(RandomMask& mask, unsigned seed) {
@@ -78,9 +78,10 @@ TEST(Blocks, ShrinkTowardsAPoint) {
   EXPECT_EQ(std::ranges::min(blocks, {}, &Block::size).size, 4);
 }
 
-double true_area(const Region& region, const Box& box, int pixels, PixelRule rule) {
-  const Grid grid{{pixels, pixels}, box.low, (box.high - box.low) / pixels};
-  const ExactSurface surface(grid, region, {Region{}});
+double true_area(const Region& region, const Point& low, const Point& high, int pixels,
+                 PixelRule rule) {
+  const Grid grid{{pixels, pixels}, low, (high - low) / pixels};
+  const ExactSurface surface(grid, {region});
   const auto tag = [&](const BoundaryFace& face) {
     return FaceTag{none, !face.on_border || surface.is_outside(face.midpoint)};
   };
@@ -96,14 +97,14 @@ double true_area(const Region& region, const Box& box, int pixels, PixelRule rul
 
 TEST(BoundaryCurve, GapsCompleteTheTrueArea) {
   using std::numbers::pi;
-  const Region ellipse{[](const Point& x) { return x.x() * x.x() + 4 * x.y() * x.y() - 1; }, {}};
+  const Region ellipse{[](const Position& x) { return x.x() * x.x() + 4 * x.y() * x.y() - 1; }, {}};
   for (const PixelRule rule : {PixelRule::inner, PixelRule::centre}) {
-    EXPECT_NEAR(true_area(disk({0, 0}, 1), {{-1, -1}, {1, 1}}, 48, rule), pi, 1e-10);
-    EXPECT_NEAR(true_area(bean(), bean_box, 96, rule), pi / 2, 1e-6);
+    EXPECT_NEAR(true_area(disk({0, 0}, 1), {-1, -1}, {1, 1}, 48, rule), pi, 1e-10);
+    EXPECT_NEAR(true_area(bean(), {-1, -0.5}, {0.5, 1}, 96, rule), pi / 2, 1e-6);
     // The border cuts this one, and the pixels are oblong.
-    EXPECT_NEAR(true_area(ellipse, {{0, 0}, {1.1, 0.7}}, 48, rule), pi / 8, 1e-10);
+    EXPECT_NEAR(true_area(ellipse, {0, 0}, {1.1, 0.7}, 48, rule), pi / 8, 1e-10);
   }
 }
 
 }  // namespace
-}  // namespace pixvem
+}  // namespace pixvem::plane

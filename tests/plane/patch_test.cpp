@@ -5,11 +5,10 @@
 #include <rapidcheck/gtest.h>
 
 #include "plane/mesh/skeleton.hpp"
-#include "plane/vem/edge_nodes.hpp"
 #include "plane/vem/solve_vem.hpp"
 #include "support/random_mask.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 /// Component i is (a_i · x + 0.3)^k, for random directions a_i, with the data that make it the
@@ -48,7 +47,7 @@ class PowerSolution {
   /// Boundary entry 0 is of Dirichlet type and entry 1 of Robin type.
   Equation equation(int materials, double reaction) const {
     Material material{law_, reaction, {}};
-    Equation equation{{}, {{}, {}}, {}};
+    Equation equation{{}, std::vector<BoundaryEntry>(2)};
     for (int i = 0; i < law_->components(); ++i) {
       const auto source = [=, this](const Points& x, const Points&) -> Vector {
         return reaction * value(x).col(i) - flux(x, 0).col(2 * i) - flux(x, 1).col(2 * i + 1);
@@ -60,8 +59,8 @@ class PowerSolution {
         return flux(x).middleCols(2 * i, 2).cwiseProduct(n).rowwise().sum() + 2 * value(x).col(i);
       };
       material.source.emplace_back(source, "source");
-      equation.boundaries[0].push_back({true, {dirichlet, "dirichlet"}, 0});
-      equation.boundaries[1].push_back({false, {robin, "flux"}, 2});
+      equation.boundaries[0].conditions.push_back({true, {dirichlet, "dirichlet"}, 0});
+      equation.boundaries[1].conditions.push_back({false, {robin, "flux"}, 2});
     }
     equation.materials.assign(materials, material);
     return equation;
@@ -79,7 +78,8 @@ double largest_difference(const Solution& solution,
   for (int element = 0; element < std::ssize(solution.mesh().elements); ++element) {
     const Points points = solution.quadrature(element, 2).points;
     const Matrix difference = solution.evaluate(element, points).value - other(element, points);
-    largest = std::max(largest, difference.lpNorm<Eigen::Infinity>());
+    largest =
+        std::max(largest, difference.allFinite() ? difference.lpNorm<Eigen::Infinity>() : HUGE_VAL);
   }
   return largest;
 }
@@ -110,7 +110,6 @@ RC_GTEST_PROP(PatchTest, HoldsOnAnyMask, (unsigned seed)) {
   const RandomMask mask = random_mask(random(), materials);
   Method method;
   method.order = 1 + static_cast<int>(random() % std::min(6, 1 + mask.block));
-  method.gamma = default_gamma(method.order);
   const PowerSolution exact(some_law(random()), method.order, random());
 
   const auto mesh = striped_mesh(mask, random() % 2 == 0);
@@ -162,7 +161,8 @@ TEST(LazyUnknowns, AreEliminatedOnInteriorEdges) {
   const Solved lean = solve_vem(shared, nullptr, data.equation(1, 0), method);
   method.eliminate_lazy = false;
   const Solved full = solve_vem(shared, nullptr, data.equation(1, 0), method);
-  EXPECT_LE(lean.report.unknowns, 2 + active_bound(3));
+  EXPECT_LE(lean.report.unknowns, 24);
+  EXPECT_GT(full.report.unknowns, 2 * 24);
   EXPECT_LT(largest_difference(*lean.solution,
                                [&](int element, const Points& points) {
                                  return full.solution->evaluate(element, points).value;
@@ -171,4 +171,4 @@ TEST(LazyUnknowns, AreEliminatedOnInteriorEdges) {
 }
 
 }  // namespace
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -12,7 +12,7 @@
 #include "plane/geometry/recovery/recover.hpp"
 
 /// Images of known shapes, and the distance of a recovered surface from them.
-namespace pixvem::phantom {
+namespace pixvem::plane::phantom {
 
 /// Values from 0 outside to 1 inside.
 struct Picture {
@@ -149,16 +149,16 @@ inline RecoveredSurface recover(const Image& image, double low, double high,
 }
 
 /// Distances in pixels, positive where the recovered shape is too large.
-struct Errors {
+struct Distances {
   double rms = 0;
   double mean = 0;
   double max = 0;
 };
 
-inline Errors errors(const Surface& surface, const Star& star) {
+inline Distances errors(const Surface& surface, const Star& star) {
   constexpr int samples = 2000;
   const double step = 2 * std::numbers::pi / samples;
-  Errors sum;
+  Distances sum;
   double perimeter = 0;
   for (int k = 0; k < samples; ++k) {
     const double length = (star.point((k + 0.5) * step) - star.point((k - 0.5) * step)).norm();
@@ -166,9 +166,9 @@ inline Errors errors(const Surface& surface, const Star& star) {
     perimeter += length;
     sum.rms += length * distance * distance;
     sum.mean += length * distance;
-    sum.max = std::max(sum.max, std::abs(distance));
+    sum.max = std::max(sum.max, std::isnan(distance) ? HUGE_VAL : std::abs(distance));
   }
   return {std::sqrt(sum.rms / perimeter), sum.mean / perimeter, sum.max};
 }
 
-}  // namespace pixvem::phantom
+}  // namespace pixvem::plane::phantom

@@ -3,7 +3,7 @@
 #include "base/parallel.hpp"
 #include "plane/phantom.hpp"
 
-namespace pixvem::phantom {
+namespace pixvem::plane::phantom {
 namespace {
 
 constexpr LabelPair solid{1, void_label};
@@ -68,8 +68,8 @@ TEST(Recovery, MeetsItsAccuracyOnEachKindOfImage) {
   for (const Star& star : {oval, petals}) {
     const auto expect = [&](const RecoveredSurface& recovered, const char* model, double rms,
                             double bias) {
-      const Errors error = errors(*recovered.surface, star);
-      EXPECT_EQ(recovered.model, model);
+      const Distances error = errors(*recovered.surface, star);
+      EXPECT_EQ(name_of(recovered.model, surface_model_names), model);
       EXPECT_LT(error.rms, rms) << model;
       EXPECT_LT(std::abs(error.mean), bias) << model;
       EXPECT_EQ(recovered.fallback_faces, 0) << model;
@@ -85,7 +85,7 @@ TEST(Recovery, MeetsItsAccuracyOnEachKindOfImage) {
 
 TEST(Recovery, TakesSupersampledFractionsForSharp) {
   const RecoveredSurface recovered = recover_picture(sampled(48, disk, 8));
-  EXPECT_EQ(recovered.model, "grey");
+  EXPECT_EQ(recovered.model, SurfaceModel::grey);
   EXPECT_LT(errors(*recovered.surface, disk).rms, 0.005);
 }
 
@@ -113,7 +113,7 @@ TEST(Recovery, NeverInterpolatesBetweenLabels) {
   const Picture core = sampled(48, ellipse(disk.centre, 17, 17));
   std::ranges::transform(picture.values, core.values, picture.values.begin(), std::plus{});
   const RecoveredSurface recovered = recover(stored<std::uint8_t>(picture, 0, 1), 1, 2);
-  EXPECT_EQ(recovered.model, "binary");
+  EXPECT_EQ(recovered.model, SurfaceModel::binary);
   EXPECT_EQ(errors(*recovered.surface, disk).rms, from_mask);
 }
 
@@ -246,4 +246,4 @@ TEST(Recovery, DoesNotDependOnTheThreadCount) {
 }
 
 }  // namespace
-}  // namespace pixvem::phantom
+}  // namespace pixvem::plane::phantom

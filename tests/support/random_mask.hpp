@@ -5,7 +5,7 @@
 #include "image/image.hpp"
 #include "plane/geometry/grid.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 struct RandomMask {
   Grid grid;
@@ -35,4 +35,4 @@ inline RandomMask random_mask(unsigned seed, int materials) {
   return mask;
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -7,7 +7,7 @@
 #include <rapidcheck.h>
 
 #include "image/components.hpp"
-#include "volume/field/totals.hpp"
+#include "volume/field/analysis.hpp"
 #include "volume/geometry/exact_solid.hpp"
 #include "volume/geometry/margins.hpp"
 #include "volume/geometry/scan_solid.hpp"
@@ -55,12 +55,14 @@ TEST(VolumeMesh, PartsAreTheComponentsOfTheVoxels) {
 }
 
 TEST(VolumeMesh, BothSidesOfASmoothFaceAgreeOnItsArea) {
+  int openings = 0;
   for (unsigned seed = 0; seed < 10; ++seed) {
     const RandomVolume volume(seed, true);
     const Mesh& mesh = *volume.mesh;
     Vector net = Vector::Zero(std::ssize(mesh.faces()));
     for (int block = 0; block < mesh.blocks().count(); ++block) {
       for (const Opening& opening : mesh.cut(block, {}).openings) {
+        ++openings;
         EXPECT_GT(total_measure(opening.pieces), 0);
         net[mesh.first_face(block, opening.side) + opening.face] +=
             (opening.side % 2 - 0.5) * total_measure(opening.pieces);
@@ -68,13 +70,13 @@ TEST(VolumeMesh, BothSidesOfASmoothFaceAgreeOnItsArea) {
     }
     EXPECT_TRUE(net.isZero(1e-12)) << seed;
   }
+  EXPECT_GT(openings, 100);
 }
 
 TEST(VolumeMesh, CutCellsGiveTheVolumeAndAreaOfABall) {
   const Lattice lattice{{11, 12, 13}, {1, 1, 1}, {-1.1, -1.2, -1.15}, {0.2, 0.2, 0.18}};
   const auto ball = [](const Vec& x) { return x.square().sum() - 1; };
-  const Mesh mesh(exact_solid(lattice, {ball, {LevelSet()}}),
-                  BlockGrid(lattice, Index::Constant(4)));
+  const Mesh mesh(exact_solid(lattice, {{ball}}), BlockGrid(lattice, Index::Constant(4)));
   double volume = 0;
   double area = 0;
   for (int block = 0; block < mesh.blocks().count(); ++block) {
@@ -101,16 +103,17 @@ TEST(VolumeSolve, AQuadraticIsExactOnRandomVoxels) {
     return (2 * x.col(0) * n.col(0) + x.col(2) * n.col(1) + x.col(1) * n.col(2)).eval();
   });
   const Material material{isotropic_diffusion(1), 0, {-2}};
-  Model model{
-      {{material, material}, {{{true, u, 0}}, {{false, flux, 0}}}, {}}, {}, {Matrix::Zero(1, 3)}};
-  model.tagger.asked.fill(true);
+  Model model{{{material, material}, {{{{true, u, 0}}}, {{{false, flux, 0}}}}, {}},
+              {},
+              {Matrix::Zero(1, 3)}};
+  model.tagger.asked.set();
   model.tagger.entry = [](const WallSpot& spot) { return spot.normal.z() > 0.5 ? 0 : 1; };
   for (unsigned seed = 0; seed < 10; ++seed) {
     const auto body = std::make_shared<const Body>(RandomVolume(seed, false).mesh);
     const Solved solved = solve_vem(body, model, {}, {SolverKind::direct});
-    const Analysis analysis = analyse(solved.solution(0), model, ExactSolution{{u}, {}});
+    const Analysis analysis = analyse(solved.solution(0), model.equation, ExactSolution{{u}, {}});
     EXPECT_LT(analysis.errors->h1, 1e-9) << seed;
-    EXPECT_NEAR(solved.boundary_flux[0].sum() / analysis.totals.measure, 2, 1e-9) << seed;
+    EXPECT_NEAR(solved.boundary_flux[0].sum() / analysis.totals.measure(), 2, 1e-9) << seed;
   }
 }
 

@@ -5,7 +5,7 @@
 
 #include "plane/mesh/mesh.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 /// Duffy's map (s, t) -> (s, s t) and its mirror image. The Jacobian s costs a degree.
@@ -130,4 +130,4 @@ Matrix PixelBasis::extrapolate(const Points& points, const Points& towards, cons
   return values;
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

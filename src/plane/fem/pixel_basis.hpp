@@ -7,7 +7,7 @@
 #include "math/quadrature.hpp"
 #include "plane/mesh/rectangle.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 enum class CellShape {
   square,   ///< Q_k on the pixel, with Gauss–Lobatto nodes
@@ -73,4 +73,4 @@ class PixelBasis {
   std::vector<std::vector<Function>> cells_;
 };
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -7,59 +7,9 @@
 
 #include "base/disjoint_sets.hpp"
 #include "base/error.hpp"
+#include "plane/mesh/parts.hpp"
 
-namespace pixvem {
-namespace {
-
-/// Where one component is held. A rotation moves it in proportion to the other coordinate, so that
-/// coordinate's range is kept.
-struct Hold {
-  double low = std::numeric_limits<double>::infinity();
-  double high = -std::numeric_limits<double>::infinity();
-
-  void add(const Vector& stiffness, const Points& points, int component) {
-    for (int row = 0; row < points.rows(); ++row) {
-      if (stiffness[row] != 0) {
-        low = std::min(low, points(row, 1 - component));
-        high = std::max(high, points(row, 1 - component));
-      }
-    }
-  }
-  bool stops_shift() const { return low <= high; }
-  bool stops_rotation() const { return high - low > 1e-6; }
-};
-
-using Holds = std::array<Hold, 2>;
-
-void add_holds(const PixelSpace& space, const Equation& equation, const Element& pixel,
-               Holds& holds) {
-  const Grid& grid = space.mesh->grid;
-  const Field& reaction = equation.material(pixel).reaction;
-  for (int i = 0; i < space.components; ++i) {
-    if (!reaction.is_zero()) {
-      const Points points = pixel.absolute(space.rule.points);
-      holds[i].add(reaction(grid.physical_points(points)), points, i);
-    }
-    for (const Side side : pixel.sides) {
-      const Condition& condition = equation.condition(space.mesh->edges[side.edge], i);
-      const BoundaryCurve& curve = space.curves[side.edge];
-      if (condition.is_dirichlet) {
-        holds[i].add(curve.weights, curve.staircase + curve.ray, i);
-      } else if (!condition.robin.is_zero()) {
-        holds[i].add(boundary_data(condition.robin, grid, curve, curve.surface()), curve.staircase,
-                     i);
-      }
-    }
-  }
-}
-
-bool is_held(const Holds& holds, int components) {
-  const auto& [x, y] = holds;
-  return x.stops_shift() &&
-         (components == 1 || (y.stops_shift() && (x.stops_rotation() || y.stops_rotation())));
-}
-
-}  // namespace
+namespace pixvem::plane {
 
 PixelSpace::PixelSpace(std::shared_ptr<const Mesh> pixels, const Surface* surface,
                        const Equation& equation, const Method& settings, CellShape shape)
@@ -74,7 +24,7 @@ PixelSpace::PixelSpace(std::shared_ptr<const Mesh> pixels, const Surface* surfac
   rule.weights *= mesh->grid.pixel_area();
   for (std::size_t e = 0; e < curves.size(); ++e) {
     if (BoundaryCurve& curve = curves[e];
-        !curve.empty() && !equation.role(mesh->edges[e]).dirichlet) {
+        !curve.empty() && !edge_role(equation, mesh->edges[e]).dirichlet) {
       curve.data_offset += curve.shift;
       curve.shorten(0, {0, 0});
     }
@@ -114,29 +64,18 @@ Connectivity connect_pixels(const PixelSpace& space) {
 
 void require_held_parts(const PixelSpace& space, const Equation& equation) {
   const Mesh& mesh = *space.mesh;
-  DisjointSets parts(mesh.elements.size());
-  for (const MacroEdge& edge : mesh.edges) {
-    if (edge.kind != MacroEdge::Kind::boundary) {
-      parts.join(edge.elements[0], edge.elements[1]);
-    }
-  }
-  const auto [part_of, count] = parts.number();
-  std::vector<Holds> holds(count);
-  for (std::size_t e = 0; e < mesh.elements.size(); ++e) {
-    if (!is_held(holds[part_of[e]], space.components)) {
-      add_holds(space, equation, mesh.elements[e], holds[part_of[e]]);
-    }
-  }
-  for (std::size_t e = 0; e < mesh.elements.size(); ++e) {
-    if (!is_held(holds[part_of[e]], space.components)) {
-      const Point x = mesh.grid.physical(mesh.elements[e].corner() + Point(0.5, 0.5));
+  for (const MeshPart& part : connected_parts(mesh)) {
+    const RigidMotions rigid(mesh, part, equation.physics());
+    if (rigid.free_combinations(equation, space.curves, space.method.order).size() > 0) {
+      const Point x =
+          mesh.grid.physical(mesh.elements[part.elements[0]].corner() + Point(0.5, 0.5));
       throw InputError(
           "the finite element baselines do not support floating parts: no boundary condition "
           "holds the {} pixels at x = {:g}, y = {:g}. Give them a Dirichlet or Robin condition, or "
           "use method.space = \"vem\"",
-          std::ranges::count(part_of, part_of[e]), x.x(), x.y());
+          part.elements.size(), x.x(), x.y());
     }
   }
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

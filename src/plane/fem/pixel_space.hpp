@@ -5,11 +5,12 @@
 #include <vector>
 
 #include "linear/sparse_matrix.hpp"
-#include "model/equation.hpp"
 #include "model/method.hpp"
 #include "plane/fem/pixel_basis.hpp"
+#include "plane/mesh/conditions.hpp"
+#include "plane/mesh/trace_boundary.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// Conforming finite elements on a mesh whose elements are single pixels. With c components, a
 /// pixel's unknown c n + i is component i at its node n.
@@ -42,4 +43,4 @@ Connectivity connect_pixels(const PixelSpace& space);
 /// Throws an InputError if a connected part is free to shift or to turn.
 void require_held_parts(const PixelSpace& space, const Equation& equation);
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 /// A field with its gradient and flux at some points, as maps of a pixel's unknowns. The last two
@@ -31,7 +31,7 @@ class PixelTerms {
       : space_(space),
         grid_(space.mesh->grid),
         pixel_(space.mesh->elements[element]),
-        material_(equation.material(pixel_)),
+        material_(equation.material(pixel_.label)),
         size_(space.local_size()),
         system_{Matrix::Zero(size_, size_ + 1),
                 Matrix::Zero(space.components * std::ssize(equation.boundaries), size_ + 1)} {
@@ -121,8 +121,8 @@ class PixelTerms {
     const Points normal = grid_.physical_normals(curve.staircase_normal);
     for (int i = 0; i < space_.components; ++i) {
       const int slot = 2 * i;
-      faces_.push_back({i, space_.components * edge.tag.condition + i, &equation.condition(edge, i),
-                        &curve, maps.value[i],
+      faces_.push_back({i, space_.components * edge.tag.condition + i,
+                        &equation.condition(edge.tag.condition, i), &curve, maps.value[i],
                         scale_rows(normal.col(0), maps.flux[slot]) +
                             scale_rows(normal.col(1), maps.flux[slot + 1])});
     }
@@ -151,7 +151,7 @@ class PixelTerms {
       case Penalty::free:
         return 0;
       default:
-        return space_.method.gamma * modulus_;
+        return space_.method.gamma() * modulus_;
     }
   }
 
@@ -224,7 +224,7 @@ class PixelTerms {
 
 bool is_plain_pixel(const PixelSpace& space, const Equation& equation, int element) {
   const Element& pixel = space.mesh->elements[element];
-  const Material& material = equation.material(pixel);
+  const Material& material = equation.material(pixel.label);
   return material.law->is_constant() && material.reaction.is_constant() &&
          std::ranges::all_of(pixel.sides, [&](Side side) {
            return space.mesh->edges[side.edge].tag.condition == none;
@@ -240,9 +240,9 @@ Vector pixel_load(const PixelSpace& space, const Equation& equation, int element
   const Points points = space.mesh->grid.physical_points(pixel.absolute(space.rule.points));
   Matrix source(points.rows(), space.components);
   for (int i = 0; i < space.components; ++i) {
-    source.col(i) = equation.material(pixel).source[i](points);
+    source.col(i) = equation.material(pixel.label).source[i](points);
   }
   return inner(source, space.rule.weights, space.on_rule.value).reshaped();
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

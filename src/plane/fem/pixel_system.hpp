@@ -2,7 +2,7 @@
 
 #include "plane/fem/pixel_space.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// The equations of one pixel, as maps of its unknowns u with a 1 appended.
 struct PixelSystem {
@@ -18,4 +18,4 @@ PixelSystem pixel_system(const PixelSpace& space, const Equation& equation, int 
 /// (source, v) for each of the pixel's unknowns.
 Vector pixel_load(const PixelSpace& space, const Equation& equation, int element);
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -10,7 +10,7 @@
 #include "linear/direct_solver.hpp"
 #include "plane/fem/pixel_system.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 class FemSolution final : public Solution {
@@ -22,6 +22,7 @@ class FemSolution final : public Solution {
   const Mesh& mesh() const override { return *space_->mesh; }
   const std::vector<BoundaryCurve>& curves() const override { return space_->curves; }
   int order() const override { return space_->method.order; }
+  bool is_polynomial() const override { return space_->method.space != SpaceKind::fem_p; }
   int components() const override { return space_->components; }
 
   FieldValues evaluate(int element, const Points& points) const override {
@@ -162,7 +163,8 @@ void report_boundary(const PixelSpace& space, const Equation& equation,
   const Mesh& mesh = *space.mesh;
   const auto entries = std::ssize(equation.boundaries);
   const auto is_lost = [&](Side side) {
-    return space.curves[side.edge].lost_faces > 0 && equation.role(mesh.edges[side.edge]).dirichlet;
+    return space.curves[side.edge].lost_faces > 0 &&
+           edge_role(equation, mesh.edges[side.edge]).dirichlet;
   };
   Vector fluxes = Vector::Zero(space.components * entries);
   for (int element = 0; element < unknowns.cols(); ++element) {
@@ -179,8 +181,9 @@ void report_boundary(const PixelSpace& space, const Equation& equation,
 }  // namespace
 
 Solved solve_fem(std::shared_ptr<const Mesh> mesh, const Surface* surface, const Equation& equation,
-                 const Method& method, CellShape shape, bool estimate_condition) {
+                 const Method& method) {
   require_supported(*mesh, method);
+  const auto shape = method.space == SpaceKind::fem_p ? CellShape::triangle : CellShape::square;
   SolveReport report;
   Stopwatch watch;
   const auto count = std::ssize(mesh->elements);
@@ -191,7 +194,7 @@ Solved solve_fem(std::shared_ptr<const Mesh> mesh, const Surface* surface, const
   report.unknowns = connectivity.size;
   report.unknowns_active = report.unknowns_full =
       connectivity.size + count * (space->local_size() - space->perimeter_size());
-  report.seconds.setup = watch.lap();
+  report.seconds[Stage::setup] = watch.lap();
 
   const CondensedPixels pixels(*space, equation);
   Matrix unknowns(space->local_size(), count);
@@ -200,20 +203,22 @@ Solved solve_fem(std::shared_ptr<const Mesh> mesh, const Surface* surface, const
   });
   SparseMatrix matrix = assemble(connectivity.size, connectivity.of_pixel,
                                  [&](int e) -> const Matrix& { return pixels[e].matrix(); });
-  report.seconds.assembly = watch.lap();
+  report.seconds[Stage::assembly] = watch.lap();
+
+  report.seconds[Stage::elimination] = 0;
 
   const DirectSolver solver(std::move(matrix));
   const Vector solution = solver.solve(gather_load(connectivity, unknowns));
   parallel_for(count, [&](std::int64_t e) {
     pixels[e].expand(solution(connectivity.of_pixel[e]), unknowns.col(e));
   });
-  report.seconds.solve = watch.lap();
+  report.seconds[Stage::solve] = watch.lap();
 
   report_boundary(*space, equation, pixels, unknowns, report);
-  if (estimate_condition) {
+  if (method.condition_number) {
     report.condition_number = solver.condition_number();
   }
   return {std::make_shared<FemSolution>(space, std::move(unknowns)), std::move(report)};
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

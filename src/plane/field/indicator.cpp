@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "base/parallel.hpp"
-#include "plane/field/totals.hpp"
+#include "plane/field/analysis.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 /// A macro edge's points in pixel coordinates, with n ds in physical ones.
@@ -56,8 +56,8 @@ EdgeTrace trace_on(const Solution& solution, const Equation& equation, Side side
   const int element = mesh.edges[side.edge].elements[side.index];
   const Points points = rule.points.rowwise() + mesh.offset(side).transpose();
   const FieldValues u = solution.evaluate(element, points);
-  const Moduli moduli =
-      equation.material(mesh.elements[element]).law->moduli(mesh.grid.physical_points(points));
+  const Moduli moduli = equation.material(mesh.elements[element].label)
+                            .law->moduli(mesh.grid.physical_points(points));
   const Matrix flux = moduli.flux(u.gradient);
   EdgeTrace trace{u.value, u.value, flux.cwiseProduct(u.gradient).rowwise().sum(), moduli.scale()};
   for (int i = 0; i < solution.components(); ++i) {
@@ -78,7 +78,7 @@ EdgeTrace mirror(const Solution& solution, const Equation& equation, int e, Edge
     return boundary_data(field, mesh.grid, curve, curve.surface());
   };
   for (int i = 0; i < solution.components(); ++i) {
-    const Condition& condition = equation.condition(mesh.edges[e], i);
+    const Condition& condition = equation.condition(mesh.edges[e].tag.condition, i);
     if (condition.is_dirichlet) {
       trace.value.col(i) = 2 * data(condition.value) - trace.value.col(i);
     } else {
@@ -133,7 +133,7 @@ Vector energy_differences(const Solution& first, const Solution& second, const E
   Matrix squares(2, mesh.elements.size());
   parallel_for(squares.cols(), [&](std::int64_t element) {
     const Quadrature rule = second.true_quadrature(element, second.order());
-    const Law& law = *equation.material(mesh.elements[element]).law;
+    const Law& law = *equation.material(mesh.elements[element].label).law;
     const Moduli moduli = law.moduli(mesh.grid.physical_points(rule.points));
     const auto energy = [&](const Matrix& gradient) {
       return std::abs(
@@ -164,4 +164,4 @@ double surface_sensitivity(const Solution& solution, const Equation& equation) {
   return energy > 0 ? rates.sum() / energy : 0;
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "model/equation.hpp"
 #include "plane/field/solution.hpp"
+#include "plane/mesh/conditions.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// For each element, a guess at its error in the energy norm, relative to the solution's. It comes
 /// from the jumps of value and flux across the element's sides and from the defects in the boundary
@@ -18,4 +18,4 @@ Vector energy_differences(const Solution& first, const Solution& second, const E
 /// to first order, with no cancellation between places.
 double surface_sensitivity(const Solution& solution, const Equation& equation);
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

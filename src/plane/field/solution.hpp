@@ -5,11 +5,13 @@
 #include <optional>
 #include <vector>
 
+#include "model/computation.hpp"
 #include "model/law.hpp"
+#include "model/parts.hpp"
 #include "plane/mesh/boundary_curve.hpp"
 #include "plane/mesh/mesh.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// A computed field, as polynomials on the elements of a mesh. Safe to share between threads.
 class Solution {
@@ -21,6 +23,9 @@ class Solution {
   virtual const std::vector<BoundaryCurve>& curves() const = 0;
   virtual int order() const = 0;
   virtual int components() const = 0;
+
+  /// Whether it is one polynomial on each element.
+  virtual bool is_polynomial() const { return true; }
 
   /// At points in pixel coordinates, which lie in the element or in its gap.
   virtual FieldValues evaluate(int element, const Points& points) const = 0;
@@ -37,16 +42,6 @@ class Solution {
   }
 };
 
-/// Quadrature and a recovered boundary leave the loads on a floating part slightly out of balance.
-/// More than this share is a fault of the problem.
-inline constexpr double max_imbalance = 0.01;
-
-/// A connected part that no condition holds in place.
-struct FloatingPartReport {
-  std::int64_t pixels;
-  double imbalance;  ///< the net load that was removed, as a share of all loads on the part
-};
-
 /// What a solver says of its work.
 struct SolveReport {
   std::int64_t unknowns = 0;         ///< of the global system
@@ -58,12 +53,7 @@ struct SolveReport {
   Matrix boundary_flux;  ///< entries × components: ∫ σ n
   std::optional<double> condition_number;
 
-  struct Seconds {
-    double setup = 0;  ///< curves, bases and stability tests
-    double assembly = 0;
-    double elimination = 0;  ///< of the lazy unknowns
-    double solve = 0;
-  } seconds;
+  Seconds seconds;
 };
 
 struct Solved {
@@ -71,4 +61,4 @@ struct Solved {
   SolveReport report;
 };
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -6,7 +6,7 @@
 
 #include "base/parallel.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 /// For central differences, in pixels. It balances truncation and rounding near 1e-10.
@@ -17,16 +17,16 @@ constexpr double rounding = 1e-9;
 
 }  // namespace
 
-ExactSurface::ExactSurface(Grid grid, Region domain, std::vector<Region> materials)
-    : grid_(std::move(grid)), domain_(std::move(domain)), materials_(std::move(materials)) {}
+ExactSurface::ExactSurface(Grid grid, ExactShapes shapes)
+    : grid_(std::move(grid)), shapes_(std::move(shapes)) {}
 
 std::pair<const Region*, double> ExactSurface::divider(LabelPair sides) const {
   const Label first = std::min(sides.inside, sides.outside);
-  if (first == void_label && domain_) {
-    return {&domain_, sides.outside == void_label ? 1 : -1};
+  if (first == void_label && shapes_.domain) {
+    return {&shapes_.domain, sides.outside == void_label ? 1 : -1};
   }
   const Label owner = first == void_label ? std::max(sides.inside, sides.outside) : first;
-  return {&materials_[owner - 1], sides.inside == owner ? 1 : -1};
+  return {&shapes_.materials[owner - 1], sides.inside == owner ? 1 : -1};
 }
 
 LevelSample ExactSurface::level(const Point& x, LabelPair sides) const {
@@ -38,11 +38,11 @@ LevelSample ExactSurface::level(const Point& x, LabelPair sides) const {
     const LevelSample sample = region->distance(grid_.physical(x));
     return {sign * sample.value, sign * sample.gradient.cwiseProduct(grid_.pixel_size)};
   }
-  LevelSample sample{sign * region->level(grid_.physical(x)), {}};
+  LevelSample sample{sign * region->level(grid_.position(x)), {}};
   for (int axis = 0; axis < 2; ++axis) {
     const Point step = difference_step * Point::Unit(axis);
     sample.gradient[axis] =
-        sign * (region->level(grid_.physical(x + step)) - region->level(grid_.physical(x - step))) /
+        sign * (region->level(grid_.position(x + step)) - region->level(grid_.position(x - step))) /
         (2 * difference_step);
   }
   return sample;
@@ -63,18 +63,11 @@ std::optional<SurfacePoint> ExactSurface::closest(const Point& x, LabelPair side
 }
 
 bool ExactSurface::is_outside(const Point& x) const {
-  if (!domain_) {
+  if (!shapes_.domain) {
     return false;
   }
   const LevelSample sample = level(x, {1, void_label});
   return sample.value > rounding * sample.gradient.norm();
-}
-
-Label ExactSurface::material_at(const Point& x) const {
-  const auto holder = std::ranges::find_if(materials_, [&](const Region& region) {
-    return !region || region.level(grid_.physical(x)) <= 0;
-  });
-  return holder == materials_.end() ? void_label : holder - materials_.begin() + 1;
 }
 
 /// Which of the points first + (i, 0), i < count, lie in the region or on its boundary.
@@ -82,7 +75,7 @@ std::vector<bool> ExactSurface::row_inside(const Region& region, const Point& fi
                                            int count) const {
   std::vector<bool> inside(count, true);
   for (int i = 0; region && i < count;) {
-    const double level = region.level(grid_.physical(first + Point(i, 0)));
+    const double level = region.level(grid_.position(first + Point(i, 0)));
     // A distance tells how far the answer holds.
     const double clear = region.distance ? std::abs(level) / grid_.pixel_size.x() : 0;
     const int span = static_cast<int>(std::clamp<double>(clear, 1, count - i));
@@ -103,14 +96,15 @@ LabelImage ExactSurface::rasterise(PixelRule rule) const {
   parallel_for(
       std::ssize(inside),
       [&](std::int64_t j) {
-        inside[j] = row_inside(domain_, first_sample + Point(0, j), nx + by_corners);
+        inside[j] = row_inside(shapes_.domain, first_sample + Point(0, j), nx + by_corners);
       },
       "Rasterising");
 
   parallel_for(ny, [&](std::int64_t j) {
     Label* row = &image.labels[j * nx];
-    for (auto label = static_cast<Label>(materials_.size()); label > 0; --label) {
-      const std::vector<bool> held = row_inside(materials_[label - 1], Point(0.5, j + 0.5), nx);
+    for (auto label = static_cast<Label>(shapes_.materials.size()); label > 0; --label) {
+      const std::vector<bool> held =
+          row_inside(shapes_.materials[label - 1], Point(0.5, j + 0.5), nx);
       const std::vector<bool>& low = inside[j];
       const std::vector<bool>& high = inside[j + by_corners];
       for (int i = 0; i < nx; ++i) {
@@ -123,4 +117,4 @@ LabelImage ExactSurface::rasterise(PixelRule rule) const {
   return image;
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

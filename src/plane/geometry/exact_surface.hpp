@@ -5,33 +5,22 @@
 #include <vector>
 
 #include "image/image.hpp"
-#include "model/region.hpp"
+#include "model/domain.hpp"
 #include "plane/geometry/grid.hpp"
 #include "plane/geometry/surface.hpp"
 
-namespace pixvem {
-
-/// Which pixels stand for an exact domain.
-enum class PixelRule {
-  inner,  ///< those that lie wholly inside, as in the paper
-  centre  ///< those whose centre does, as in a segmented scan
-};
+namespace pixvem::plane {
 
 /// A domain and its materials, given by exact shapes.
 class ExactSurface final : public Surface {
  public:
-  /// A point of `domain` has the label i + 1 of the first of `materials` that holds it. An empty
-  /// Region holds everything.
-  ExactSurface(Grid grid, Region domain, std::vector<Region> materials);
+  ExactSurface(Grid grid, ExactShapes shapes);
 
   LevelSample level(const Point& x, LabelPair sides) const override;
   std::optional<SurfacePoint> closest(const Point& x, LabelPair sides, double reach) const override;
 
   /// Whether a point, in pixel coordinates, is outside the domain by more than rounding.
   bool is_outside(const Point& x) const;
-
-  /// The first material that holds a point, whether or not the domain does.
-  Label material_at(const Point& x) const;
 
   /// `rule` decides what is void. Materials always go by the pixel's centre.
   LabelImage rasterise(PixelRule rule) const;
@@ -42,8 +31,7 @@ class ExactSurface final : public Surface {
   std::vector<bool> row_inside(const Region& region, const Point& first, int count) const;
 
   Grid grid_;
-  Region domain_;
-  std::vector<Region> materials_;
+  ExactShapes shapes_;
 };
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -5,7 +5,7 @@
 #include "math/dense.hpp"
 #include "plane/geometry/surface.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// The pixel grid of a 2D problem. It maps pixel coordinates ξ to x = origin + pixel_size ξ.
 struct Grid {
@@ -20,6 +20,7 @@ struct Grid {
   Point axis_weights() const { return pixel_size.reverse().cwiseQuotient(pixel_size); }
 
   Point physical(const Point& xi) const { return origin + pixel_size.cwiseProduct(xi); }
+  Position position(const Point& xi) const { return {physical(xi).x(), physical(xi).y(), 0}; }
   Point pixel(const Point& x) const { return (x - origin).cwiseQuotient(pixel_size); }
 
   Points physical_points(Points xi) const {
@@ -37,4 +38,4 @@ struct Grid {
   }
 };
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

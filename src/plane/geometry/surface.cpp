@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 constexpr int max_iterations = 40;
@@ -60,4 +60,4 @@ std::optional<SurfacePoint> Surface::intersect(const Point& x, const Point& dire
   return std::nullopt;
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

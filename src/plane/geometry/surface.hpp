@@ -4,9 +4,9 @@
 
 #include <Eigen/Core>
 
-#include "image/image.hpp"
+#include "model/region.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// Geometry works in pixel coordinates, in which pixel (i, j) covers [i, i+1] x [j, j+1].
 using Point = Eigen::Vector2d;
@@ -17,11 +17,6 @@ struct LabelPair {
   Label outside;
 
   bool operator==(const LabelPair&) const = default;
-};
-
-struct LevelSample {
-  double value;
-  Point gradient;
 };
 
 struct SurfacePoint {
@@ -48,4 +43,4 @@ class Surface {
                                         double reach) const;
 };
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

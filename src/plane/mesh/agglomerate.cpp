@@ -9,7 +9,7 @@
 #include "base/parallel.hpp"
 #include "plane/mesh/contacts.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 /// A piece is small below this area. A merged element is longer and so less accurate, but the
@@ -181,4 +181,4 @@ std::vector<Element> agglomerate(const Grid& grid, const LabelImage& labels,
   return elements;
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

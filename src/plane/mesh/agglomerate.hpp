@@ -5,11 +5,11 @@
 
 #include "plane/mesh/mesh.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// The elements, as yet without sides: the face-connected pieces of each material in each block,
 /// with every small piece merged into the neighbour that it shares most faces with.
 std::vector<Element> agglomerate(const Grid& grid, const LabelImage& labels,
                                  std::span<const Block> blocks);
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

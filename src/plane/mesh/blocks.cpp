@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 void tile(const Rectangle& area, int size, std::vector<Block>& blocks) {
@@ -53,4 +53,4 @@ std::vector<Block> grade_blocks(std::vector<Block> blocks, const Point& point, i
   return blocks;
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

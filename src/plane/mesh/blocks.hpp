@@ -6,7 +6,7 @@
 #include "plane/geometry/surface.hpp"
 #include "plane/mesh/rectangle.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// A cell of the coarse grid that elements are cut from.
 struct Block {
@@ -24,4 +24,4 @@ std::vector<Block> split_blocks(const std::vector<Block>& blocks,
 /// below it.
 std::vector<Block> grade_blocks(std::vector<Block> blocks, const Point& point, int smallest);
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

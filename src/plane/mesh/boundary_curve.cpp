@@ -1,6 +1,6 @@
 #include "plane/mesh/boundary_curve.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 void BoundaryCurve::update_surface_normal() {
   const Rule& rule = gauss_lobatto(face_nodes);
@@ -78,4 +78,4 @@ Quadrature with_gaps(Quadrature rule, const Mesh& mesh, std::span<const Boundary
   return rule;
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

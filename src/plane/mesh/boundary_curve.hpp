@@ -7,7 +7,7 @@
 #include "math/quadrature.hpp"
 #include "plane/mesh/mesh.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// A boundary or interface macro edge and its piece of the true surface Γ, sampled at the
 /// Gauss–Lobatto nodes of every pixel face. One row a node, in pixel coordinates.
@@ -56,4 +56,4 @@ struct BoundaryCurve {
 Quadrature with_gaps(Quadrature rule, const Mesh& mesh, std::span<const BoundaryCurve> curves,
                      int element, int depth);
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

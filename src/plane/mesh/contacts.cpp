@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 /// Along a grid line, the element on one side of it changes.
@@ -53,4 +53,4 @@ std::vector<Contact> find_contacts(const Grid& grid, std::span<const Element> el
   return contacts;
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

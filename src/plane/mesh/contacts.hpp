@@ -6,7 +6,7 @@
 
 #include "plane/mesh/mesh.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// A straight run of pixel faces with the same two elements on its sides.
 struct Contact {
@@ -21,4 +21,4 @@ struct Contact {
 /// Every face of every element, once. Faces inside an element are left out.
 std::vector<Contact> find_contacts(const Grid& grid, std::span<const Element> elements);
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

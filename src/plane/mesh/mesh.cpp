@@ -4,7 +4,7 @@
 #include "plane/mesh/agglomerate.hpp"
 #include "plane/mesh/skeleton.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 Mesh make_mesh(const Grid& grid, const LabelImage& labels, std::span<const Block> blocks,
                const FaceTagger& tagger) {
@@ -32,4 +32,4 @@ Quadrature gauss_quadrature(std::span<const Rectangle> rectangles, int n) {
   return quadrature;
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -12,7 +12,7 @@
 #include "plane/mesh/blocks.hpp"
 #include "plane/mesh/rectangle.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 inline Point to_point(const GridPoint& point) {
   return {point[0], point[1]};
@@ -125,4 +125,4 @@ Mesh make_mesh(const Grid& grid, const LabelImage& labels, std::span<const Block
 /// n × n Gauss points on each rectangle, in pixel coordinates.
 Quadrature gauss_quadrature(std::span<const Rectangle> rectangles, int n);
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

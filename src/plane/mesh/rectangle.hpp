@@ -4,7 +4,7 @@
 #include <array>
 #include <cstdint>
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// A corner of the pixel grid, or the pixel whose lowest corner it is.
 using GridPoint = std::array<int, 2>;
@@ -26,4 +26,4 @@ inline Rectangle hull(const Rectangle& a, const Rectangle& b) {
           {std::max(a.high[0], b.high[0]), std::max(a.high[1], b.high[1])}};
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

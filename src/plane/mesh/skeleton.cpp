@@ -8,7 +8,7 @@
 
 #include "plane/mesh/contacts.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 using Kind = MacroEdge::Kind;
@@ -244,4 +244,4 @@ void add_skeleton(Mesh& mesh, const LabelImage& labels, const FaceTagger& tagger
   add_sides(mesh);
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

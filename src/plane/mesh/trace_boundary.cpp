@@ -7,7 +7,7 @@
 
 #include "base/parallel.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 /// A surface that meets the image's border at a flat angle does so far from its staircase.
@@ -219,4 +219,4 @@ std::vector<BoundaryCurve> trace_boundary(const Mesh& mesh, const Surface* surfa
   return curves;
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -2,20 +2,12 @@
 
 #include <vector>
 
+#include "model/method.hpp"
 #include "plane/geometry/surface.hpp"
 #include "plane/mesh/boundary_curve.hpp"
 #include "plane/mesh/mesh.hpp"
 
-namespace pixvem {
-
-/// How the gap between the staircase and the true boundary is made up for. (A), (B) and (C) are the
-/// paper's, and differ in Dirichlet conditions alone.
-enum class Correction {
-  sbm,  ///< (A): towards the closest point; the penalty tests with q + δ ∂q/∂σ
-  bhl,  ///< (B): towards the closest point; the penalty tests with q
-  bdt,  ///< (C): as (B), but in one direction for each pixel face
-  off   ///< data are copied from the true boundary to the staircase
-};
+namespace pixvem::plane {
 
 /// The surface is looked for this far from the staircase, in pixels.
 inline constexpr double surface_reach = 3;
@@ -25,4 +17,4 @@ inline constexpr double surface_reach = 3;
 std::vector<BoundaryCurve> trace_boundary(const Mesh& mesh, const Surface* surface, int order,
                                           Correction correction);
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -10,7 +10,7 @@
 #include "math/multiply.hpp"
 #include "plane/vem/conservation.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 CondensedElement condense(const ElementSystem& system) {
@@ -74,7 +74,7 @@ void CondensedSystem::condense_elements(const Space& space, const Equation& equa
   std::vector<int> system_of_shape(space.shapes.count(), none);
   std::vector<int> first_element;
   for (int element = 0; element < std::ssize(mesh.elements); ++element) {
-    const Material& material = equation.material(mesh.elements[element]);
+    const Material& material = equation.material(mesh.elements[element].label);
     const bool shares = material.law->is_constant() && material.reaction.is_constant() &&
                         !held_modes.contains(element);
     int own = none;
@@ -95,7 +95,7 @@ void CondensedSystem::condense_elements(const Space& space, const Equation& equa
                                                 held == held_modes.end() ? Matrix() : held->second);
     systems_[s] = condense(system);
     const Element& cell = mesh.elements[first_element[s]];
-    if (held == held_modes.end() && equation.material(cell).reaction.is_zero()) {
+    if (held == held_modes.end() && equation.material(cell.label).reaction.is_zero()) {
       restore_conservation(systems_[s], system.total_source, mesh, equation, cell);
     }
     seconds.col(s) << system.elimination_seconds, watch.seconds();
@@ -165,4 +165,4 @@ Matrix CondensedSystem::solve(const FrontalSolver& solver, const Matrix& moments
   return outputs;
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

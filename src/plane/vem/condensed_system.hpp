@@ -8,7 +8,7 @@
 #include "plane/vem/floating_parts.hpp"
 #include "plane/vem/space.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// An ElementSystem without the unknowns that the element alone has: matrix u = load (1, m).
 struct CondensedElement {
@@ -50,4 +50,4 @@ class CondensedSystem {
   double elimination_share_ = 0;
 };
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 /// Whether a condition on an element's boundary sees a constant in component i.
 bool is_held(const Mesh& mesh, const Equation& equation, const Element& element, int i) {
   return std::ranges::any_of(element.sides, [&](Side side) {
-    const Condition& condition = equation.condition(mesh.edges[side.edge], i);
+    const Condition& condition = equation.condition(mesh.edges[side.edge].tag.condition, i);
     return condition.is_dirichlet || !condition.robin.is_zero();
   });
 }
@@ -66,4 +66,4 @@ void restore_conservation(CondensedElement& condensed, const Matrix& total_sourc
   }
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

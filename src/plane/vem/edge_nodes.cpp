@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-namespace pixvem {
+namespace pixvem::plane {
 
 Matrix EdgeNodes::scaled_table() const {
   const Vector root = weights.cwiseSqrt();
@@ -45,4 +45,4 @@ EdgeNodes edge_nodes(const Mesh& mesh, Side side, const OrthonormalBasis& basis)
   return {std::move(weights), std::move(moments), std::move(values)};
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

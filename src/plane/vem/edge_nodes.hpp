@@ -3,7 +3,7 @@
 #include "math/orthonormal_basis.hpp"
 #include "plane/mesh/mesh.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// The Gauss–Lobatto nodes of a macro edge, both ends included, as one of its elements sees them.
 /// The values there are the conforming space's unknowns. With N' = dim P_{k−1} and N = dim P_k:
@@ -35,4 +35,4 @@ constexpr int active_bound(int order) {
   return 2 * polynomial_count(2, order - 1) + polynomial_count(2, order);
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -3,7 +3,7 @@
 
 #include "plane/vem/element_terms.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 /// The penalty on an interface, in units of the least that is coercive. A large one would tie the
@@ -24,7 +24,7 @@ class EdgeTerms {
         guard_(terms.space.guards[terms.element]),
         curve_(local_curve(terms.mesh, terms.space.curves, side_)),
         on_staircase_(basis_.values(curve_.staircase)) {
-    const bool integrates_gap = terms.equation.role(edge_).flux || guard_.integrates_gap;
+    const bool integrates_gap = edge_role(terms.equation, edge_).flux || guard_.integrates_gap;
     if (integrates_gap || terms.has_pressure) {
       staircase_moments_ = moments(on_staircase_, curve_.staircase_normal, on_staircase_);
     }
@@ -38,7 +38,7 @@ class EdgeTerms {
     for (int axis = 0; axis < 2 && terms_.has_pressure; ++axis) {
       add_projected(terms_.slot(terms_.trace_gap, i, axis), staircase_moments_[axis], i, -1);
     }
-    const Condition& condition = terms_.equation.condition(edge_, i);
+    const Condition& condition = terms_.equation.condition(edge_.tag.condition, i);
     if (condition.is_dirichlet && !guard_.integrates_gap) {
       add_extrapolated_dirichlet(i, condition.value);
     } else {
@@ -101,7 +101,7 @@ class EdgeTerms {
       return terms_.scale * inverse_margin(terms_.cell.size) * guard_.trace_constant;
     }
     const bool is_free = method.penalty == Penalty::free;
-    return is_free ? 0 : terms_.scale * guard_.stiffening * method.gamma / terms_.cell.size;
+    return is_free ? 0 : terms_.scale * guard_.stiffening * method.gamma() / terms_.cell.size;
   }
 
   /// The first basis function is the constant, so q = 1 picks row 0 of a term tested with q.
@@ -234,7 +234,7 @@ class EdgeTerms {
   void add_flank(int i, int end, bool is_dirichlet) {
     const auto [first, second] = terms_.mesh.vertices[edge_.vertices[side_.index][end]].outer_edges;
     const MacroEdge& next = terms_.mesh.edges[first == side_.edge ? second : first];
-    const bool next_is_dirichlet = terms_.equation.condition(next, i).is_dirichlet;
+    const bool next_is_dirichlet = terms_.equation.condition(next.tag.condition, i).is_dirichlet;
     const bool is_in_form = !is_dirichlet || guard_.integrates_gap;
     const bool parts_entries =
         is_dirichlet && next_is_dirichlet && next.tag.condition != edge_.tag.condition;
@@ -288,4 +288,4 @@ void add_edge_terms(ElementTerms& terms, int side) {
   }
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -9,7 +9,7 @@
 #include "math/multiply.hpp"
 #include "plane/vem/element_terms.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 /// Mass matrices of an element, weighted by a coefficient. Constant ones need no quadrature.
@@ -209,7 +209,7 @@ ElementSystem element_system(const Space& space, const Equation& equation, int e
 double spring_stiffness(const Equation& equation, const Mesh& mesh, int element) {
   const Element& cell = mesh.elements[element];
   const Points point = mesh.grid.physical_points(gauss_quadrature(cell.rectangles, 1).points);
-  return equation.material(cell).law->moduli(point).scale() / cell.area();
+  return equation.material(cell.label).law->moduli(point).scale() / cell.area();
 }
 
 Matrix source_moments(const Space& space, const Equation& equation) {
@@ -238,7 +238,7 @@ Matrix source_moments(const Space& space, const Equation& equation) {
     const auto& common = repeated[space.shapes.of(element)];
     std::optional<Integrator> own;
     for (int i = 0; i < equation.components(); ++i) {
-      const Field& source = equation.material(cell).source[i];
+      const Field& source = equation.material(cell.label).source[i];
       if (source.is_constant()) {
         moments(i * count, element) =
             source.constant() * mesh.grid.pixel_area() * std::sqrt(cell.area());
@@ -256,4 +256,4 @@ Matrix source_moments(const Space& space, const Equation& equation) {
   return moments;
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "model/equation.hpp"
+#include "plane/mesh/conditions.hpp"
 #include "plane/vem/space.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// Where the outputs of an element stand in their vector: for each component the coefficients of
 /// Π⁰_k u; for each component and axis those of Π⁰_{k−1} ∇u, in pixel coordinates; for each
@@ -47,4 +47,4 @@ double spring_stiffness(const Equation& equation, const Mesh& mesh, int element)
 /// The moments m, one column for each element.
 Matrix source_moments(const Space& space, const Equation& equation);
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

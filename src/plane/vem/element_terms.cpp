@@ -2,7 +2,7 @@
 
 #include "math/multiply.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 ElementTerms::ElementTerms(const Space& space, const Equation& equation, int element)
     : space(space),
@@ -10,7 +10,7 @@ ElementTerms::ElementTerms(const Space& space, const Equation& equation, int ele
       mesh(*space.mesh),
       element(element),
       cell(mesh.elements[element]),
-      material(equation.material(cell)),
+      material(equation.material(cell.label)),
       basis(space.shapes.basis(element)),
       local(space, element),
       components(equation.components()),
@@ -41,4 +41,4 @@ Matrix ElementTerms::trial(const MatrixView& of_projection, int i, const Vector&
   return result;
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -2,10 +2,10 @@
 
 #include <vector>
 
-#include "model/equation.hpp"
+#include "plane/mesh/conditions.hpp"
 #include "plane/vem/local_space.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// The weak form of one element while it is being summed, in pixel coordinates.
 ///
@@ -72,4 +72,4 @@ struct ElementTerms {
 /// Adds the terms of the boundary or interface edge `cell.sides[side]`.
 void add_edge_terms(ElementTerms& terms, int side);
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -2,10 +2,10 @@
 
 #include <vector>
 
-#include "model/equation.hpp"
+#include "plane/mesh/conditions.hpp"
 #include "plane/vem/space.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// A connected part of the domain on which the solution is known only up to some rigid modes: a
 /// constant, or translations and a rotation.
@@ -34,4 +34,4 @@ Vector balance_load(const Space& space, const Equation& equation, const Floating
 /// The multiple of each mode that the solution holds.
 Vector mean_modes(const FloatingPart& part, const MatrixView& coefficients);
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

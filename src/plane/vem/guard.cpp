@@ -8,7 +8,7 @@
 
 #include "base/parallel.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 /// The default penalty and stabilisation cope with a trace constant of this many k² / H.
@@ -236,10 +236,4 @@ Matrix penalty_test(const OrthonormalBasis& basis, const BoundaryCurve& curve,
   return test;
 }
 
-Vector penalty_weights(const Grid& grid, const BoundaryCurve& curve) {
-  const Point axis_weights = grid.axis_weights();
-  return axis_weights.x() * curve.staircase_normal.col(0).cwiseAbs() +
-         axis_weights.y() * curve.staircase_normal.col(1).cwiseAbs();
-}
-
-}  // namespace pixvem
+}  // namespace pixvem::plane

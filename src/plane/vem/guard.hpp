@@ -5,16 +5,11 @@
 
 #include "model/method.hpp"
 #include "plane/mesh/boundary_curve.hpp"
+#include "plane/mesh/conditions.hpp"
 #include "plane/mesh/mesh.hpp"
 #include "plane/vem/shapes.hpp"
 
-namespace pixvem {
-
-/// Which conditions hold on a boundary or interface edge. In elasticity both can.
-struct EdgeRole {
-  bool dirichlet;
-  bool flux;
-};
+namespace pixvem::plane {
 
 /// What keeps the boundary terms of one element stable.
 struct Guard {
@@ -47,7 +42,4 @@ BoundaryCurve local_curve(const Mesh& mesh, const std::vector<BoundaryCurve>& cu
 Matrix penalty_test(const OrthonormalBasis& basis, const BoundaryCurve& curve,
                     const Matrix& on_staircase, Correction correction);
 
-/// ds on the staircase, times the Laplacian's coefficient along its normal.
-Vector penalty_weights(const Grid& grid, const BoundaryCurve& curve);
-
-}  // namespace pixvem
+}  // namespace pixvem::plane

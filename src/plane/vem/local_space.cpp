@@ -8,7 +8,7 @@
 #include "base/stopwatch.hpp"
 #include "plane/vem/edge_nodes.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 /// One row for each unknown. `outer` holds the part of the moments that lies on the boundary and on
@@ -191,4 +191,4 @@ LocalSpace::LocalSpace(const Space& space, int element)
   stabilisation_weights *= space.method.beta * order * order;
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

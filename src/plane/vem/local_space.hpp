@@ -4,7 +4,7 @@
 
 #include "plane/vem/space.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// The enhanced virtual element space of one element, through what can be computed of it. Its n
 /// unknowns are the shared ones of `layout`, those on its own stretch of boundary, and its moments
@@ -29,4 +29,4 @@ struct LocalSpace {
   double elimination_seconds = 0;
 };
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

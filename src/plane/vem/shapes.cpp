@@ -4,7 +4,7 @@
 
 #include "base/parallel.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 /// All that a block's local matrix depends on. Empty for an element that is not worth sharing.
@@ -63,4 +63,4 @@ Quadrature element_quadrature(const Element& element, int order) {
   return gauss_quadrature(rectangles, order + 1);
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -6,7 +6,7 @@
 #include "math/orthonormal_basis.hpp"
 #include "plane/mesh/mesh.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// Sorts the elements into shapes, each with one polynomial basis. Blocks away from the boundary
 /// that agree in size, material and sides have one shape; any other element has its own.
@@ -32,4 +32,4 @@ class Shapes {
 /// Exact to degree 2k + 1, in the element's relative coordinates.
 Quadrature element_quadrature(const Element& element, int order);
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

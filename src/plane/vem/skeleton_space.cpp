@@ -5,7 +5,7 @@
 #include "base/parallel.hpp"
 #include "plane/vem/edge_nodes.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 using Kind = MacroEdge::Kind;
@@ -124,4 +124,4 @@ Layout SkeletonSpace::layout(const Mesh& mesh, int element) const {
   return layout;
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -10,7 +10,7 @@
 #include "plane/mesh/mesh.hpp"
 #include "plane/vem/shapes.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// A global unknown as one element sees it.
 struct SharedUnknown {
@@ -63,4 +63,4 @@ class SkeletonSpace {
   std::int64_t active_size_ = 0;
 };
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

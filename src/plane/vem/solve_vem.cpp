@@ -9,7 +9,7 @@
 #include "linear/direct_solver.hpp"
 #include "plane/vem/condensed_system.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace {
 
 /// Π⁰_k u and Π⁰_{k−1} ∇u on each element.
@@ -95,7 +95,14 @@ void remove_mean_modes(const Space& space, const OutputLayout& layout, const Flo
   }
 }
 
-void report_space(const Space& space, int components, SolveReport& report) {
+std::shared_ptr<const Space> make_space(std::shared_ptr<const Mesh> mesh, const Surface* surface,
+                                        const Equation& equation, const Method& method) {
+  const auto role = [&](const MacroEdge& edge) { return edge_role(equation, edge); };
+  return std::make_shared<const Space>(std::move(mesh), surface, method, role);
+}
+
+SolveReport report_space(const Space& space, int components) {
+  SolveReport report;
   report.unknowns = components * space.skeleton.size();
   report.unknowns_full = components * space.skeleton.full_size();
   report.unknowns_active = space.method.eliminate_lazy ? components * space.skeleton.active_size()
@@ -108,24 +115,23 @@ void report_space(const Space& space, int components, SolveReport& report) {
       report.fallback_elements.push_back(element);
     }
   }
+  return report;
 }
 
 }  // namespace
 
 Solved solve_vem(std::shared_ptr<const Mesh> mesh, const Surface* surface, const Equation& equation,
-                 const Method& method, bool estimate_condition) {
-  SolveReport report;
+                 const Method& method) {
   Stopwatch watch;
-  const auto space = std::make_shared<const Space>(
-      std::move(mesh), surface, method, [&](const MacroEdge& edge) { return equation.role(edge); });
+  const auto space = make_space(std::move(mesh), surface, equation, method);
   const std::vector<FloatingPart> floating = find_floating_parts(*space, equation);
-  report_space(*space, equation.components(), report);
-  report.seconds.setup = watch.lap();
+  SolveReport report = report_space(*space, equation.components());
+  report.seconds[Stage::setup] = watch.lap();
 
   const CondensedSystem system(*space, equation, floating);
-  report.seconds.elimination = system.elimination_share() * watch.seconds();
+  report.seconds[Stage::elimination] = system.elimination_share() * watch.seconds();
   Matrix moments = source_moments(*space, equation);
-  report.seconds.assembly = watch.lap() - report.seconds.elimination;
+  report.seconds[Stage::assembly] = watch.lap() - report.seconds[Stage::elimination];
 
   const OutputLayout layout(equation, method.order);
   const FrontalSolver solver = system.factorise(*space->mesh);
@@ -140,16 +146,27 @@ Solved solve_vem(std::shared_ptr<const Mesh> mesh, const Surface* surface, const
   if (!outputs.allFinite()) {
     throw SolveError("the solution is not finite");
   }
-  report.seconds.solve = watch.lap();
+  report.seconds[Stage::solve] = watch.lap();
 
   const Vector fluxes = outputs.bottomRows(layout.fluxes).rowwise().sum();
   report.boundary_flux =
       fluxes.reshaped(equation.components(), std::ssize(equation.boundaries)).transpose();
-  if (estimate_condition) {
+  if (method.condition_number) {
     report.condition_number = DirectSolver(system.assemble_matrix()).condition_number();
   }
   return {std::make_shared<VemSolution>(space, equation.components(), std::move(outputs)),
           std::move(report)};
 }
 
-}  // namespace pixvem
+Solved zero_field(std::shared_ptr<const Mesh> mesh, const Surface* surface,
+                  const Equation& equation, const Method& method) {
+  const auto space = make_space(std::move(mesh), surface, equation, method);
+  SolveReport report = report_space(*space, equation.components());
+  report.boundary_flux.setZero(std::ssize(equation.boundaries), equation.components());
+  Matrix outputs =
+      zeros(OutputLayout(equation, method.order).size(), std::ssize(space->mesh->elements));
+  return {std::make_shared<VemSolution>(space, equation.components(), std::move(outputs)),
+          std::move(report)};
+}
+
+}  // namespace pixvem::plane

@@ -7,11 +7,12 @@
 
 #include "model/method.hpp"
 #include "plane/mesh/mesh.hpp"
+#include "plane/mesh/trace_boundary.hpp"
 #include "plane/vem/guard.hpp"
 #include "plane/vem/shapes.hpp"
 #include "plane/vem/skeleton_space.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 /// The scalar virtual element space on a mesh, with its corrected boundary.
 struct Space {
@@ -32,4 +33,4 @@ struct Space {
   SkeletonSpace skeleton;
 };
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

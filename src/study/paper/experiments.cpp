@@ -38,11 +38,11 @@ std::vector<Sweep> for_blocks(const std::string& name, const std::vector<int>& b
   return sweeps;
 }
 
-auto convergence_by(const Label& panel) {
+auto convergence_by(const Namer& panel) {
   return [=](const std::vector<Series>& all) { return convergence_findings(all, panel); };
 }
 
-Experiment baseline_experiment(Meshes meshes) {
+TestCase baseline_experiment(Meshes meshes) {
   return {"baselines",
           "Finite and virtual elements on single pixels",
           "Franke's function on the disk, with h = H and γ from each element's inverse inequality.",
@@ -54,7 +54,7 @@ Experiment baseline_experiment(Meshes meshes) {
           convergence_by(join(space_label, correction_label))};
 }
 
-Experiment convergence_experiment(Meshes meshes) {
+TestCase convergence_experiment(Meshes meshes) {
   return {"convergence",
           "Virtual elements on blocks of pixels",
           "Franke's function on the disk, with γ = 100.",
@@ -65,7 +65,7 @@ Experiment convergence_experiment(Meshes meshes) {
           convergence_by(join(ratio_label(), correction_label))};
 }
 
-Experiment penalty_experiment(Meshes meshes) {
+TestCase penalty_experiment(Meshes meshes) {
   return {"gamma",
           "The penalty γ",
           "Franke's function on the disk, with h/H = 1/8.",
@@ -76,7 +76,7 @@ Experiment penalty_experiment(Meshes meshes) {
           convergence_by(join(setting_label("γ = {}", "method.gamma"), correction_label))};
 }
 
-Experiment penalty_free_experiment(Meshes meshes) {
+TestCase penalty_free_experiment(Meshes meshes) {
   return {
       "penalty-free",
       "The penalty-free variant",
@@ -86,8 +86,8 @@ Experiment penalty_free_experiment(Meshes meshes) {
       convergence_by(setting_label("no penalty, β = {}", "method.beta"))};
 }
 
-Experiment unknowns_experiment(Meshes meshes) {
-  Experiment experiment{
+TestCase unknowns_experiment(Meshes meshes) {
+  TestCase experiment{
       "unknowns",
       "Active unknowns",
       "The disk. Active unknowns are those that the lazy elimination leaves, with the interior "
@@ -102,8 +102,8 @@ Experiment unknowns_experiment(Meshes meshes) {
   return experiment;
 }
 
-Experiment overhead_experiment(int finest) {
-  Experiment experiment{
+TestCase overhead_experiment(int finest) {
+  TestCase experiment{
       "overhead",
       "The cost of the lazy elimination",
       "The disk. Each ratio is of two single timings, so it varies with the machine and its load.",
@@ -122,8 +122,8 @@ Experiment overhead_experiment(int finest) {
   return experiment;
 }
 
-Experiment condition_experiment(Meshes meshes) {
-  Experiment experiment{
+TestCase condition_experiment(Meshes meshes) {
+  TestCase experiment{
       "condition",
       "Condition numbers",
       "The disk, with γ = 100. The estimate is of the global system in the 2-norm. Interior "
@@ -141,7 +141,7 @@ Experiment condition_experiment(Meshes meshes) {
   return experiment;
 }
 
-Experiment bean_experiment(int highest_order) {
+TestCase bean_experiment(int highest_order) {
   return {"bean",
           "hp refinement on the bean",
           "A corner singularity. At order k, blocks are halved k + 2 times towards the corner, and "
@@ -157,7 +157,7 @@ Experiment bean_experiment(int highest_order) {
           hp_findings};
 }
 
-Experiment elasticity_experiment(Meshes meshes) {
+TestCase elasticity_experiment(Meshes meshes) {
   Sweep sweep = mesh_sweep("elasticity", 8, meshes, {}, {});
   sweep.example = "elasticity";
   return {"elasticity",
@@ -169,7 +169,7 @@ Experiment elasticity_experiment(Meshes meshes) {
           convergence_by([](const Trial&) { return "λ = μ = 1"; })};
 }
 
-Experiment incompressible_experiment(Meshes meshes) {
+TestCase incompressible_experiment(Meshes meshes) {
   Sweep sweep = mesh_sweep("incompressible", 8, meshes, {}, {{"define.nu=0.3,0.4999"}});
   sweep.example = "incompressible";
   return {"incompressible",
@@ -183,16 +183,16 @@ Experiment incompressible_experiment(Meshes meshes) {
 
 }  // namespace
 
-std::vector<Experiment> experiments(bool quick) {
+std::vector<TestCase> experiments(bool quick) {
   const Meshes fine = quick ? Meshes{8, 32} : Meshes{8, 64};
   const Meshes medium = quick ? Meshes{4, 16} : Meshes{4, 32};
   const Meshes coarse = quick ? Meshes{4, 8} : Meshes{4, 32};
-  std::vector<Experiment> all{baseline_experiment(fine),     convergence_experiment(fine),
-                              penalty_experiment(medium),    penalty_free_experiment(medium),
-                              unknowns_experiment(medium),   overhead_experiment(quick ? 8 : 128),
-                              condition_experiment(coarse),  bean_experiment(quick ? 4 : 6),
-                              elasticity_experiment(medium), incompressible_experiment(coarse)};
-  for (Experiment& experiment : all) {
+  std::vector<TestCase> all{baseline_experiment(fine),     convergence_experiment(fine),
+                            penalty_experiment(medium),    penalty_free_experiment(medium),
+                            unknowns_experiment(medium),   overhead_experiment(quick ? 8 : 128),
+                            condition_experiment(coarse),  bean_experiment(quick ? 4 : 6),
+                            elasticity_experiment(medium), incompressible_experiment(coarse)};
+  for (TestCase& experiment : all) {
     for (Sweep& sweep : experiment.sweeps) {
       sweep.settings.emplace_back("method.fallback=false");  // the paper's method has no guard
     }

@@ -25,7 +25,7 @@ struct Findings {
   std::vector<Plot> plots;
 };
 
-struct Experiment {
+struct TestCase {
   std::string name;
   std::string title;
   std::string setup;
@@ -36,6 +36,6 @@ struct Experiment {
 };
 
 /// In the paper's order. The quick ones stop at coarser meshes.
-std::vector<Experiment> experiments(bool quick);
+std::vector<TestCase> experiments(bool quick);
 
 }  // namespace pixvem::paper

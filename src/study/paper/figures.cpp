@@ -31,7 +31,7 @@ std::vector<double> measure_all(const Measure& measure, const Series& series) {
 
 }  // namespace
 
-Label setting_label(const std::string& pattern, const std::string& key) {
+Namer setting_label(const std::string& pattern, const std::string& key) {
   return [=](const Trial& trial) {
     return fmt::format(fmt::runtime(pattern), trial.text("settings." + key));
   };
@@ -49,7 +49,7 @@ std::string space_label(const Trial& trial) {
   return names.at(trial.text("settings.method.space"));
 }
 
-Label join(const Label& first, const Label& second) {
+Namer join(const Namer& first, const Namer& second) {
   return [=](const Trial& trial) { return first(trial) + ", " + second(trial); };
 }
 

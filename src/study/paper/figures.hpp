@@ -13,15 +13,15 @@
 namespace pixvem::paper {
 
 /// Names a series by a setting that its runs share: "k = 3", "(A)".
-using Label = std::function<std::string(const Trial&)>;
+using Namer = std::function<std::string(const Trial&)>;
 
 /// The value of a key of the problem file, in the place of the {} in `pattern`.
-Label setting_label(const std::string& pattern, const std::string& key);
+Namer setting_label(const std::string& pattern, const std::string& key);
 /// The paper's letter for the correction.
 std::string correction_label(const Trial& trial);
 std::string space_label(const Trial& trial);
 /// Both, with a comma between.
-Label join(const Label& first, const Label& second);
+Namer join(const Namer& first, const Namer& second);
 
 struct Measure {
   PlotAxis axis;
@@ -34,10 +34,10 @@ Measure logarithmic(const std::string& label, const std::string& key);
 struct Chart {
   Measure x;
   Measure y;
-  Label panel;  ///< series with one label share a plot, and it is the title
-  Label line;   ///< series with one label share a colour
+  Namer panel;  ///< series with one label share a plot, and it is the title
+  Namer line;   ///< series with one label share a colour
   /// If given, it is added to the legend, and series are dashed unless they are like the first.
-  Label dashes = {};
+  Namer dashes = {};
   bool show_slopes = true;
 };
 
@@ -45,8 +45,8 @@ std::vector<Plot> draw(const Chart& chart, std::span<const Series> all);
 
 /// One number from each series, laid out by two labels.
 struct Pivot {
-  Label row;
-  Label column;
+  Namer row;
+  Namer column;
   std::string format;
   std::function<double(const Series&)> value;
 };

@@ -12,7 +12,7 @@
 namespace pixvem::paper {
 namespace {
 
-Label order_label() {
+Namer order_label() {
   return setting_label("k = {}", "method.order");
 }
 
@@ -47,11 +47,11 @@ std::string variant_label(const Trial& trial) {
 
 }  // namespace
 
-Label ratio_label() {
+Namer ratio_label() {
   return setting_label("h/H = 1/{}", "method.block");
 }
 
-Findings convergence_findings(const std::vector<Series>& all, const Label& panel) {
+Findings convergence_findings(const std::vector<Series>& all, const Namer& panel) {
   Findings findings;
   for (const auto& norm : {std::pair("H¹", "error.h1"), std::pair("L²", "error.l2")}) {
     const std::string name = fmt::format("{} error", norm.first);
@@ -82,7 +82,7 @@ Findings unknowns_findings(const std::vector<Series>& all) {
 }
 
 Findings overhead_findings(const std::vector<Series>& all) {
-  const Label across = [](const Trial& trial) {
+  const Namer across = [](const Trial& trial) {
     return fmt::format("H = 1/{:.0f}", 1 / trial.number(block_size_key));
   };
   const auto overhead = [](const Series& run) {
@@ -114,7 +114,7 @@ Findings condition_findings(const std::vector<Series>& all) {
 }
 
 Findings hp_findings(const std::vector<Series>& all) {
-  const Label penalty = setting_label("γ = {} k²", "method.gamma_bar");
+  const Namer penalty = setting_label("γ = {} k²", "method.gamma_bar");
   const Measure cube_root{{"cube root of the active unknowns", false}, [](const Trial& trial) {
                             return std::cbrt(trial.number("unknowns_active"));
                           }};

@@ -9,13 +9,13 @@
 namespace pixvem::paper {
 
 /// Both errors against H, with a plot for each `panel` and a line for each order.
-Findings convergence_findings(const std::vector<Series>& all, const Label& panel);
+Findings convergence_findings(const std::vector<Series>& all, const Namer& panel);
 Findings unknowns_findings(const std::vector<Series>& all);
 Findings overhead_findings(const std::vector<Series>& all);
 Findings condition_findings(const std::vector<Series>& all);
 Findings hp_findings(const std::vector<Series>& all);
 
 /// τ̂ = h / H
-Label ratio_label();
+Namer ratio_label();
 
 }  // namespace pixvem::paper

@@ -4,6 +4,7 @@
 #include <map>
 #include <string_view>
 
+#include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/parallel.hpp"
 #include "output/formats/html.hpp"
@@ -20,9 +21,12 @@ Study to_study(const Sweep& sweep) {
   static const std::map<std::string_view, std::string_view> examples{
 #include "examples.inc"
   };
-  Study study{Document(examples.at(sweep.example), example_path(sweep)), {}, sweep.report};
+  Study study{Job::from_toml(examples.at(sweep.example), example_path(sweep)),
+              example_path(sweep),
+              {},
+              sweep.report};
   for (const std::string& setting : sweep.settings) {
-    study.document.assign(setting);
+    assign(study.job, setting);
   }
   study.variations.resize(sweep.variations.size());
   std::ranges::transform(sweep.variations, study.variations.begin(), parse_variation);
@@ -46,18 +50,18 @@ std::string to_command(const Sweep& sweep) {
   return command;
 }
 
-std::vector<Experiment> choose_experiments(bool quick, const std::vector<std::string>& names) {
-  std::vector<Experiment> all = experiments(quick);
+std::vector<TestCase> choose_experiments(bool quick, const std::vector<std::string>& names) {
+  std::vector<TestCase> all = experiments(quick);
   for (const std::string& name : names) {
-    if (std::ranges::count(all, name, &Experiment::name) == 0) {
+    if (std::ranges::count(all, name, &TestCase::name) == 0) {
       std::string known;
-      for (const Experiment& experiment : all) {
+      for (const TestCase& experiment : all) {
         known += (known.empty() ? "" : ", ") + experiment.name;
       }
       throw InputError("there is no experiment '{}'; choose from {}", name, known);
     }
   }
-  std::erase_if(all, [&](const Experiment& experiment) {
+  std::erase_if(all, [&](const TestCase& experiment) {
     return !names.empty() && std::ranges::count(names, experiment.name) == 0;
   });
   return all;
@@ -127,7 +131,7 @@ std::vector<std::string> Reproduction::warnings() const {
 Reproduction reproduce(bool quick, const std::vector<std::string>& names) {
   Reproduction reproduction{quick, {}, {}};
   std::vector<Study> studies;
-  for (const Experiment& experiment : choose_experiments(quick, names)) {
+  for (const TestCase& experiment : choose_experiments(quick, names)) {
     reproduction.sections.push_back({experiment, {}, {}});
     for (const Sweep& sweep : experiment.sweeps) {
       reproduction.sections.back().results.push_back(studies.size());
@@ -151,7 +155,7 @@ std::filesystem::path write_reproduction(const Reproduction& reproduction,
   HtmlPage page("The paper's experiments");
   add_introduction(page, reproduction);
   for (const Reproduction::Section& section : reproduction.sections) {
-    const Experiment& experiment = section.experiment;
+    const TestCase& experiment = section.experiment;
     page.heading(experiment.title);
     page.key_values({{"Set-up", experiment.setup}, {"In the paper", experiment.claim}});
     add_plots(page, section, folder);

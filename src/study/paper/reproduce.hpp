@@ -12,7 +12,7 @@ namespace pixvem::paper {
 /// The experiments of the paper, run.
 struct Reproduction {
   struct Section {
-    Experiment experiment;
+    TestCase experiment;
     std::vector<std::size_t> results;  ///< of its sweeps, as indices
     Findings findings;
   };

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "model/equation.hpp"
+#include "model/discretisation.hpp"
 #include "volume/mesh/cut_block.hpp"
 
 namespace pixvem::volume {
@@ -17,8 +17,12 @@ struct Model {
 
   int components() const { return equation.components(); }
   int cases() const { return static_cast<int>(mean_gradients.size()); }
-  const Material& material(Label label) const { return equation.materials[label - 1]; }
+  const Material& material(Label label) const { return equation.material(label); }
 };
+
+/// A loading as an equation for ũ, with no tagger yet. Boundary data are read on the surface of
+/// `copied_from`, unless that is empty.
+Model make_model(Loading loading, const Domain& domain, const LevelSet& copied_from);
 
 /// Positions in cells from a block's corner, as physical ones.
 inline Points physical_points(const Lattice& lattice, const Cuboid& block, const Points& local) {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <limits>
 #include <map>
 
 #include "base/parallel.hpp"
@@ -88,18 +87,6 @@ Vector densities_at(const CutBlock& block, const Points& local) {
   });
 }
 
-std::vector<NamedValues> element_outputs(const Model& model, Label label, const Points& points,
-                                         const FieldValues& u, const Vector& densities) {
-  std::vector<NamedValues> outputs = model.material(label).law->outputs(points, u);
-  for (NamedValues& output : outputs) {
-    if (densities.size() > 0 &&
-        (output.name == "flux" || output.name == "stress" || output.name == "von_mises")) {
-      output.values = scale_rows(densities, output.values);
-    }
-  }
-  return outputs;
-}
-
 Cuboid voxels_in(const Lattice& lattice, const Cuboid& cells) {
   const auto first_from = [&](const Index& cell) -> Index {
     return (cell + (lattice.split - 1) / 2) / lattice.split;
@@ -168,44 +155,35 @@ VoxelSamples merge_cells(VoxelSamples cells, const Lattice& lattice) {
   return merged;
 }
 
-void VoxelSamples::for_each_output(
-    const Model& model, const std::function<void(Label, std::span<const std::int64_t>,
-                                                 const std::vector<NamedValues>&)>& use) const {
-  parallel_ranges(std::ssize(labels), [&](std::int64_t begin, std::int64_t end) {
-    std::map<Label, std::vector<std::int64_t>> by_label;
-    for (std::int64_t voxel = begin; voxel < end; ++voxel) {
-      if (labels[voxel] != void_label) {
-        by_label[labels[voxel]].push_back(voxel);
-      }
+void VoxelSamples::send_outputs(const Model& model, std::span<const std::int64_t> some,
+                                const GridSamples::Sink& sink) const {
+  std::map<Label, std::vector<std::int64_t>> by_label;
+  for (const std::int64_t voxel : some) {
+    if (labels[voxel] != void_label) {
+      by_label[labels[voxel]].push_back(voxel);
     }
-    for (const auto& entry : by_label) {
-      const std::vector<std::int64_t>& chosen = entry.second;
-      const auto rows = [&](const auto& array, int width) -> Matrix {
-        return Matrix::NullaryExpr(std::ssize(chosen), width, [&](Eigen::Index k, Eigen::Index j) {
-          return array[width * chosen[k] + j];
-        });
-      };
-      Points points(chosen.size(), 3);
-      for (int k = 0; k < points.rows(); ++k) {
-        points.row(k) = lattice.origin +
-                        lattice.voxel_size *
-                            ((voxels.low + point_at(chosen[k], voxels.shape)).cast<double>() + 0.5);
-      }
-      use(entry.first, chosen,
-          element_outputs(model, entry.first, points,
-                          {rows(values, components), rows(gradients, 3 * components)},
-                          densities.empty() ? Vector() : Vector(rows(densities, 1))));
+  }
+  for (const auto& entry : by_label) {
+    const std::vector<std::int64_t>& chosen = entry.second;
+    const auto rows = [&](const auto& array, int width) -> Matrix {
+      return Matrix::NullaryExpr(std::ssize(chosen), width, [&](Eigen::Index k, Eigen::Index j) {
+        return array[width * chosen[k] + j];
+      });
+    };
+    Points points(chosen.size(), 3);
+    for (int k = 0; k < points.rows(); ++k) {
+      points.row(k) = lattice.origin +
+                      lattice.voxel_size *
+                          ((voxels.low + point_at(chosen[k], voxels.shape)).cast<double>() + 0.5);
     }
-  });
+    sink(chosen,
+         model.material(entry.first)
+             .law->outputs(points, {rows(values, components), rows(gradients, 3 * components)},
+                           densities.empty() ? Vector() : Vector(rows(densities, 1))));
+  }
 }
 
-std::vector<NamedValues> output_layout(const Model& model) {
-  const int c = model.components();
-  return model.material(1).law->outputs(Points(0, 3), {Matrix(0, c), Matrix(0, 3 * c)});
-}
-
-std::vector<NamedValues> outputs_at(const Solution& solution, const Model& model,
-                                    const Points& points) {
+Outputs outputs_at(const Solution& solution, const Model& model, const Points& points) {
   const Lattice& lattice = solution.mesh().lattice();
   const BlockGrid& blocks = solution.mesh().blocks();
   const Cuboid slab = blocks.slab();
@@ -220,11 +198,7 @@ std::vector<NamedValues> outputs_at(const Solution& solution, const Model& model
           .push_back(row);
     }
   }
-  std::vector<NamedValues> all = output_layout(model);
-  for (NamedValues& output : all) {
-    output.values.setConstant(points.rows(), output.values.cols(),
-                              std::numeric_limits<double>::quiet_NaN());
-  }
+  Outputs all = model.material(1).law->blank_outputs(3, points.rows());
   solution.body->for_each_block([&](int /*row*/, int block) {
     const std::vector<int>& own = rows_of_block[block];
     const auto store = [&](Label label, std::vector<int> rows, const FieldValues& u,
@@ -232,7 +206,8 @@ std::vector<NamedValues> outputs_at(const Solution& solution, const Model& model
       for (int& row : rows) {
         row = own[row];
       }
-      const auto outputs = element_outputs(model, label, points(rows, Eigen::all), u, densities);
+      const auto outputs =
+          model.material(label).law->outputs(points(rows, Eigen::all), u, densities);
       for (std::size_t i = 0; i < all.size(); ++i) {
         all[i].values(rows, Eigen::all) = outputs[i].values;
       }

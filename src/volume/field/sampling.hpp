@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "model/fields.hpp"
 #include "volume/field/model.hpp"
 #include "volume/field/solution.hpp"
 
@@ -18,10 +19,9 @@ struct VoxelSamples {
   std::vector<float> gradients;  ///< as in FieldValues
   std::vector<float> densities;  ///< empty for 1
 
-  /// Calls `use` on all threads, for batches of voxels of one material, with the law's outputs.
-  void for_each_output(const Model& model,
-                       const std::function<void(Label, std::span<const std::int64_t> voxels,
-                                                const std::vector<NamedValues>&)>& use) const;
+  /// Gives `sink` the law's outputs at those of some voxels that are not void.
+  void send_outputs(const Model& model, std::span<const std::int64_t> some,
+                    const GridSamples::Sink& sink) const;
 };
 
 VoxelSamples sample_voxels(const Solution& solution);
@@ -40,17 +40,9 @@ inline Vec centre_in(const Lattice& lattice, const Cuboid& block, const Index& v
 }
 
 /// The law's outputs at physical points, one row each; NaN outside this rank's part of the body.
-std::vector<NamedValues> outputs_at(const Solution& solution, const Model& model,
-                                    const Points& points);
+Outputs outputs_at(const Solution& solution, const Model& model, const Points& points);
 
 /// At positions from a block's corner; empty if the solid has no densities.
 Vector densities_at(const CutBlock& block, const Points& local);
-
-/// The outputs of a material's law, with its moduli scaled by `densities` unless that is empty.
-std::vector<NamedValues> element_outputs(const Model& model, Label label, const Points& points,
-                                         const FieldValues& u, const Vector& densities);
-
-/// The names and widths of the outputs, with no rows.
-std::vector<NamedValues> output_layout(const Model& model);
 
 }  // namespace pixvem::volume

@@ -2,12 +2,11 @@
 
 #include <functional>
 #include <memory>
-#include <string>
 #include <vector>
 
 #include "linear/linear_system.hpp"
+#include "model/computation.hpp"
 #include "model/law.hpp"
-#include "plane/field/solution.hpp"
 #include "volume/mesh/mesh.hpp"
 
 namespace pixvem::volume {
@@ -49,10 +48,9 @@ struct Solved {
 
   std::int64_t unknowns = 0;
   std::int64_t unknowns_full = 0;
-  std::string solver;
+  Algorithm solver = Algorithm::direct;
   int iterations = 0;
-  double assembly_seconds = 0;
-  double solve_seconds = 0;
+  Seconds seconds;
 };
 
 /// The figures of a Solved that any method takes from its linear solution.

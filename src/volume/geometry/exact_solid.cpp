@@ -33,7 +33,7 @@ class ExactSolid final : public Solid {
 
   CellLevel exact_level(Filling filling) const override {
     const bool is_wall = filling[0] == void_label;
-    const LevelSet& inner = shapes_.materials[filling[is_wall ? 1 : 0] - 1];
+    const LevelSet& inner = shapes_.materials[filling[is_wall ? 1 : 0] - 1].level;
     return [this, is_wall, &inner](const Vec& position) {
       const Vec x = lattice().physical(position);
       if (!is_wall) {
@@ -41,9 +41,9 @@ class ExactSolid final : public Solid {
       }
       // Void begins where the domain ends, or where the last material does.
       const bool is_bounded = inner && shapes_.materials.back();
-      return !shapes_.domain
-                 ? -inner(x)
-                 : -(is_bounded ? std::max(inner(x), shapes_.domain(x)) : shapes_.domain(x));
+      return !shapes_.domain ? -inner(x)
+                             : -(is_bounded ? std::max(inner(x), shapes_.domain.level(x))
+                                            : shapes_.domain.level(x));
     };
   }
 
@@ -75,12 +75,6 @@ class RasterisedSolid final : public Solid {
 };
 
 }  // namespace
-
-Label ExactShapes::label_at(const Vec& x) const {
-  const auto holds = [&](const LevelSet& level) { return !level || level(x) <= 0; };
-  const auto holder = holds(domain) ? std::ranges::find_if(materials, holds) : materials.end();
-  return holder == materials.end() ? void_label : holder - materials.begin() + 1;
-}
 
 std::shared_ptr<const Solid> exact_solid(const Lattice& lattice, ExactShapes shapes) {
   return std::make_shared<ExactSolid>(lattice, std::move(shapes));

@@ -67,8 +67,7 @@ Image stacked(Image bottom, const Image& top) {
 
 }  // namespace
 
-Scan::Scan(ImageSource source, std::vector<Selection> selections, const std::string& name)
-    : source_(std::move(source)), selections_(std::move(selections)) {
+Scan::Scan(const Domain& domain) : source_(*domain.image) {
   // Each rank looks at an equal share, and at the page after it.
   const std::int64_t total = shape().z();
   const int first = static_cast<int>(total * ranks::own() / ranks::count());
@@ -76,19 +75,10 @@ Scan::Scan(ImageSource source, std::vector<Selection> selections, const std::str
   Stack stack{first, source_.read(first, std::min<int>(last + 1, total)), {}};
   source_.header.warnings = stack.image->warnings;
 
-  const Image all = census(*stack.image, selections_);
-  const Image& judged = ranks::count() > 1 ? all : *stack.image;
-  try {
-    if (selections_.empty()) {
-      selections_.push_back(default_selection(judged));
-    }
-    stack.labels = segment(judged, selections_);
-  } catch (const InputError& error) {
-    throw InputError("{}: {}", name, error.what());
-  }
-  if (ranks::count() > 1) {
-    stack.labels = label_pixels(*stack.image, selections_);
-  }
+  const Image all = census(*stack.image, domain.selections);
+  auto [selections, labels] = segment_materials(domain, ranks::count() > 1 ? all : *stack.image);
+  selections_ = std::move(selections);
+  stack.labels = ranks::count() > 1 ? label_pixels(*stack.image, selections_) : std::move(labels);
   stack_ = std::make_shared<const Stack>(std::move(stack));
 
   const ValueSummary summary = summarize_values(all);

@@ -6,6 +6,7 @@
 #include "image/image.hpp"
 #include "image/image_source.hpp"
 #include "image/selection.hpp"
+#include "model/domain.hpp"
 #include "volume/geometry/lattice.hpp"
 
 namespace pixvem::volume {
@@ -36,9 +37,8 @@ struct Stack {
 /// A segmented image, of which each rank holds the pages that it needs.
 class Scan {
  public:
-  /// With no `selections`, takes the default one. Throws an InputError as segment() does,
-  /// after `name`.
-  Scan(ImageSource source, std::vector<Selection> selections, const std::string& name);
+  /// Of a domain that has an image.
+  explicit Scan(const Domain& domain);
 
   const Image& header() const { return source_.header; }
   const std::vector<Selection>& selections() const { return selections_; }

@@ -137,7 +137,8 @@ LinearSystem Assembler::assemble(std::vector<double>& load_sizes) const {
   const int c = model_.components();
   const int b = node_size_;
   LinearSystem sum;
-  sum.a = {make_matrix(), halo_, c, std::vector<Site>(halo_.size())};
+  sum.a = {make_matrix(), halo_, c, std::vector<Site>(halo_.size()),
+           rigid_motions(model_.equation.physics(), 3)};
   sum.symmetric = !mesh.solid().is_exact();
   sum.spacing = mesh.blocks().size().cast<double>() * mesh.lattice().cell_size();
   sum.set_cases(model_.cases(), c * static_cast<int>(model_.equation.boundaries.size()));

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "linear/linear_system.hpp"
-#include "volume/hho/floating.hpp"
+#include "volume/field/floating.hpp"
 #include "volume/hho/local_system.hpp"
 
 namespace pixvem::volume {

@@ -22,7 +22,7 @@ void LocalBuilder::add_boundaries() {
   }
   for (const Wall& wall : block_.walls) {
     for (int i = 0; i < c_ && member_of_[wall.element] != none && wall.entry != none; ++i) {
-      const Condition& condition = model_.equation.boundaries[wall.entry][i];
+      const Condition& condition = model_.equation.condition(wall.entry, i);
       condition.is_dirichlet ? add_dirichlet(wall, i, condition.value)
                              : add_flux(wall, i, condition);
     }
@@ -124,7 +124,7 @@ Matrix LocalBuilder::squared_excess(const Wall& wall, const Pieces& pieces, cons
 
 void LocalBuilder::add_dirichlet(const Wall& wall, int i, const Field& value) {
   const int m = member_of_[wall.element];
-  const Samples samples(wall.pieces, value.is_constant(), degree_ + 1);
+  const DataPoints samples(wall.pieces, value.is_constant(), degree_ + 1);
   const Vector g = values_of(value, *samples, true);
   const Points normal = normals(*samples);
   for (int axis = 0; axis < 3; ++axis) {
@@ -140,8 +140,8 @@ void LocalBuilder::add_flux(const Wall& wall, int i, const Condition& condition)
   if (condition.robin.is_zero() && condition.value.is_zero()) {
     return;
   }
-  const Samples samples(wall.pieces, condition.robin.is_constant() && condition.value.is_constant(),
-                        degree_ + 1);
+  const DataPoints samples(
+      wall.pieces, condition.robin.is_constant() && condition.value.is_constant(), degree_ + 1);
   const Vector g = values_of(condition.value, *samples, true);
   const Vector zero = Vector::Zero(g.size());
   if (!condition.robin.is_zero()) {

@@ -8,9 +8,9 @@
 namespace pixvem::volume {
 
 /// Pieces on which some data are constant: the given ones, or else their Gauss points.
-class Samples {
+class DataPoints {
  public:
-  Samples(const Pieces& pieces, bool is_constant, int n)
+  DataPoints(const Pieces& pieces, bool is_constant, int n)
       : points_(is_constant ? Pieces() : gauss_points(pieces, n)),
         pieces_(is_constant ? pieces : points_) {}
   const Pieces& operator*() const { return pieces_; }

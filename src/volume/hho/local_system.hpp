@@ -4,7 +4,7 @@
 
 #include "math/cholesky.hpp"
 #include "volume/field/model.hpp"
-#include "volume/hho/moments.hpp"
+#include "volume/field/moments.hpp"
 #include "volume/hho/space.hpp"
 
 namespace pixvem::volume {

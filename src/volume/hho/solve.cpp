@@ -166,8 +166,8 @@ Solved solve_vem(const std::shared_ptr<const Body>& body, const Model& model, co
   solved.penalty = stabilisation_energy(*assembler, linear->x);
   solved.floating_parts = std::move(reports);
   solved.unknowns_full += body->elements() * c * polynomial_count(3, space.element_degree);
-  solved.assembly_seconds = assembly_seconds + watch.lap();
-  solved.solve_seconds = solve_seconds;
+  solved.seconds[Stage::assembly] = assembly_seconds + watch.lap();
+  solved.seconds[Stage::solve] = solve_seconds;
   solved.solution = [=, has_springs = !options.for_energy](int load_case) {
     const auto on_block = [=](int block) {
       return block_field(*assembler, block, linear->x, load_case);

@@ -1,15 +1,14 @@
 #pragma once
 
-namespace pixvem::volume {
+#include "model/method.hpp"
 
-inline constexpr int max_order = 6;
-inline constexpr int default_order = 2;
+namespace pixvem::volume {
 
 /// The nonconforming space: polynomials on elements and on faces, tied together by a penalty. It
 /// has the order k if they have at least the degrees k and k − 1.
 struct Space {
-  int element_degree = default_order + 1;
-  int face_degree = default_order - 1;
+  int element_degree = default_order(3) + 1;
+  int face_degree = default_order(3) - 1;
   /// The penalty is τ / H times the modulus.
   double tau = 1;
   /// On interfaces and Dirichlet walls it is at least this times the modulus, per unit length.

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "math/multiply.hpp"
-#include "volume/hho/affine.hpp"
+#include "volume/field/affine.hpp"
 #include "volume/hho/local_builder.hpp"
 
 namespace pixvem::volume {
@@ -124,7 +124,7 @@ void LocalBuilder::add_reaction_and_source(int m, const Matrix* body_force) {
   const Material& material = model_.material(element(m).label);
   const Pieces& volume = element(m).volume;
   if (!material.reaction.is_zero()) {
-    const Samples samples(volume, material.reaction.is_constant(), degree_ + 1);
+    const DataPoints samples(volume, material.reaction.is_constant(), degree_ + 1);
     const Matrix mass =
         Moments(*samples, frame(m), 2 * degree_, values_of(material.reaction, *samples, false))
             .gram(basis_, basis_);
@@ -135,7 +135,7 @@ void LocalBuilder::add_reaction_and_source(int m, const Matrix* body_force) {
   for (int i = 0;
        i < c_ && (body_force != nullptr || !std::ranges::all_of(material.source, &Field::is_zero));
        ++i) {
-    const Samples samples(volume, material.source[i].is_constant(), degree_ + 1);
+    const DataPoints samples(volume, material.source[i].is_constant(), degree_ + 1);
     const Vector source = values_of(material.source[i], *samples, false);
     Vector load = Vector::Zero(n_);
     load.segment(m * size_, size_) = Moments(*samples, frame(m), degree_, source).of(basis_);

@@ -8,26 +8,23 @@
 #include <vector>
 
 #include "base/none.hpp"
+#include "model/equation.hpp"
 #include "volume/geometry/solid.hpp"
 #include "volume/mesh/cut_cell.hpp"
 #include "volume/mesh/piece.hpp"
 
 namespace pixvem::volume {
 
-/// The sides of a block or of the image are xmin, xmax, ymin, ymax, zmin and zmax, in this order.
-inline constexpr int side_count = 6;
-
 /// A spot on the boundary, as it is shown to whoever decides its condition.
 struct WallSpot {
   Vec position;  ///< physical
   Vec normal;    ///< outward
-  int side;      ///< of the image, or side_count for a wall inside it
+  int side;      ///< of the image, or inner_walls
 };
 
 /// Which boundary entry holds where.
 struct WallTagger {
-  /// The sides, and last the inner walls, on which any entry may hold.
-  std::array<bool, side_count + 1> asked{};
+  Sides asked;  ///< those on which any entry may hold
   std::function<int(const WallSpot&)> entry;
 };
 

@@ -16,7 +16,7 @@ Cutter::Cutter(const Solid& solid, const CutOptions& options, CutBlock& block)
       steps_(1, shape_.x() + 2, (shape_.x() + 2) * (shape_.y() + 2)),
       cell_size_(solid.lattice().cell_size()),
       wants_walls_(options.untagged_walls ||
-                   (options.tagger != nullptr && options.tagger->asked[side_count])) {
+                   (options.tagger != nullptr && options.tagger->asked[inner_walls])) {
   const Lattice& lattice = solid.lattice();
   for (int axis = 0; axis < 3; ++axis) {
     const int low = block.cells.low[axis];

@@ -247,8 +247,7 @@ double Mesh::sum_over_parts(const std::function<double(const Part&)>& value) con
   return ranks::sum(sum);
 }
 
-Body::Body(std::shared_ptr<const Mesh> mesh, const std::function<bool(const Part&)>& keep)
-    : mesh_(std::move(mesh)) {
+Body::Body(std::shared_ptr<const Mesh> mesh, const PartFilter& keep) : mesh_(std::move(mesh)) {
   const auto is_kept = [&](const Part& part) { return !keep || keep(part); };
   for (const Part& part : mesh_->parts()) {
     kept_.push_back(is_kept(part));

@@ -14,19 +14,6 @@
 
 namespace pixvem::volume {
 
-/// A connected part of the solid, over all ranks.
-struct Part {
-  double measure = 0;
-  std::int64_t elements = 0;
-  std::bitset<side_count> touches;  ///< the sides of the image that are not periodic
-  std::bitset<3> windings;
-
-  /// Whether it leads from one end of an axis to the other.
-  bool spans(int axis) const {
-    return windings[axis] || (touches[2 * axis] && touches[2 * axis + 1]);
-  }
-};
-
 /// How the elements of a solid hang together. Their shapes would take too much memory, so whoever
 /// needs them cuts the blocks again.
 ///
@@ -84,8 +71,7 @@ class Mesh {
 class Body {
  public:
   /// With no `keep`, all of them.
-  explicit Body(std::shared_ptr<const Mesh> mesh,
-                const std::function<bool(const Part&)>& keep = {});
+  explicit Body(std::shared_ptr<const Mesh> mesh, const PartFilter& keep = {});
 
   const Mesh& mesh() const { return *mesh_; }
   bool has_part(int part) const { return kept_[part]; }

@@ -130,7 +130,7 @@ class FiniteVolumes {
 
   WallLaw wall_law(const VoxelGrid::WallFace& face, const Matrix& drops) const {
     const int axis = face.side / 2;
-    const Condition& condition = model_.equation.boundaries[face.entry][0];
+    const Condition& condition = model_.equation.condition(face.entry, 0);
     const double value = grid_.wall_value(condition.value, face);
     const double half_voxel = 2 * conductivities_(axis, nodes_(face.voxel)) * grid_.area(axis) /
                               grid_.lattice().voxel_size[axis];

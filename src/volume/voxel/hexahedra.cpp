@@ -35,7 +35,11 @@ class Hexahedra {
         std::ranges::copy(space_.nodes_of(voxel), std::back_inserter(columns));
       });
     };
-    system.a = {BlockMatrix(nodes_.halo, 3, pattern), nodes_.halo, 3, {}};
+    system.a = {BlockMatrix(nodes_.halo, 3, pattern),
+                nodes_.halo,
+                3,
+                {},
+                rigid_motions(Physics::elasticity, 3)};
     for (const Index& vertex : points_) {
       system.a.sites.push_back(
           {(grid_.slab().low + vertex).cast<double>() * grid_.lattice().voxel_size});

@@ -179,7 +179,7 @@ void smooth_samples(const Body& body, const Model& model, const SampledCase& of,
     return;
   }
   const int steps = steps_per_block_side * body.mesh().blocks().size().maxCoeff();
-  if (model.components() == 1) {
+  if (model.equation.physics() == Physics::diffusion) {
     SampleSmoother<1>(body, model, of, samples).smooth(steps, of.error);
   } else {
     SampleSmoother<3>(body, model, of, samples).smooth(steps, of.error);

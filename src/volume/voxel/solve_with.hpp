@@ -20,8 +20,8 @@ Solved solve_with(std::shared_ptr<const Body> body, const Model& model,
   const double assembly_seconds = watch.lap();
   const auto linear = std::make_shared<const LinearSolution>(solve_system(system, options));
   Solved solved = report_solution(*linear, model.components());
-  solved.assembly_seconds = assembly_seconds;
-  solved.solve_seconds = watch.lap();
+  solved.seconds[Stage::assembly] = assembly_seconds;
+  solved.seconds[Stage::solve] = watch.lap();
   solved.solution = [body = std::move(body), method, linear](int load_case) {
     const auto field =
         std::make_shared<const Matrix>(method->recover(linear->x.col(load_case), load_case));

@@ -110,7 +110,7 @@ void TrilinearSpace::part_hinges() {
 
 void TrilinearSpace::add_wall(const Model& model, int entry, int component,
                               std::vector<Fixed>& fixed) {
-  const Condition& condition = model.equation.boundaries[entry][component];
+  const Condition& condition = model.equation.condition(entry, component);
   std::vector<const VoxelGrid::WallFace*> faces;
   for (const VoxelGrid::WallFace& face : grid_.walls()) {
     if (face.entry == entry) {

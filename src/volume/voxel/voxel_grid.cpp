@@ -5,7 +5,7 @@
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
-#include "volume/hho/floating.hpp"
+#include "volume/field/floating.hpp"
 
 namespace pixvem::volume {
 

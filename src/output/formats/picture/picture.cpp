@@ -177,7 +177,7 @@ Canvas field_picture(const Raster& raster, const FieldPicture& field) {
   Annotations annotations{field.title};
   if (values) {
     annotations.colour_bar = {field.colours, range};
-    if (field.range && (values->low < range.low || values->high > range.high)) {
+    if (field.range && values && (values->low < range.low || values->high > range.high)) {
       annotations.legend.push_back(
           {fmt::format("colours are clipped: values run from {} to {}",
                        number_label(values->low, 4), number_label(values->high, 4))});

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 
 BandLeastSquares::BandLeastSquares(std::int64_t size, bool ring, double damping)
     : ring_(ring), lower_(size, {damping}), right_side_(size) {}
@@ -60,4 +60,4 @@ std::vector<double> BandLeastSquares::solve() && {
   return solution;
 }
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

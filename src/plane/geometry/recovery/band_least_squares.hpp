@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 
 /// Linear least squares in which each equation couples four successive unknowns, along a line or
 /// round a ring. It costs O(n), by an LDL^T factorisation of the banded normal equations.
@@ -28,4 +28,4 @@ class BandLeastSquares {
   std::vector<double> right_side_;
 };
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 namespace {
 
 /// The next face between the same two labels, unless this one ends on the border or at a node.
@@ -173,4 +173,4 @@ std::vector<Chain> split_at_corners(std::vector<Chain> chains) {
   return pieces;
 }
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

@@ -10,7 +10,7 @@
 #include "image/image.hpp"
 #include "plane/geometry/surface.hpp"
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 
 /// A pixel, or the vertex at its lower corner. Along a periodic axis it may lie in any period.
 using Cell = Eigen::Matrix<std::int64_t, 2, 1>;
@@ -75,4 +75,4 @@ std::vector<Chain> trace_chains(const Grid& grid, std::span<const Face> faces,
 /// Cuts chains at the right angles that are too pronounced for the staircase of a smooth curve.
 std::vector<Chain> split_at_corners(std::vector<Chain> chains);
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

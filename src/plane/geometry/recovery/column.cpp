@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 namespace {
 
 int free_depth(const Grid& grid, const Cell& first, const Cell& step) {
@@ -37,4 +37,4 @@ Column::Column(const Image& image, const Grid& grid, const Face& face)
   alignment_ = std::isfinite(cosine) ? cosine : 1;
 }
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

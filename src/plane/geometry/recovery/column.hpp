@@ -6,7 +6,7 @@
 #include "image/image.hpp"
 #include "plane/geometry/recovery/chain.hpp"
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 
 /// The grey values on the line of pixels that crosses a face. Pixel k has its centre k + 1/2
 /// inside the face, so that pixels -1 and 0 share the face.
@@ -33,4 +33,4 @@ class Column {
   double alignment_;
 };
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

@@ -6,7 +6,7 @@
 
 #include "plane/geometry/recovery/column.hpp"
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 namespace {
 
 double square(double x) {
@@ -151,4 +151,4 @@ Crossing measure_crossing(const Image& image, const Grid& grid, const Face& face
   return crossing;
 }
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

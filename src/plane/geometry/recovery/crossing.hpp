@@ -5,7 +5,7 @@
 #include "plane/geometry/recovery/chain.hpp"
 #include "plane/geometry/recovery/edge_model.hpp"
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 
 /// What the image says of where the boundary crosses the column through a face.
 struct Crossing {
@@ -29,4 +29,4 @@ struct Crossing {
 Crossing measure_crossing(const Image& image, const Grid& grid, const Face& face,
                           const EdgeModel& model);
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

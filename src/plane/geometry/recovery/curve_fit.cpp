@@ -6,7 +6,7 @@
 
 #include "plane/geometry/recovery/quantile.hpp"
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 namespace {
 
 // Lengths in pixels.
@@ -284,4 +284,4 @@ double CurveFit::residual(std::int64_t i) const {
   return through.distance - effective_spread(crossing, through.foot) / 2 * through.foot.curvature();
 }
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

@@ -7,7 +7,7 @@
 #include "plane/geometry/recovery/band_least_squares.hpp"
 #include "plane/geometry/recovery/trace.hpp"
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 
 /// Fits a curve to a trace. It minimises
 ///
@@ -72,4 +72,4 @@ class CurveFit {
   bool diverged_ = false;
 };
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

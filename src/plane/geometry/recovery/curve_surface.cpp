@@ -6,7 +6,7 @@
 #include <numeric>
 #include <utility>
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 namespace {
 
 constexpr double bucket_size = 3;  // pixels
@@ -191,4 +191,4 @@ std::optional<SurfacePoint> CurveSurface::closest(const Point& x, LabelPair side
   return SurfacePoint{x - distance * normal, normal};
 }
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

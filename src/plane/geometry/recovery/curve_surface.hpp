@@ -9,7 +9,7 @@
 #include "plane/geometry/recovery/spline.hpp"
 #include "plane/geometry/surface.hpp"
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 
 /// A piece of boundary or interface, with the greater label on its left, the inside.
 struct BoundaryCurve {
@@ -62,4 +62,4 @@ class CurveSurface : public Surface {
   std::vector<std::uint32_t> first_span_;
 };
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

@@ -12,7 +12,7 @@
 #include "plane/geometry/recovery/column.hpp"
 #include "plane/geometry/recovery/quantile.hpp"
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 namespace {
 
 constexpr std::size_t max_columns = 4000;  // sampled from one edge
@@ -244,4 +244,4 @@ std::optional<EdgeModels::Key> EdgeModels::key(const Face& face) const {
   return Key{grid_.label(pixels[0]), grid_.label(pixels[1]), sum / count};
 }
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

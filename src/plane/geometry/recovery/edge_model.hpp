@@ -10,7 +10,7 @@
 #include "image/selection.hpp"
 #include "plane/geometry/recovery/chain.hpp"
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 
 enum class EdgeKind {
   binary,   ///< the values tell no more than the labels
@@ -65,4 +65,4 @@ class EdgeModels {
   EdgeKind prevailing_kind_ = EdgeKind::binary;
 };
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 
 /// The value of `measure` that the given share (below 1) of the items stay under; 0 without items.
 template <class Item, class Measure = std::identity>
@@ -20,4 +20,4 @@ double quantile(const std::vector<Item>& items, double share, Measure measure = 
   return *nth;
 }
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

@@ -18,7 +18,7 @@
 #include "plane/geometry/recovery/curve_surface.hpp"
 #include "plane/geometry/recovery/edge_model.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 namespace recovery {
 namespace {
 
@@ -212,9 +212,9 @@ RecoveredSurface recover(const Image& image, std::span<const Selection> material
     }
   });
 
-  constexpr std::array model_names{"binary", "grey", "blurred"};
+  constexpr std::array of_kind{SurfaceModel::binary, SurfaceModel::grey, SurfaceModel::blurred};
   RecoveredSurface result{assemble_checked(pieces, grid),
-                          model_names[std::size_t(models.prevailing_kind())], std::ssize(faces)};
+                          of_kind[std::size_t(models.prevailing_kind())], std::ssize(faces)};
   for (const Piece& piece : pieces) {
     result.fallback_faces += std::ranges::count(piece.plain, true);
   }
@@ -229,4 +229,4 @@ RecoveredSurface recover_surface(const Image& image, std::span<const Selection> 
   return recovery::recover(image, materials, {labels, periodic});
 }
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

@@ -8,13 +8,14 @@
 
 #include "image/image.hpp"
 #include "image/selection.hpp"
+#include "model/domain.hpp"
 #include "plane/geometry/surface.hpp"
 
-namespace pixvem {
+namespace pixvem::plane {
 
 struct RecoveredSurface {
   std::shared_ptr<const Surface> surface;
-  std::string model;       ///< what the image was taken for: "binary", "grey" or "blurred"
+  SurfaceModel model;      ///< what the image was taken for
   std::int64_t faces = 0;  ///< pixel faces between two labels
   /// Those where the fit was not trusted and a plainer contour is used.
   std::int64_t fallback_faces = 0;
@@ -33,4 +34,4 @@ struct RecoveredSurface {
 RecoveredSurface recover_surface(const Image& image, std::span<const Selection> materials,
                                  const LabelImage& labels, std::array<bool, 2> periodic = {});
 
-}  // namespace pixvem
+}  // namespace pixvem::plane

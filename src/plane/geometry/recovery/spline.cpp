@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 
 double CurvePoint::step_towards(const Point& x) const {
   // Near and beyond the centre of curvature the second derivative is useless; keep it positive.
@@ -104,4 +104,4 @@ std::array<double, 4> Spline::weights(double u) {
           u * u * u / 6};
 }
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

@@ -8,7 +8,7 @@
 #include "plane/geometry/recovery/chain.hpp"
 #include "plane/geometry/surface.hpp"
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 
 /// A point of a curve with its first two derivatives.
 struct CurvePoint {
@@ -69,4 +69,4 @@ class Spline {
   std::vector<Cubic> spans_;
 };
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

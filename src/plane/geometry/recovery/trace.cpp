@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 namespace {
 
 /// A vertex of the plain polygon: crossing i, kept off the pixel centres, or what lies next to the
@@ -77,4 +77,4 @@ Spline splice_plain(const Trace& trace, const TracedCurve& fitted, const std::ve
   return {std::move(control), trace.closed, trace.period};
 }
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

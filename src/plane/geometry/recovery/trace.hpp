@@ -7,7 +7,7 @@
 #include "plane/geometry/recovery/crossing.hpp"
 #include "plane/geometry/recovery/spline.hpp"
 
-namespace pixvem::recovery {
+namespace pixvem::plane::recovery {
 
 /// The crossings of one chain, to which a curve is fitted.
 struct Trace {
@@ -47,4 +47,4 @@ TracedCurve plain_curve(const Trace& trace);
 /// The fitted curve, with the plain one in its place at the marked crossings.
 Spline splice_plain(const Trace& trace, const TracedCurve& fitted, const std::vector<bool>& plain);
 
-}  // namespace pixvem::recovery
+}  // namespace pixvem::plane::recovery

@@ -1,0 +1,108 @@
+#include "input/request.hpp"
+
+#include <algorithm>
+
+#include "base/text.hpp"
+#include "input/sections.hpp"
+
+namespace pixvem {
+namespace {
+
+constexpr int max_levels = 16;
+
+Definitions read_definitions(const Setting& root, int dimension) {
+  Definitions definitions;
+  const Setting* table = root.find("define");
+  for (const Setting& entry : table != nullptr ? table->children : std::vector<Setting>{}) {
+    const std::string name = text::lower_case(entry.key);
+    if (is_reserved_name(name) || definitions.contains(name)) {
+      entry.fail("is a name that formulas already have; letter case does not tell names apart");
+    }
+    if (name.find_first_not_of("abcdefghijklmnopqrstuvwxyz_0123456789") != std::string::npos ||
+        name.find_first_not_of("0123456789") != 0) {
+      entry.fail("must be a name of letters, digits and underscores");
+    }
+    definitions[name] = entry.kind == Setting::Kind::number ? entry.spelling : entry.text();
+  }
+  // Check each where it stands, so that a message names its own line.
+  for (const Setting& entry : table != nullptr ? table->children : std::vector<Setting>{}) {
+    Sections{root, definitions, dimension}.formula(entry, Formula::Scope::boundary);
+  }
+  return definitions;
+}
+
+Grading read_grading(const Setting& table) {
+  table.allow_keys({"point", "levels"});
+  Grading grading{table.name(), read_point(table.at("point"), 2), std::nullopt};
+  if (const Setting* levels = table.find("levels")) {
+    grading.levels = static_cast<int>(levels->integer(0, max_levels));
+  }
+  return grading;
+}
+
+void read_boundary_value_problem(const Sections& sections, Problem& problem) {
+  problem.equation = read_equation(sections, problem.domain);
+  if (problem.domain.periodic_axes() == 0) {
+    sections.table("equation")
+        .forbid({"mean_gradient"}, "needs periodic sides: set domain.periodic");
+  }
+  problem.question = BoundaryValueProblem{read_exact(sections, problem.equation.physics())};
+}
+
+void require_image(const Request& request, std::string_view purpose) {
+  if (!request.image && !request.names_image_file()) {
+    throw InputError("{} needs an image", purpose);
+  }
+}
+
+}  // namespace
+
+bool Request::names_image_file() const {
+  const Setting* domain = document.root().find("domain");
+  return domain != nullptr && domain->find("image") != nullptr;
+}
+
+Problem read_problem(const Request& request, Command command) {
+  check_flags(request.flags, command);
+  if (command != Command::solve) {
+    require_image(request, name_of(command, command_names));
+  }
+  const Setting& root = request.document.root();
+  root.allow_keys(
+      {"domain", "method", "equation", "material", "boundary", "refine", "exact", "define"});
+
+  Problem problem{command, open_domain(request), {}, {}, {}, {}, {}};
+  const int dimension = problem.domain.dimension;
+  const Sections sections{root, read_definitions(root, dimension), dimension};
+  if (dimension == 3) {
+    root.forbid({"refine"}, "is for 2D; in 3D all blocks have one size");
+  }
+  read_domain(sections, problem.domain);
+  read_method(sections.table("method"), problem);
+  problem.method.samples_fields = request.samples_fields || command == Command::compress;
+  for (const Setting* entry : sections.tables("refine")) {
+    problem.method.gradings.push_back(read_grading(*entry));
+  }
+  if (command == Command::solve) {
+    read_boundary_value_problem(sections, problem);
+  } else {
+    read_property(sections, request.flags, problem);
+  }
+  return problem;
+}
+
+int read_dimension(const Request& request) {
+  return open_domain(request).dimension;
+}
+
+Image read_pixels(const Request& request) {
+  require_image(request, "read_image");
+  const Setting& domain = Sections{request.document.root(), {}, 0}.table("domain");
+  const ReadOptions options = read_image_options(domain);
+  return request.image
+             ? read_image(*request.image, options)
+             : read_image(request.document.file().parent_path() / domain.at("image").text(),
+                          options);
+}
+
+}  // namespace pixvem

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/computation.hpp"
+#include "model/equation.hpp"
+#include "model/fields.hpp"
+#include "model/totals.hpp"
+
+namespace pixvem {
+
+/// The affine field at_origin + gradient (x − origin), where the origin is the image's.
+struct LoadCase {
+  std::string name;
+  Matrix gradient;       ///< 1 × 3 for diffusion and 3 × 3 for a solid, in any dimension
+  double at_origin = 0;  ///< of a scalar field; a solid's is 0
+};
+
+/// What is to be right, and what errors are relative to.
+enum class Goal {
+  field,  ///< the solution of an equation as it stands, in the energy norm
+  energy  ///< the energies of some load cases, of which a material's properties are made
+};
+
+struct Loading {
+  Goal goal;
+  Equation equation;
+
+  /// For a field: what to measure errors against.
+  std::optional<ExactSolution> exact{};
+
+  /// For energies. In each case, Dirichlet conditions take the values of its affine field in the
+  /// place of their own, and on periodic sides the solution minus that field repeats.
+  std::vector<LoadCase> cases{};
+  /// For energies: the parts that can carry a load. The others need not be solved on.
+  PartFilter keep{};
+};
+
+/// Relative errors of the goal.
+struct Estimate {
+  Vector errors;                          ///< of the discretisation, for each case; NaN if unknown
+  std::optional<double> surface_error{};  ///< what the doubt in a recovered surface may add
+};
+
+/// What a solution has to say.
+struct Response {
+  Computation computation;
+  Warnings warnings{};
+  Matrix boundary_flux{};             ///< entries × components: ∫ σ n, in the first case
+  std::vector<FieldSource> fields{};  ///< for each case
+
+  // For a field.
+  std::optional<Analysis> analysis{};
+  std::vector<FloatingPartReport> floating_parts{};
+  std::vector<bool> is_entry_used{};
+
+  /// For energies, cases × cases: ∫ σ(u) : ∇v over the measure of the whole image.
+  Matrix mean_energy{};
+};
+
+/// A domain under one of the two methods. It keeps what loadings share, such as the image and its
+/// surface. All ranks must make the same calls.
+class Discretisation {
+ public:
+  virtual ~Discretisation() = default;
+
+  /// Starts anew, from the blocks and the order that the method asks for.
+  virtual void load(Loading loading) = 0;
+  virtual void solve() = 0;
+
+  // The rest is about the last solution.
+
+  /// Nothing if it would cost more than the solution, and no tolerance asks for it.
+  virtual std::optional<Estimate> estimate() = 0;
+  /// After estimate(): makes the next solution finer. If something stands in the way, it changes
+  /// nothing and says what, as a clause for a warning.
+  virtual std::optional<std::string> refine(double tolerance) = 0;
+
+  virtual Response respond() = 0;
+  /// For energies: the connected parts. Each is listed on one rank only.
+  virtual std::vector<Part> parts() const = 0;
+};
+
+/// A case whose energy is rounding next to the others' has nothing to be wrong about: its error
+/// becomes 0.
+inline Vector errors_of_loaded(const Vector& errors, const Vector& energies) {
+  return (energies.array() > 1e-10 * energies.maxCoeff()).select(errors, 0);
+}
+
+}  // namespace pixvem

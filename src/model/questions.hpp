@@ -1,0 +1,86 @@
+// What can be asked of a domain, each with its answer: see docs/properties.md.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "model/discretisation.hpp"
+
+namespace pixvem {
+
+enum class Command { solve, tortuosity, conductivity, stiffness, compress };
+inline const Names command_names{"solve", "tortuosity", "conductivity", "stiffness", "compress"};
+
+/// The solution of the problem's own equation.
+struct BoundaryValueProblem {
+  std::optional<ExactSolution> exact;
+};
+
+struct BoundaryValueAnswer {
+  Analysis analysis;
+  Matrix boundary_flux;  ///< entries × components: ∫ σ n
+  std::size_t floating_parts;
+  std::optional<Estimate> estimate;
+};
+
+/// The effective conductivity along some axes. That of a pore space is a diffusivity.
+struct Transport {
+  std::vector<int> axes;
+};
+
+struct TransportAnswer {
+  struct Axis {
+    int axis;
+    double effective;
+    double tortuosity;
+    double error;
+    double solid_share;
+    double spanning_share;
+    std::int64_t unknowns;
+    std::optional<double> balance;  ///< between ends: |in − out| over the larger
+  };
+
+  std::vector<Axis> axes;
+  std::optional<Matrix> tensor;  ///< of a periodic cell
+};
+
+/// The effective stiffness tensor.
+struct Stiffness {};
+
+struct StiffnessAnswer {
+  Matrix tensor;  ///< Voigt's, in the order of `strains`
+  std::vector<std::string> strains;
+  double error;
+  double solid_share;
+};
+
+enum class Ends { frictionless, bonded, confined, fixed_sliding };
+inline const Names ends_names{"frictionless", "bonded", "confined", "fixed-sliding"};
+
+/// Two ends move towards each other.
+struct Compression {
+  int axis;
+  double strain;
+  Ends ends;
+  std::string modulus;  ///< the formula of the domain's density, if it has one
+};
+
+struct CompressionAnswer {
+  double force;
+  double stiffness;
+  double modulus;
+  double failure_load;
+  double solid_share;
+  double connected_share;
+  double error;
+  double balance;
+};
+
+using Question = std::variant<BoundaryValueProblem, Transport, Stiffness, Compression>;
+using Answer =
+    std::variant<BoundaryValueAnswer, TransportAnswer, StiffnessAnswer, CompressionAnswer>;
+
+}  // namespace pixvem

@@ -1,0 +1,228 @@
+// The keys and lines of each kind of answer.
+
+#include <cmath>
+
+#include <fmt/ranges.h>
+
+#include "output/presentation.hpp"
+
+namespace pixvem {
+namespace {
+
+constexpr const char* axes_convention = "x runs along columns, y along rows, z along pages";
+
+Json to_array(const Vector& values) {
+  return std::vector(values.begin(), values.end());
+}
+
+/// Row by row.
+Json to_table(const Matrix& values) {
+  Json rows = Json::array();
+  for (const auto& row : values.rowwise()) {
+    rows.push_back(to_array(row));
+  }
+  return rows;
+}
+
+std::string listed(const Vector& values) {
+  return fmt::format("{:.8g}", fmt::join(values.begin(), values.end(), ", "));
+}
+
+/// As in "± 0.4 %", given a relative error.
+std::string plus_minus(double error) {
+  return fmt::format("± {:.2g} %", error > 1e-9 ? 100 * error : 0);
+}
+
+void add_tensor(const Matrix& tensor, Presentation& out) {
+  out.json["tensor"] = to_table(tensor);
+  for (int i = 0; i < tensor.rows(); ++i) {
+    const Vector row =
+        (tensor.row(i).array().abs() > 1e-9 * tensor.maxCoeff()).select(tensor.row(i), 0);
+    out.summary.emplace_back(i == 0 ? "tensor" : "",
+                             fmt::format("{:11.5g}", fmt::join(row.begin(), row.end(), " ")));
+  }
+}
+
+/// What holds on the sides, given what does on periodic ones and on others.
+std::string describe_sides(const Domain& domain, std::string_view periodic,
+                           std::string_view other) {
+  Names axes;
+  for (int axis = 0; axis < domain.dimension; ++axis) {
+    if (domain.periodic[axis]) {
+      axes.push_back(axis_names[axis]);
+    }
+  }
+  return std::ssize(axes) == domain.dimension ? std::string(periodic)
+         : axes.empty()                       ? std::string(other)
+                        : fmt::format("along {}: {}. Otherwise: {}", fmt::join(axes, " and "),
+                                      periodic, other);
+}
+
+void add_estimate(const Estimate& estimate, const Computation& computation, Presentation& out) {
+  out.json["error_estimate"] = estimate.errors[0];
+  std::string line = fmt::format("{:.2e} in energy, relative", estimate.errors[0]);
+  if (estimate.surface_error) {
+    out.json["surface_error_estimate"] = *estimate.surface_error;
+    line += fmt::format(", after {} refinements", computation.refinement->steps);
+  }
+  if (!std::isnan(estimate.errors[0])) {
+    out.summary.emplace_back("estimate", line);
+  }
+}
+
+void show(const BoundaryValueAnswer& answer, const Report& report, Presentation& out) {
+  const Problem& problem = report.problem;
+  const Analysis& analysis = answer.analysis;
+  const Totals& totals = analysis.totals;
+  const bool is_solid = problem.equation.physics() == Physics::elasticity;
+  const auto by_component = [&](const Vector& values) {
+    return is_solid ? to_array(values) : Json(values[0]);
+  };
+
+  out.json.update({{"floating_parts", answer.floating_parts},
+                   {"measure", totals.measure()},
+                   {"material_measures", to_array(totals.material_measures)},
+                   {"energy", totals.energy / 2}});
+  out.summary.emplace_back("measure", fmt::format("{:.8g}", totals.measure()));
+  for (const auto& [key, values] :
+       {std::pair("integral", totals.integral), std::pair("min", analysis.min()),
+        std::pair("max", analysis.max())}) {
+    out.json[key] = by_component(values);
+    out.summary.emplace_back(key, listed(values));
+  }
+  const Vector mean = totals.flux / problem.domain.extent().prod();
+  const int d = problem.domain.dimension;
+  out.json[is_solid ? "mean_stress" : "mean_flux"] =
+      is_solid ? to_table(mean.reshaped(d, d).transpose()) : to_array(mean);
+
+  out.json["boundaries"] = Json::array();
+  for (int entry = 0; entry < answer.boundary_flux.rows(); ++entry) {
+    const char* key = is_solid ? "force" : "flux";
+    const std::string& name = problem.equation.boundaries[entry].name;
+    const Vector flux = answer.boundary_flux.row(entry);
+    out.json["boundaries"].push_back({{"name", name}, {key, by_component(flux)}});
+    out.summary.emplace_back(key, fmt::format("{} ({})", listed(flux), name));
+  }
+  if (const auto& errors = analysis.errors) {
+    out.json["error"] = {{"h1", errors->h1}, {"l2", errors->l2}};
+    out.summary.emplace_back(
+        "error", fmt::format("{:.3e} in H1, {:.3e} in L2, relative", errors->h1, errors->l2));
+  }
+  if (answer.estimate) {
+    add_estimate(*answer.estimate, report.computation, out);
+  }
+}
+
+void show(const TransportAnswer& answer, const Report& report, Presentation& out) {
+  const bool is_of_pores = report.problem.command == Command::tortuosity;
+  out.json[is_of_pores ? "porosity" : "volume_fraction"] = answer.axes.back().solid_share;
+  for (const TransportAnswer::Axis& along : answer.axes) {
+    const std::string name(axis_names[along.axis]);
+    Json& entry = out.json["axes"][name];
+    std::string& line = out.summary.emplace_back("along " + name, "").second;
+    if (is_of_pores) {
+      entry = {{"effective_diffusivity", along.effective},
+               {"tortuosity", along.tortuosity},
+               {"percolating_porosity", along.spanning_share}};
+      line =
+          fmt::format("tortuosity {:.5g}, D_eff / D {:.5g} {}; porosity {:.5g}, percolating {:.5g}",
+                      along.tortuosity, along.effective, plus_minus(along.error), along.solid_share,
+                      along.spanning_share);
+    } else {
+      entry = {{"effective_conductivity", along.effective}};
+      line = fmt::format("conductivity {:.6g} {}", along.effective, plus_minus(along.error));
+    }
+    entry.update({{"percolates", along.spanning_share > 0},
+                  {"error_estimate", along.error},
+                  {"unknowns", along.unknowns}});
+    if (along.balance) {
+      entry["flux_balance"] = *along.balance;
+    }
+  }
+  if (answer.tensor) {
+    add_tensor(*answer.tensor, out);
+  }
+
+  out.json["settings"]["axis"] = answer.axes.size() > 1 ? "all" : axis_names[answer.axes[0].axis];
+  out.json["conventions"] = {
+      {"axes", axes_convention},
+      {"sides",
+       describe_sides(
+           report.problem.domain, "periodic, under a mean gradient",
+           "fixed values on the outer faces of the two ends; no flux through the other sides")},
+      {"effective", "mean flux over the whole cross-section, divided by the mean gradient"}};
+  if (is_of_pores) {
+    out.json["conventions"]["tortuosity"] =
+        "total porosity over effective_diffusivity, which is D_eff / D";
+  }
+}
+
+void show(const StiffnessAnswer& answer, const Report& report, Presentation& out) {
+  const Domain& domain = report.problem.domain;
+  out.summary.emplace_back("order", fmt::format("{}", fmt::join(answer.strains, ", ")));
+  add_tensor(answer.tensor, out);
+  out.summary.emplace_back("error", plus_minus(answer.error) + " on the diagonal");
+  out.json.update({{"error_estimate", answer.error}, {"volume_fraction", answer.solid_share}});
+  out.json["conventions"] = {
+      {"axes", axes_convention},
+      {"order", answer.strains},
+      {"tensor", fmt::format("Voigt's: mean stress over the whole image from engineering strains{}",
+                             domain.dimension == 2 ? ", in plane strain" : "")},
+      {"sides",
+       describe_sides(
+           domain, "periodic, under a mean strain",
+           "the displacement of the mean strain on all sides, which gives an upper bound")}};
+}
+
+void show(const CompressionAnswer& answer, const Report& report, Presentation& out) {
+  static const Names ends_meanings{
+      "both ends slide freely", "neither end slides",
+      "neither end slides, and the sides cannot move outward or inward",
+      "the lower end is fixed, and the upper one slides freely"};
+  const Problem& problem = report.problem;
+  const auto& test = std::get<Compression>(problem.question);
+  const std::string_view ends = name_of(test.ends, ends_names);
+
+  Json& settings = out.json["settings"];
+  settings.update({{"axis", axis_names[test.axis]}, {"strain", test.strain}, {"ends", ends}});
+  if (!test.modulus.empty()) {
+    settings.update({{"modulus", test.modulus}, {"poisson", *problem.phases.front().poisson}});
+  }
+  out.json.update({{"reaction_force", answer.force},
+                   {"stiffness", answer.stiffness},
+                   {"apparent_modulus", answer.modulus},
+                   {"failure_load", answer.failure_load},
+                   {"volume_fraction", answer.solid_share},
+                   {"connected_volume_fraction", answer.connected_share},
+                   {"error_estimate", answer.error},
+                   {"force_balance", answer.balance}});
+  out.json["conventions"] = {
+      {"axes", axes_convention},
+      {"ends", name_of(test.ends, ends_meanings)},
+      {"reaction_force",
+       fmt::format(
+           "a magnitude, in the unit of the modulus times that of the pixel size{}",
+           problem.domain.dimension == 2 ? ", for a unit thickness in plane strain" : " squared")},
+      {"apparent_modulus", "force over the whole cross-section, over the strain"},
+      {"failure_load",
+       "Pistoia's: force times 0.007 over the 98th percentile of sqrt(2 energy density / E) at the "
+       "centres of the connected voxels"}};
+
+  out.summary.insert(
+      out.summary.end(),
+      {{"solid", fmt::format("{:.5g} of the volume, {:.5g} connected to both ends",
+                             answer.solid_share, answer.connected_share)},
+       {"force", fmt::format("{:.6g} {} at a strain of {:g} along {}, ends {}", answer.force,
+                             plus_minus(answer.error), test.strain, axis_names[test.axis], ends)},
+       {"stiffness", fmt::format("{:.6g}", answer.stiffness)},
+       {"modulus", fmt::format("{:.6g}", answer.modulus)},
+       {"failure", fmt::format("{:.6g} (Pistoia)", answer.failure_load)}});
+}
+
+}  // namespace
+
+void present_answer(const Report& report, Presentation& out) {
+  std::visit([&](const auto& answer) { show(answer, report, out); }, report.answer);
+}
+
+}  // namespace pixvem

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "model/problem.hpp"
+#include "output/formats/html.hpp"
+
+namespace pixvem {
+
+/// A PNG picture of a solution.
+struct Figure {
+  enum class Topic { fields, discretisation };
+
+  Topic topic;
+  std::string file;  ///< empty for one that is in the report alone
+  HtmlFigure html;
+};
+
+std::vector<Figure> draw_figures(const Problem& problem, std::vector<Slice> slices);
+
+}  // namespace pixvem

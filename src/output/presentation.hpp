@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "input/document.hpp"
+#include "model/problem.hpp"
+#include "output/formats/json.hpp"
+
+namespace pixvem {
+
+using KeyValues = std::vector<std::pair<std::string, std::string>>;
+
+/// A report as programs and readers get it.
+struct Presentation {
+  std::string title;
+  Json json;          ///< with the keys of docs/results.md
+  KeyValues summary;  ///< the main figures
+};
+
+/// `given` is what the problem was read from, which the result's settings repeat.
+Presentation present(const Report& report, const Document& given);
+
+/// Adds the keys and the lines of the report's answer.
+void present_answer(const Report& report, Presentation& out);
+
+Json to_json(const Setting& setting);
+
+}  // namespace pixvem

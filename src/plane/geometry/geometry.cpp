@@ -1,0 +1,66 @@
+#include "plane/geometry/geometry.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "base/error.hpp"
+#include "base/progress.hpp"
+
+namespace pixvem::plane {
+namespace {
+
+constexpr double max_rasterised_pixels = std::int64_t{1} << 32;
+
+void subdivide(Domain& domain, int subdivision) {
+  auto& [shape, placement, unit] = domain.grid;
+  for (int axis = 0; axis < 2; ++axis) {
+    shape[axis] *= subdivision;
+    placement.pixel_size[axis] /= subdivision;
+  }
+  if (static_cast<double>(shape[0]) * static_cast<double>(shape[1]) > max_rasterised_pixels) {
+    throw InputError("{} would need {} x {} pixels, which is too many", domain.name, shape[0],
+                     shape[1]);
+  }
+}
+
+void require_every_material(const Domain& domain, const LabelImage& image) {
+  const std::size_t count = domain.shapes.materials.size();
+  for (std::size_t label = 1; label <= count; ++label) {
+    if (std::ranges::find(image.labels, label) == image.labels.end()) {
+      throw InputError("{} is empty: no pixel lies inside {}; a level set is negative inside",
+                       domain.name, count > 1 ? fmt::format("material {}", label - 1) : "it");
+    }
+  }
+}
+
+}  // namespace
+
+Geometry::Geometry(Domain given, int subdivision) : domain(std::move(given)) {
+  if (!domain.image) {
+    subdivide(domain, subdivision);
+  }
+  const auto& [shape, placement, unit] = domain.grid;
+  grid = {{static_cast<int>(shape[0]), static_cast<int>(shape[1])},
+          Point(placement.origin.data()),
+          Point(placement.pixel_size.data()),
+          {domain.periodic[0], domain.periodic[1]}};
+  const auto shapes = std::make_shared<const ExactSurface>(grid, domain.shapes);
+  if (domain.image) {
+    const Progress progress("Reading the image");
+    image = domain.image->read(0, 1);
+    Segmentation segmented = segment_materials(domain, *image);
+    selections = std::move(segmented.selections);
+    labels = std::move(segmented.labels);
+  } else {
+    labels = shapes->rasterise(domain.pixel_rule);
+    require_every_material(domain, labels);
+  }
+
+  if (domain.surface != SurfaceMode::pixels && domain.has_exact_shapes()) {
+    exact = shapes;
+  } else if (domain.surface != SurfaceMode::pixels) {
+    recovered = recover_surface(*image, selections, labels, grid.periodic);
+  }
+}
+
+}  // namespace pixvem::plane

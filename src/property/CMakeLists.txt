@@ -1,1 +1,0 @@
-pixvem_add_layer(property PUBLIC pixvem_run)

@@ -1,0 +1,1 @@
+pixvem_add_layer(simulate PUBLIC pixvem_model PRIVATE pixvem_plane pixvem_volume)

@@ -1,0 +1,96 @@
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "base/ranks.hpp"
+#include "simulate/laboratory.hpp"
+
+namespace pixvem {
+namespace {
+
+/// Pistoia et al., Bone 30 (2002): bone fails when 2 % of it is strained beyond 0.7 %.
+constexpr double critical_strain = 0.007;
+constexpr double intact_share = 0.98;
+
+Experiment compression(const Compression& question, int dimension) {
+  const int axis = question.axis;
+  const bool top_sticks = question.ends == Ends::bonded || question.ends == Ends::confined;
+  const bool bottom_sticks = top_sticks || question.ends == Ends::fixed_sliding;
+  Experiment experiment{{{"", Matrix::Zero(3, 3)}},
+                        {{end_of(axis, false), bottom_sticks ? 0b111 : 1U << axis},
+                         {end_of(axis, true), top_sticks ? 0b111 : 1U << axis}},
+                        [axis](const Part& part) { return part.spans(axis); }};
+  experiment.cases[0].gradient(axis, axis) = question.strain;
+  for (int other = 0; other < dimension && question.ends == Ends::confined; ++other) {
+    if (other != axis) {
+      experiment.grips.push_back({end_of(other, false) | end_of(other, true), 1U << other});
+    }
+  }
+  return experiment;
+}
+
+/// √(σ : ε / E) at the centres of this rank's pixels, from σ : ε / E = (ε : ε + ν tr(ε)² / (1 −
+/// 2ν)) / (1 + ν).
+std::vector<float> effective_strains(const Fields& fields, const std::vector<Phase>& phases) {
+  const auto samples = fields.on_grid(Fields::Detail::elements);
+  std::vector<float> strains(samples->labels().size(), -1);
+  samples->visit([&](std::span<const std::int64_t> pixels, const Outputs& outputs) {
+    const Matrix& strain = std::ranges::find(outputs, "strain", &NamedValues::name)->values;
+    for (int k = 0; k < strain.rows(); ++k) {
+      const double nu = *phases[samples->labels()[pixels[k]] - 1].poisson;
+      const double square = strain.row(k).squaredNorm() + strain.row(k).tail(3).squaredNorm() +
+                            nu / (1 - 2 * nu) * std::pow(strain.row(k).head(3).sum(), 2);
+      strains[pixels[k]] = static_cast<float>(std::sqrt(std::max(0.0, square) / (1 + nu)));
+    }
+  });
+  std::erase(strains, -1);
+  return strains;
+}
+
+/// Of the values of all ranks, which are not negative: by bisection on their bits.
+double quantile(std::vector<float> values, double share) {
+  std::ranges::sort(values);
+  const double wanted = share * ranks::sum(static_cast<double>(values.size()));
+  std::uint32_t bits = 0;
+  for (std::uint32_t bit = 1U << 30; bit > 0; bit /= 2) {
+    const auto below =
+        std::ranges::lower_bound(values, std::bit_cast<float>(bits | bit)) - values.begin();
+    bits |= ranks::sum(static_cast<double>(below)) < wanted ? bit : 0;
+  }
+  return std::bit_cast<float>(bits);
+}
+
+}  // namespace
+
+CompressionAnswer answer(const Compression& question, Laboratory& laboratory) {
+  const Domain& domain = laboratory.domain();
+  const Readings readings = laboratory.run(compression(question, domain.dimension));
+  const double length = domain.extent()[question.axis];
+  const double area = domain.extent().prod() / length;
+  const double modulus = readings.mean_energy(0, 0) / (question.strain * question.strain);
+  const double force = modulus * std::abs(question.strain) * area;
+  const double connected_share = readings.spanning_shares[question.axis];
+
+  double failure_load = 0;
+  if (connected_share > 0) {
+    const auto fields = readings.fields.front()();
+    failure_load = force * critical_strain /
+                   quantile(effective_strains(*fields, laboratory.problem().phases), intact_share);
+  } else {
+    laboratory.warn(
+        fmt::format("no part of the solid touches both ends along {}, so it carries no load",
+                    axis_names[question.axis]));
+  }
+  return {.force = force,
+          .stiffness = modulus * area / length,
+          .modulus = modulus,
+          .failure_load = failure_load,
+          .solid_share = readings.solid_share,
+          .connected_share = connected_share,
+          .error = readings.errors[0],
+          .balance = readings.end_balance()};
+}
+
+}  // namespace pixvem

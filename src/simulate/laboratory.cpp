@@ -1,0 +1,98 @@
+#include "simulate/laboratory.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "base/ranks.hpp"
+#include "plane/discretisation.hpp"
+#include "volume/discretisation.hpp"
+
+namespace pixvem {
+
+double Readings::end_balance() const {
+  int along = 0;
+  const double larger = grip_flux.topRows(2).cwiseAbs().colwise().maxCoeff().maxCoeff(&along);
+  return larger > 0 ? std::abs(grip_flux.col(along).sum()) / larger : 0;
+}
+
+Laboratory::Laboratory(Problem problem)
+    : problem_(std::move(problem)),
+      discretisation_(problem_.method.dimension == 2 ? plane::discretise(problem_)
+                                                     : volume::discretise(problem_)) {}
+
+Measurement Laboratory::solve(Loading loading) {
+  const std::vector<LoadCase> cases = loading.cases;
+  discretisation_->load(std::move(loading));
+  Measurement measurement = solve_to_tolerance(*discretisation_, problem_.method.tolerance);
+  const Response& response = measurement.response;
+  record(response.computation);
+  for (const std::string& warning : response.warnings) {
+    warn(warning);
+  }
+  for (std::size_t i = 0; i < response.fields.size(); ++i) {
+    cases_.push_back({cases.empty() ? "" : cases[i].name, response.fields[i]});
+  }
+  return measurement;
+}
+
+Readings Laboratory::run(const Experiment& experiment) {
+  Equation equation = problem_.equation;
+  for (const auto& [sides, components] : experiment.grips) {
+    BoundaryEntry& entry = equation.boundaries.emplace_back(BoundaryEntry{{}, sides});
+    for (int i = 0; i < equation.components(); ++i) {
+      entry.conditions.push_back({components[i], 0, 0});
+    }
+  }
+  const auto [response, estimate] =
+      solve({Goal::energy, std::move(equation), {}, experiment.cases, experiment.keep});
+  Readings readings{response.mean_energy, estimate->errors, response.boundary_flux, response.fields,
+                    response.computation.unknowns};
+
+  Eigen::Array4d measures = Eigen::Array4d::Zero();
+  for (const Part& part : discretisation_->parts()) {
+    measures += part.measure * Eigen::Array4d(part.spans(0), part.spans(1), part.spans(2), 1);
+  }
+  ranks::sum({measures.data(), 4});
+  // Rounding must not make a full image more than full.
+  const Eigen::Array4d shares = (measures / domain().extent().prod()).min(1);
+  readings.spanning_shares = shares.head(3);
+  readings.solid_share = shares[3];
+  return readings;
+}
+
+void Laboratory::record(const Computation& computation) {
+  if (!computation_) {
+    computation_ = computation;
+    return;
+  }
+  Computation other = computation;
+  if (other.unknowns > computation_->unknowns) {
+    std::swap(other, *computation_);
+  }
+  for (const auto& [stage, seconds] : other.seconds) {
+    computation_->seconds[stage] += seconds;
+  }
+  if (other.refinement && !other.refinement->meets_tolerance) {
+    computation_->refinement->meets_tolerance = false;
+  }
+}
+
+void Laboratory::warn(const std::string& message) {
+  if (std::ranges::count(warnings_, message) == 0) {
+    warnings_.push_back(message);
+  }
+}
+
+Report Laboratory::report(Answer answer) && {
+  computation_->seconds[Stage::domain] = domain_seconds_;
+  computation_->seconds[Stage::total] = watch_.seconds();
+  warnings_.insert(warnings_.end(), problem_.warnings.begin(), problem_.warnings.end());
+  if (cases_.size() == 1) {
+    cases_.front().name.clear();
+  }
+  return {std::move(problem_), std::move(answer), std::move(*computation_), std::move(warnings_),
+          std::move(cases_)};
+}
+
+}  // namespace pixvem

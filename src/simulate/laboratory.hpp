@@ -1,0 +1,80 @@
+#pragma once
+
+#include <bitset>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/stopwatch.hpp"
+#include "model/problem.hpp"
+#include "simulate/refinement.hpp"
+
+namespace pixvem {
+
+/// A test of a specimen: grips make the solution take each case's affine field on some sides.
+struct Experiment {
+  struct Grip {
+    Sides sides;
+    std::bitset<3> components;
+  };
+
+  std::vector<LoadCase> cases;
+  std::vector<Grip> grips;
+  PartFilter keep;  ///< the parts that can carry a load
+};
+
+/// The low or the high end of an axis.
+inline Sides end_of(int axis, bool is_high) {
+  return 1U << (2 * axis + is_high);
+}
+
+/// What an experiment shows.
+struct Readings {
+  Matrix mean_energy;  ///< cases × cases: ∫ σ(u) : ∇v over the measure of the whole image
+  Vector errors;       ///< of its diagonal, relative
+  Matrix grip_flux;    ///< grips × components: ∫ σ n, in the first case
+  std::vector<FieldSource> fields;
+  std::int64_t unknowns;
+
+  // Of the image's measure.
+  double solid_share = 0;
+  Eigen::Array3d spanning_shares{0, 0, 0};  ///< of the parts that span each axis
+
+  /// If the first two grips are opposite ends: |in − out| over the larger.
+  double end_balance() const;
+};
+
+/// Solves what one problem takes, and keeps the record that all answers share.
+class Laboratory {
+ public:
+  explicit Laboratory(Problem problem);
+
+  const Problem& problem() const { return problem_; }
+  const Domain& domain() const { return problem_.domain; }
+
+  Measurement solve(Loading loading);
+  Readings run(const Experiment& experiment);
+  void warn(const std::string& message);
+
+  Report report(Answer answer) &&;
+
+ private:
+  void record(const Computation& computation);
+
+  Stopwatch watch_;
+  Problem problem_;
+  std::unique_ptr<Discretisation> discretisation_;
+  double domain_seconds_ = watch_.seconds();
+  std::optional<Computation> computation_;
+  Warnings warnings_;
+  std::vector<Report::Case> cases_;
+};
+
+// One for each question, in a file of its own.
+BoundaryValueAnswer answer(const BoundaryValueProblem& question, Laboratory& laboratory);
+TransportAnswer answer(const Transport& question, Laboratory& laboratory);
+StiffnessAnswer answer(const Stiffness& question, Laboratory& laboratory);
+CompressionAnswer answer(const Compression& question, Laboratory& laboratory);
+
+}  // namespace pixvem

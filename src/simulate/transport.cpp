@@ -1,0 +1,83 @@
+// Tortuosity and conductivity.
+
+#include <limits>
+
+#include <fmt/format.h>
+
+#include "simulate/laboratory.hpp"
+
+namespace pixvem {
+namespace {
+
+/// u falls from 1 to 0 along the axis.
+LoadCase unit_drop(const Domain& domain, int axis) {
+  return {std::string(axis_names[axis]), -Eigen::RowVector3d::Unit(axis) / domain.extent()[axis],
+          1};
+}
+
+TransportAnswer::Axis read_axis(int axis, double effective, double error, const Readings& readings,
+                                Laboratory& laboratory) {
+  const bool percolates = readings.spanning_shares[axis] > 0;
+  if (!percolates) {
+    laboratory.warn(
+        fmt::format("the sample is blocked along {}: no path through faces of its pixels leads "
+                    "from one end to the other",
+                    axis_names[axis]));
+  }
+  return {.axis = axis,
+          .effective = effective,
+          .tortuosity = percolates ? readings.solid_share / effective
+                                   : std::numeric_limits<double>::infinity(),
+          .error = percolates ? error : 0,
+          .solid_share = readings.solid_share,
+          .spanning_share = readings.spanning_shares[axis],
+          .unknowns = readings.unknowns,
+          .balance = laboratory.domain().periodic[axis] ? std::nullopt
+                                                        : std::optional(readings.end_balance())};
+}
+
+/// Between two ends, unless the axis is periodic.
+TransportAnswer::Axis measure_axis(int axis, Laboratory& laboratory) {
+  const Domain& domain = laboratory.domain();
+  Experiment experiment{
+      {unit_drop(domain, axis)}, {}, [axis](const Part& part) { return part.spans(axis); }};
+  if (!domain.periodic[axis]) {
+    experiment.grips = {{end_of(axis, false), 0b1}, {end_of(axis, true), 0b1}};
+  }
+  const Readings readings = laboratory.run(experiment);
+  const double length = domain.extent()[axis];
+  return read_axis(axis, length * length * readings.mean_energy(0, 0), readings.errors[0], readings,
+                   laboratory);
+}
+
+TransportAnswer measure_cell(const Transport& question, Laboratory& laboratory) {
+  const Domain& domain = laboratory.domain();
+  Experiment experiment{{}, {}, [](const Part& part) { return part.windings.any(); }};
+  for (int axis = 0; axis < domain.dimension; ++axis) {
+    experiment.cases.push_back(unit_drop(domain, axis));
+  }
+  const Readings readings = laboratory.run(experiment);
+  const Vector scale =
+      (domain.extent() * (readings.spanning_shares > 0).cast<double>()).head(domain.dimension);
+  TransportAnswer found{{}, Matrix(scale.asDiagonal() * readings.mean_energy * scale.asDiagonal())};
+  for (const int axis : question.axes) {
+    found.axes.push_back(
+        read_axis(axis, (*found.tensor)(axis, axis), readings.errors[axis], readings, laboratory));
+  }
+  return found;
+}
+
+}  // namespace
+
+TransportAnswer answer(const Transport& question, Laboratory& laboratory) {
+  if (laboratory.domain().periodic_axes() == laboratory.domain().dimension) {
+    return measure_cell(question, laboratory);
+  }
+  TransportAnswer found;
+  for (const int axis : question.axes) {
+    found.axes.push_back(measure_axis(axis, laboratory));
+  }
+  return found;
+}
+
+}  // namespace pixvem

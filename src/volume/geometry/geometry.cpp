@@ -1,0 +1,148 @@
+#include "volume/geometry/geometry.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "base/error.hpp"
+#include "base/memory.hpp"
+#include "base/parallel.hpp"
+#include "base/progress.hpp"
+#include "volume/geometry/exact_solid.hpp"
+#include "volume/geometry/margins.hpp"
+#include "volume/geometry/scan_solid.hpp"
+
+namespace pixvem::volume {
+namespace {
+
+/// The share of a box that some shapes fill, from a coarse lattice.
+double filled_share(const Lattice& lattice, const ExactShapes& shapes) {
+  const Index samples = Index::Constant(24);
+  double filled = 0;
+  for_each_point(samples, [&](const Index& point) {
+    const Vec within = (point.cast<double>() + 0.5) / samples.cast<double>();
+    filled += shapes.label_at(lattice.origin + lattice.extent() * within) != void_label;
+  });
+  return filled / static_cast<double>(count(samples));
+}
+
+}  // namespace
+
+Geometry::Geometry(Domain domain, bool has_free_walls) : domain_(std::move(domain)) {
+  if (domain_.image) {
+    read_scan();
+  }
+  const auto& [shape, placement, unit] = domain_.grid;
+  voxels_ = {Index(shape[0], shape[1], shape[2]), Index::Ones(), Vec(placement.origin.data()),
+             Vec(placement.pixel_size.data()), domain_.periodic};
+  if (domain_.dimension == 2) {
+    voxels_.voxel_size.z() = voxels_.voxel_size.head(2).minCoeff();
+  }
+  measure();
+  choose_surface(has_free_walls);
+}
+
+void Geometry::measure() {
+  const Vec sides = voxels_.voxel_size / voxels_.voxel_size.minCoeff();
+  measures_.box = sides.prod() * static_cast<double>(count(voxels_.voxels));
+  if (scan_) {
+    // With several materials, it is the lesser ones that have the small features.
+    const std::vector<double>& counts = scan_->voxel_counts();
+    const double largest =
+        counts.size() > 2 ? *std::max_element(counts.begin() + 1, counts.end()) : 0;
+    measures_.solid = measures_.box - sides.prod() * counts[void_label];
+    measures_.wall_area = (scan_->face_counts() * sides.prod() / sides).sum();
+    measures_.feature_length =
+        2 * domain_.dimension * (measures_.solid - sides.prod() * largest) / measures_.wall_area;
+  } else {
+    measures_.solid = measures_.box * filled_share(voxels_, domain_.shapes);
+    measures_.wall_area = 6 * std::pow(measures_.solid, 2.0 / 3);
+    measures_.feature_length = std::numeric_limits<double>::infinity();
+  }
+}
+
+void Geometry::read_scan() {
+  const auto [nx, ny, nz] = domain_.grid.shape;
+  constexpr double least_bytes = 2;  // a value and a label
+  if (least_bytes * static_cast<double>(pixel_count(domain_.grid.shape)) *
+          ranks::count_on_machine() / ranks::count() >
+      available_memory()) {
+    throw InputError("{} x {} x {} voxels do not fit in memory; --crop reads a part", nx, ny, nz);
+  }
+  const Progress progress("Reading the image");
+  scan_.emplace(domain_);
+}
+
+/// See docs/volumes.md for what "auto" rests on.
+void Geometry::choose_surface(bool has_free_walls) {
+  const bool has_shapes = domain_.has_exact_shapes();
+  const bool wants_smooth = domain_.surface == SurfaceMode::automatic
+                                ? has_shapes || (scan_->is_grey() && !domain_.density)
+                                : domain_.surface == SurfaceMode::smooth;
+  surface_model_ = !wants_smooth      ? SurfaceModel::pixels
+                   : has_shapes       ? SurfaceModel::exact
+                   : scan_->is_grey() ? SurfaceModel::grey
+                                      : SurfaceModel::binary;
+  if (surface_model_ == SurfaceModel::grey && has_free_walls && !domain_.density &&
+      holds_fractions(*scan_)) {
+    surface_model_ = SurfaceModel::fractions;
+  }
+}
+
+std::shared_ptr<const Solid> Geometry::solid(const Lattice& lattice, const Cuboid& slab) {
+  if (scan_) {
+    const int halo = is_recovered() ? margin_reach + 4 : 3;
+    const int split = lattice.split.z();
+    stack_.reset();
+    stack_ = scan_->pages(slab.low.z() / split - halo,
+                          (slab.low.z() + slab.shape.z()) / split + halo, lattice.periodic[2]);
+  }
+  if (is_exact()) {
+    return exact_solid(lattice, domain_.shapes);
+  }
+  if (!scan_) {
+    return rasterised_solid(lattice, domain_.shapes);
+  }
+  if (surface_model_ == SurfaceModel::fractions) {
+    return fraction_solid(lattice, read_fractions(*scan_, *stack_, lattice));
+  }
+  return scan_solid(lattice, stack_,
+                    !is_smooth()       ? std::vector<float>()
+                    : scan_->is_grey() ? grey_margins(*scan_, *stack_, lattice)
+                                       : label_margins(*stack_, lattice),
+                    densities());
+}
+
+std::vector<float> Geometry::densities() const {
+  std::vector<float> densities(domain_.density ? stack_->labels.labels.size() : 0);
+  parallel_ranges(std::ssize(densities), [&](std::int64_t begin, std::int64_t end) {
+    for (std::int64_t i = begin; i < end; ++i) {
+      densities[i] = stack_->labels.labels[i] != void_label
+                         ? static_cast<float>(domain_.density(stack_->image->value(i)))
+                         : 0;
+    }
+  });
+  return densities;
+}
+
+std::function<double(const Vec&, const Vec&)> Geometry::value_behind() const {
+  return [stack = stack_, lattice = voxels_](const Vec& position, const Vec& normal) {
+    std::int64_t found = 0;
+    for (const double distance : {0.5, 0.1, 1.0}) {
+      Index voxel = ((position - lattice.origin) / lattice.voxel_size + distance * normal)
+                        .floor()
+                        .cast<int>();
+      for (int axis = 0; axis < 3; ++axis) {
+        voxel[axis] = lattice.fold(voxel[axis], axis);
+      }
+      found = stack->offset_of(voxel, lattice.voxels.z());
+      if (stack->labels.labels[found] == void_label) {
+        break;
+      }
+    }
+    return stack->image->value(found);
+  };
+}
+
+}  // namespace pixvem::volume

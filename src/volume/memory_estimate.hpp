@@ -1,0 +1,25 @@
+#pragma once
+
+#include "model/law.hpp"
+#include "model/method.hpp"
+#include "volume/geometry/geometry.hpp"
+
+namespace pixvem::volume {
+
+/// What the memory of a solve depends on, apart from the geometry and the block.
+struct Workload {
+  Method method;
+  Physics physics;
+  int cases;
+};
+
+/// The most bytes that a rank will need. It errs on the high side: see docs/performance.md.
+double estimate_memory(const Geometry& geometry, const Workload& work, double block);
+
+/// The bytes that each rank may take: `gigabytes`, or else its share of what is free.
+double memory_limit(std::optional<double> gigabytes);
+
+/// Throws an InputError that names a setting that fits, unless this one does.
+void require_memory(const Geometry& geometry, const Workload& work, double block, double limit);
+
+}  // namespace pixvem::volume
