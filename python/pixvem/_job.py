@@ -103,7 +103,6 @@ class Job:
             self.core.set(key, _flag_text(key, value))
 
     def _set_function(self, key: str, function: Any) -> None:
-        # The library tells by their names whether two entries of a tensor are the same.
         self.functions.append(PointFunction(key, function))
         number = [known.function for known in self.functions].index(function) + 1
         name = getattr(function, "__name__", type(function).__name__).strip("<>")

@@ -73,11 +73,7 @@ std::shared_ptr<const Law> read_diffusion(const Sections& sections, const Materi
     return anisotropic_diffusion(std::move(tensor));
   }
   for (int k = 0; k < d * d; ++k) {
-    const Setting& entry = rows[k / d].array(d)[k % d];
-    if (entry.spelling != rows[k % d].array(d)[k / d].spelling) {
-      conductivity->fail("must be symmetric: write the same for xy and yx");
-    }
-    tensor[k] = sections.field(entry);
+    tensor[k] = sections.field(rows[k / d].array(d)[k % d]);
   }
   return anisotropic_diffusion(std::move(tensor));
 }

@@ -28,6 +28,10 @@ class Diffusion final : public Law {
     for (int i = 1; i < d && entries_.size() > 1; ++i) {
       for (int j = 0; j < i; ++j) {
         entry(i, j) = entry(j, i) = entries_[d * j + i](points);
+        const Vector mirrored = entries_[d * i + j](points);
+        entries_[d * i + j].require(
+            (mirrored.array() - entry(i, j)).abs() <= 1e-12 * (entry(i, i) * entry(j, j)).sqrt(),
+            mirrored, points, "be symmetric, and so equal the entry across the diagonal");
         const auto correlation = [&](int a, int b) {
           return entry(a, b) / (entry(a, a).sqrt() * entry(b, b).sqrt());
         };

@@ -69,7 +69,7 @@ class Law {
 };
 
 std::shared_ptr<const Law> isotropic_diffusion(Field conductivity);
-/// The tensor is symmetric, and given row by row.
+/// Row by row. Its moduli() throw an InputError where it is not symmetric.
 std::shared_ptr<const Law> anisotropic_diffusion(std::vector<Field> tensor);
 
 /// What a 2D solid stands for; `none` in 3D.

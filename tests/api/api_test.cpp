@@ -69,6 +69,18 @@ TEST(Api, CopiesOfAJobAreIndependent) {
   EXPECT_NEAR(integral, std::numbers::pi / 4, 2e-7);
 }
 
+TEST(Api, FunctionsOfOneNameDoNotMakeATensorSymmetric) {
+  const auto constant = [](double value) {
+    return [=](const PointSet& /*points*/, std::span<double> values) {
+      std::ranges::fill(values, value);
+    };
+  };
+  Job job = torsion_of_disk().set("equation.conductivity", "[[1, 0], [0, 1]]");
+  job.set_function("equation.conductivity.0.1", constant(0.1));
+  job.set_function("equation.conductivity.1.0", constant(0.2));
+  EXPECT_THAT([&] { job.solve(); }, ThrowsMessage<Error>(HasSubstr("symmetric")));
+}
+
 TEST(Api, TheInterruptCheckStopsTheWorkWithItsOwnException) {
   struct Stop : std::exception {};
   std::atomic<bool> has_waited = false;

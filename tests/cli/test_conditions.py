@@ -194,3 +194,18 @@ def test_refinement_finds_the_corner_of_the_bean(pixvem, examples):
     limited = solve(pixvem, examples / "bean.toml", **settings, method__tolerance=1e-7)
     assert not limited["tolerance_met"]
     assert "resolution is the limit" in limited["warnings"][-1]
+
+
+@pytest.mark.parametrize(("xy", "yx"), [("0.5", "1/2"), ("x*y/2", "0.5 * Y * X")])
+def test_a_tensor_is_symmetric_by_its_values(pixvem, xy, yx):
+    def problem(upper, lower):
+        return {
+            "domain": {"box": [[0, 0], [1, 1]], "pixels": 8},
+            "equation": {"conductivity": [[2, upper], [lower, 1]]},
+            "boundary": [{"dirichlet": "x + y"}],
+        }
+
+    spelt_alike = solve(pixvem, problem(xy, xy))["energy"]
+    assert solve(pixvem, problem(xy, yx))["energy"] == pytest.approx(spelt_alike, rel=1e-12)
+    message = pixvem.error("solve", write_problem(pixvem.folder, problem(xy, yx + " + 1e-6")))
+    assert "conductivity.1.0 must be symmetric" in message
