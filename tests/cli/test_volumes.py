@@ -222,3 +222,30 @@ def test_a_tolerance_is_met_on_the_ball(pixvem):
 def test_bad_input_is_named(pixvem, setting, message):
     problem = write_problem(pixvem.folder, {"domain": BALL, "boundary": [{"dirichlet": 0}]})
     assert message in pixvem.error("solve", problem, "--set", setting)
+
+
+def loose_body(pixvem, voxels, torque):
+    """Under pressure, with a little of a torque about z."""
+    np.save(pixvem.folder / "body.npy", voxels)
+    return {
+        "domain": {"image": "body.npy", "periodic": True},
+        "method": {"block": 2},
+        "equation": {"type": "elasticity", "young": 1, "poisson": 0.3},
+        "boundary": [{"traction": [f"-nx - {torque}*ny", f"-ny + {torque}*nx", "-nz"]}],
+    }
+
+
+@pytest.mark.parametrize("length", [4, 8], ids=["box", "rod through the period"])
+@pytest.mark.parametrize("shift", [(0, 0, 4), (4, 4, 4)])
+def test_a_floating_part_can_turn_across_a_periodic_side(pixvem, length, shift):
+    voxels = np.zeros((8, 8, 8), np.uint8)
+    voxels[:length, 2:6, 2:6] = 1
+    voxels = np.roll(voxels, 2, 0)
+    crossing = np.roll(voxels, shift, (0, 1, 2))
+    whole, cut = (solve(pixvem, loose_body(pixvem, v, 1e-4)) for v in (voxels, crossing))
+    # The strain is −(1 − 2ν) in the box, and −(1 + ν)(1 − 2ν) across the rod.
+    assert cut["max"][0] == pytest.approx(2 * (0.4 if length == 4 else 0.52), rel=1e-3)
+    assert cut["max"] == pytest.approx(whole["max"], abs=1e-8)
+    assert "out of balance" in cut["warnings"][1]
+    twisted = write_problem(pixvem.folder, loose_body(pixvem, crossing, 1))
+    assert "singular" in pixvem.error("solve", twisted)

@@ -43,8 +43,9 @@ Matrix mode_gram(const Matrix& modes, int component, const Matrix& gram) {
   return inner(own, product(gram, own));
 }
 
-/// For each part, the Gram matrix of the rigid motions on all that holds it.
-Matrix find_supports(const Body& body, const Model& model, int gauss_points, const Matrix& rigid) {
+/// For each part, and in turn for each component, the Gram matrix of 1, X, Y and Z on all that
+/// holds it.
+Matrix find_supports(const Body& body, const Model& model, int gauss_points) {
   const Mesh& mesh = body.mesh();
   const Lattice& lattice = mesh.lattice();
   const bool has_reaction =
@@ -56,29 +57,31 @@ Matrix find_supports(const Body& body, const Model& model, int gauss_points, con
            (model.tagger.asked[inner_walls] && mesh.plain_label(block) == void_label) ||
            (cells.low == 0).any() || (cells.low + cells.shape == lattice.shape()).any();
   };
-  return sum_by_part(
-      body, rigid.cols() * rigid.cols(), wanted, [&](int block, const AddToPart& add) {
-        const CutBlock cut = mesh.cut(block, {gauss_points, &model.tagger});
-        const auto add_if_held = [&](const Element& element, const Pieces& pieces, int i,
-                                     const Field& hold) {
-          if (!hold.is_zero() &&
-              !hold(physical_points(lattice, cut.cells, positions(pieces)), normals(pieces))
-                   .isZero(0)) {
-            add(element, mode_gram(rigid, i, affine_gram(lattice, cut.cells, pieces)) /
-                             total_measure(pieces));
-          }
-        };
-        for (int i = 0; i < model.components(); ++i) {
-          for (const Wall& wall : cut.walls) {
-            const Condition& condition = model.equation.condition(wall.entry, i);
-            add_if_held(cut.elements[wall.element], wall.pieces, i,
-                        condition.is_dirichlet ? 1 : condition.robin);
-          }
-          for (const Element& element : cut.elements) {
-            add_if_held(element, element.volume, i, model.material(element.label).reaction);
-          }
-        }
-      });
+  return sum_by_part(body, 16 * model.components(), wanted, [&](int block, const AddToPart& add) {
+    const CutBlock cut = mesh.cut(block, {gauss_points, &model.tagger});
+    const auto add_if_held = [&](const Element& element, const Pieces& pieces, int i,
+                                 const Field& hold) {
+      if (!hold.is_zero() &&
+          !hold(physical_points(lattice, cut.cells, positions(pieces)), normals(pieces))
+               .isZero(0)) {
+        Matrix grams = Matrix::Zero(4, 4 * model.components());
+        grams.middleCols(4 * i, 4) =
+            affine_gram(lattice, mesh.unwrapped(block, element.cluster), pieces) /
+            total_measure(pieces);
+        add(element, grams);
+      }
+    };
+    for (int i = 0; i < model.components(); ++i) {
+      for (const Wall& wall : cut.walls) {
+        const Condition& condition = model.equation.condition(wall.entry, i);
+        add_if_held(cut.elements[wall.element], wall.pieces, i,
+                    condition.is_dirichlet ? 1 : condition.robin);
+      }
+      for (const Element& element : cut.elements) {
+        add_if_held(element, element.volume, i, model.material(element.label).reaction);
+      }
+    }
+  });
 }
 
 bool has_floating_cluster(const Mesh& mesh, const FloatingParts& parts, int block) {
@@ -117,18 +120,25 @@ void choose_anchors(const Mesh& mesh, FloatingParts& parts) {
 FloatingParts find_floating_parts(const Body& body, const Model& model, int gauss_points) {
   const Mesh& mesh = body.mesh();
   const int c = model.components();
-  const Matrix rigid = rigid_motions(model.equation.physics(), 3);
-  const Matrix supports = find_supports(body, model, gauss_points, rigid);
+  const Matrix supports = find_supports(body, model, gauss_points);
   FloatingParts parts;
   for (int part = 0; part < supports.cols(); ++part) {
-    const auto count = mesh.connectivity().crosses_period(part) ? c : rigid.cols();
-    if (body.has_part(part)) {
-      const Matrix gram = supports.col(part).reshaped(rigid.cols(), rigid.cols());
-      const Spectrum spectrum = symmetric_spectrum(gram.topLeftCorner(count, count));
-      if (const auto free =
-              (spectrum.values.array() <= least_support * spectrum.values.maxCoeff()).count()) {
-        parts[part].modes = product(rigid.leftCols(count), spectrum.vectors.leftCols(free));
-      }
+    if (!body.has_part(part)) {
+      continue;
+    }
+    std::vector<Position> loops = mesh.connectivity().loops(part);
+    for (Position& loop : loops) {
+      loop *= mesh.lattice().extent();
+    }
+    const Matrix rigid = rigid_motions(model.equation.physics(), 3, loops);
+    Matrix gram = Matrix::Zero(rigid.cols(), rigid.cols());
+    for (int i = 0; i < c; ++i) {
+      gram += mode_gram(rigid, i, supports.col(part).segment(16 * i, 16).reshaped(4, 4));
+    }
+    const Spectrum spectrum = symmetric_spectrum(gram);
+    if (const auto free =
+            (spectrum.values.array() <= least_support * spectrum.values.maxCoeff()).count()) {
+      parts[part].modes = product(rigid, spectrum.vectors.leftCols(free));
     }
   }
 
@@ -137,7 +147,8 @@ FloatingParts find_floating_parts(const Body& body, const Model& model, int gaus
       [&](int block, const AddToPart& add) {
         const CutBlock cut = mesh.cut(block, {gauss_points});
         for (const Element& element : cut.elements) {
-          add(element, affine_gram(mesh.lattice(), cut.cells, element.volume));
+          add(element,
+              affine_gram(mesh.lattice(), mesh.unwrapped(block, element.cluster), element.volume));
         }
       });
   for (auto& [index, part] : parts) {
@@ -166,8 +177,9 @@ Solution without_floating_modes(Solution solution, const FloatingParts& parts) {
               parts.contains(part_of(block, element))) {
             const Pieces rule = solution.quadrature(element.volume);
             const Points points = positions(rule);
-            add(element, inner(affine_values(mesh.lattice(), field.cells, points), measures(rule),
-                               field.evaluate(e, points).value));
+            add(element,
+                inner(affine_values(mesh.lattice(), mesh.unwrapped(block, element.cluster), points),
+                      measures(rule), field.evaluate(e, points).value));
           }
         }
       });
@@ -183,7 +195,8 @@ Solution without_floating_modes(Solution solution, const FloatingParts& parts) {
       if (const auto mean = means->find(part_of(block, plain.block->elements[element]));
           mean != means->end()) {
         const Matrix slopes = mean->second.bottomRows(3) / mesh.lattice().extent().maxCoeff();
-        values.value -= product(affine_values(mesh.lattice(), plain.cells, local), mean->second);
+        const Cuboid cells = mesh.unwrapped(block, plain.block->elements[element].cluster);
+        values.value -= product(affine_values(mesh.lattice(), cells, local), mean->second);
         values.gradient.rowwise() -= slopes.reshaped().transpose();
       }
       return values;

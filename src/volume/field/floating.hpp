@@ -9,7 +9,8 @@ namespace pixvem::volume {
 
 /// A part on which the solution is known only up to a constant or to some rigid motions.
 struct FloatingPart {
-  /// 4c × modes: for each component in turn, affine coefficients. Orthonormal over the part.
+  /// 4c × modes: for each component in turn, affine coefficients on the unwrapped part (see Mesh).
+  /// Orthonormal over it.
   Matrix modes;
   int anchor = none;  ///< its largest cluster, if this rank has that
 };
@@ -17,7 +18,6 @@ struct FloatingPart {
 /// By the index of the part.
 using FloatingParts = std::map<int, FloatingPart>;
 
-/// A part that crosses a periodic side is never taken to be free to turn.
 FloatingParts find_floating_parts(const Body& body, const Model& model, int gauss_points);
 
 /// The same field with no mean in any floating mode.

@@ -66,13 +66,14 @@ BlockMatrix Assembler::make_matrix() const {
   return {halo_, node_size_, pattern, !mesh.solid().is_exact()};
 }
 
-Restraint Assembler::restraint(int cluster) const {
+Restraint Assembler::restraint(int block, int i) const {
+  const int cluster = body_->mesh().first_cluster(block) + i;
   const int part = body_->mesh().connectivity().of(cluster);
   const auto spring = springs.find(part);
   const auto force = body_forces.find(part);
   return {
       spring != springs.end() && spring->second.anchor == cluster ? &spring->second.modes : nullptr,
-      force != body_forces.end() ? &force->second : nullptr};
+      force != body_forces.end() ? &force->second : nullptr, body_->mesh().unwrapped(block, i)};
 }
 
 Assembler::Block Assembler::build(int block, LocalSystem::Purpose purpose) const {
@@ -87,14 +88,14 @@ Assembler::Block Assembler::build(int block, LocalSystem::Purpose purpose) const
     for (int i = 0; i < mesh.cluster_count(block); ++i) {
       made.systems.push_back(body_->has_cluster(first + i) ? std::make_shared<const LocalSystem>(
                                                                  solid, model_, space_, *made.cut,
-                                                                 i, restraint(first + i), purpose)
+                                                                 i, restraint(block, i), purpose)
                                                            : nullptr);
     }
     return made;
   };
   const Label label = mesh.plain_label(block);
   if (label == void_label || !is_uniform(model_.material(label)) ||
-      restraint(first).spring_modes != nullptr || restraint(first).body_force != nullptr) {
+      restraint(block, 0).spring_modes != nullptr || restraint(block, 0).body_force != nullptr) {
     return make();
   }
   const Index shape = mesh.blocks().cells(block).shape;

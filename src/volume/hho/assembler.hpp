@@ -49,7 +49,8 @@ class Assembler {
 
   void number_nodes();
   BlockMatrix make_matrix() const;
-  Restraint restraint(int cluster) const;
+  /// Of the block's cluster i.
+  Restraint restraint(int block, int i) const;
   Placement place(int block, const LocalSystem& system) const;
 
   std::shared_ptr<const Body> body_;

@@ -104,13 +104,13 @@ class LocalBuilder {
 
   /// (C G u, G v)
   void add_energy(int m);
-  void add_reaction_and_source(int m, const Matrix* body_force);
+  void add_reaction_and_source(int m, const Restraint& restraint);
 
   /// ∫ monomial × (1, x, y, z)
-  Matrix affine_moments(int m) const;
+  Matrix affine_moments(int m, const Cuboid& cells) const;
 
   /// stiffness × ‖the part of u along the modes‖², on the largest element.
-  void add_spring(const Matrix& modes);
+  void add_spring(const Restraint& restraint);
 
   /// With outward normals.
   Pieces boundary_of(int m) const;

@@ -13,6 +13,7 @@ namespace pixvem::volume {
 struct Restraint {
   const Matrix* spring_modes = nullptr;  ///< 4c × modes, held on the cluster's largest element
   const Matrix* body_force = nullptr;    ///< 4 × c
+  Cuboid cells{};                        ///< the block as those two see it: see Mesh::unwrapped
 };
 
 /// The polynomials of one element.

@@ -33,10 +33,10 @@ void LocalBuilder::add_volumes(const Restraint& restraint) {
   for (int m = 0; m < std::ssize(members_); ++m) {
     complete_gradient(m);
     add_energy(m);
-    add_reaction_and_source(m, restraint.body_force);
+    add_reaction_and_source(m, restraint);
   }
   if (restraint.spring_modes != nullptr) {
-    add_spring(*restraint.spring_modes);
+    add_spring(restraint);
   }
 }
 
@@ -120,7 +120,7 @@ void LocalBuilder::add_energy(int m) {
   }
 }
 
-void LocalBuilder::add_reaction_and_source(int m, const Matrix* body_force) {
+void LocalBuilder::add_reaction_and_source(int m, const Restraint& restraint) {
   const Material& material = model_.material(element(m).label);
   const Pieces& volume = element(m).volume;
   if (!material.reaction.is_zero()) {
@@ -132,31 +132,33 @@ void LocalBuilder::add_reaction_and_source(int m, const Matrix* body_force) {
       part(i, i).block(m * size_, m * size_, size_, size_) += mass;
     }
   }
-  for (int i = 0;
-       i < c_ && (body_force != nullptr || !std::ranges::all_of(material.source, &Field::is_zero));
+  for (int i = 0; i < c_ && (restraint.body_force != nullptr ||
+                             !std::ranges::all_of(material.source, &Field::is_zero));
        ++i) {
     const DataPoints samples(volume, material.source[i].is_constant(), degree_ + 1);
     const Vector source = values_of(material.source[i], *samples, false);
     Vector load = Vector::Zero(n_);
     load.segment(m * size_, size_) = Moments(*samples, frame(m), degree_, source).of(basis_);
-    if (body_force != nullptr) {
-      load.segment(m * size_, size_) += product(affine_moments(m), body_force->col(i));
+    if (restraint.body_force != nullptr) {
+      load.segment(m * size_, size_) +=
+          product(affine_moments(m, restraint.cells), restraint.body_force->col(i));
     }
     add_load(i, load);
     system_.load_size_ += measures(*samples).dot(source.cwiseAbs());
   }
 }
 
-Matrix LocalBuilder::affine_moments(int m) const {
+Matrix LocalBuilder::affine_moments(int m, const Cuboid& cells) const {
   return product(Moments(element(m).volume, frame(m), degree_ + 1).gram(basis_, monomials(1)),
-                 affine_in_frame(lattice_, block_.cells, frame(m)));
+                 affine_in_frame(lattice_, cells, frame(m)));
 }
 
-void LocalBuilder::add_spring(const Matrix& modes) {
+void LocalBuilder::add_spring(const Restraint& restraint) {
+  const Matrix& modes = *restraint.spring_modes;
   const int m =
       static_cast<int>(std::ranges::max_element(members_, {}, &Member::measure) - members_.begin());
-  const Matrix moments = affine_moments(m);
-  const Matrix affine = affine_in_frame(lattice_, block_.cells, frame(m));
+  const Matrix moments = affine_moments(m, restraint.cells);
+  const Matrix affine = affine_in_frame(lattice_, restraint.cells, frame(m));
   Matrix against = Matrix::Zero(c_ * n_, modes.cols());
   Matrix gram = Matrix::Zero(modes.cols(), modes.cols());
   for (int i = 0; i < c_; ++i) {

@@ -221,7 +221,7 @@ void Mesh::find_parts(const std::vector<Survey>& surveys) {
   connectivity_.sum_over_ranks(sums);
   for (int i = 0; i < sums.cols(); ++i) {
     Part& part = parts_.emplace_back(
-        Part{sums(0, i), std::llround(sums(1, i)), {}, connectivity_.windings(i)});
+        Part{sums(0, i), std::llround(sums(1, i)), {}, winding_axes(connectivity_.loops(i))});
     for (int side = 0; side < side_count; ++side) {
       part.touches[side] = sums(2 + side, i) > 0;
     }

@@ -34,6 +34,14 @@ class Mesh {
   int cluster_count(int block) const { return first_cluster_[block + 1] - first_cluster_[block]; }
   int cluster_count() const { return first_cluster_.back(); }
   double cluster_measure(int cluster) const { return cluster_measures_[cluster]; }
+  /// A block's cells, moved by whole periods to where the part of one of its clusters is in one
+  /// piece. Rigid motions are affine there.
+  Cuboid unwrapped(int block, int cluster_in_block) const {
+    const Cuboid cells = blocks_.cells(block);
+    const Index& period = connectivity_.period_of(first_cluster(block) + cluster_in_block);
+    return {cells.low + period * lattice().shape(), cells.shape};
+  }
+
   /// The label of a block that is plain (see CutBlock), and else void.
   Label plain_label(int block) const { return plain_labels_[block]; }
 

@@ -65,7 +65,7 @@ Parts::Parts(int clusters, std::span<const Link> links, const Ends& ends) {
       continue;
     }
     node.part = shared_count();
-    Shared& part = shared_.emplace_back();
+    std::vector<Position>& loops = shared_loops_.emplace_back();
     for (std::vector<const Reached*> open{&node}; !open.empty();) {
       const Reached& from = *open.back();
       open.pop_back();
@@ -76,32 +76,28 @@ Parts::Parts(int clusters, std::span<const Link> links, const Ends& ends) {
           to.period = from.period + step;
           open.push_back(&to);
         }
-        for (int axis = 0; axis < 3; ++axis) {
-          part.crosses_period |= step[axis] != 0;
-          part.windings[axis] =
-              part.windings[axis] || to.period[axis] != from.period[axis] + step[axis];
+        if (const Index loop = from.period + step - to.period; (loop != 0).any()) {
+          loops.emplace_back(loop.cast<double>());
         }
       }
     }
   }
 
   count_ = shared_count();
-  std::vector<int> part_of_piece(pieces.count);
   for (int piece = 0; piece < pieces.count; ++piece) {
     const auto found = graph.find(first + piece);
-    part_of_piece[piece] = found != graph.end() ? found->second.part : count_++;
+    pieces_.push_back(found != graph.end() ? Portion{found->second.part, found->second.period}
+                                           : Portion{count_++, Index::Zero()});
   }
-  for (const int piece : pieces.of_member) {
-    part_of_cluster_.push_back(part_of_piece[piece]);
-  }
+  piece_of_cluster_ = pieces.of_member;
 }
 
 void Parts::sum_over_ranks(Matrix& values) const {
-  ranks::sum({values.data(), values.rows() * shared_.size()});
+  ranks::sum({values.data(), values.rows() * shared_loops_.size()});
 }
 
 void Parts::max_over_ranks(Matrix& values) const {
-  ranks::max({values.data(), values.rows() * shared_.size()});
+  ranks::max({values.data(), values.rows() * shared_loops_.size()});
 }
 
 }  // namespace pixvem::volume

@@ -1,12 +1,13 @@
 #pragma once
 
 #include <array>
-#include <bitset>
 #include <span>
 #include <vector>
 
 #include "base/ranks.hpp"
 #include "math/dense.hpp"
+#include "model/region.hpp"
+#include "volume/geometry/lattice.hpp"
 
 namespace pixvem::volume {
 
@@ -34,16 +35,16 @@ class Parts {
   Parts(int clusters, std::span<const Link> links, const Ends& ends);
 
   int count() const { return count_; }
-  int of(int cluster) const { return part_of_cluster_[cluster]; }
+  int of(int cluster) const { return pieces_[piece_of_cluster_[cluster]].part; }
+
+  /// By how many periods a cluster must move for its part to be in one piece.
+  const Index& period_of(int cluster) const { return pieces_[piece_of_cluster_[cluster]].period; }
 
   /// True on one rank for each part, so that sums over parts count each once.
   bool is_counted_here(int part) const { return part >= shared_count() || ranks::own() == 0; }
-  bool crosses_period(int part) const {
-    return part < shared_count() && shared_[part].crosses_period;
-  }
-  /// The axes along which a part joins up with its own periodic copy.
-  std::bitset<3> windings(int part) const {
-    return part < shared_count() ? shared_[part].windings : 0;
+  /// Where a part joins its own periodic copies, in periods.
+  std::vector<Position> loops(int part) const {
+    return part < shared_count() ? shared_loops_[part] : std::vector<Position>();
   }
 
   /// Given this rank's share for each part, one column each, makes that the sum over all ranks.
@@ -51,15 +52,17 @@ class Parts {
   void max_over_ranks(Matrix& values) const;
 
  private:
-  struct Shared {
-    bool crosses_period = false;
-    std::bitset<3> windings;
+  /// What a part has within one rank and one period.
+  struct Portion {
+    int part;
+    Index period;
   };
 
-  int shared_count() const { return static_cast<int>(shared_.size()); }
+  int shared_count() const { return static_cast<int>(shared_loops_.size()); }
 
-  std::vector<Shared> shared_;
-  std::vector<int> part_of_cluster_;
+  std::vector<std::vector<Position>> shared_loops_;
+  std::vector<Portion> pieces_;
+  std::vector<int> piece_of_cluster_;
   int count_ = 0;
 };
 
