@@ -12,7 +12,7 @@
 namespace pixvem::ranks {
 namespace {
 
-struct Job {
+struct World {
   bool joined = false;
   int count = 1;
   int own = 0;

@@ -16,7 +16,6 @@
 namespace pixvem {
 namespace {
 
-using Kind = Setting::Kind;
 using OriginOf = std::function<std::string(const toml::source_region&)>;
 
 struct KeyFlag {
@@ -63,20 +62,20 @@ void fill(Setting& setting, const toml::node& node, const OriginOf& origin_of) {
       add_child(std::string(key.str()), child);
     }
   } else if (const toml::array* array = node.as_array()) {
-    setting.kind = Kind::array;
+    setting.kind = Setting::Kind::array;
     for (const toml::node& child : *array) {
       add_child(std::to_string(setting.children.size()), child);
     }
   } else if (const auto* flag = node.as_boolean()) {
-    setting.kind = Kind::boolean;
+    setting.kind = Setting::Kind::boolean;
     setting.value = flag->get();
     setting.spelling = fmt::format("{}", flag->get());
   } else if (node.is_number()) {
-    setting.kind = Kind::number;
+    setting.kind = Setting::Kind::number;
     setting.value = node.is_integer() ? node.as_integer()->get() : node.as_floating_point()->get();
     setting.spelling = fmt::format("{}", setting.value);
   } else if (const auto* text = node.as_string()) {
-    setting.kind = Kind::text;
+    setting.kind = Setting::Kind::text;
     setting.spelling = text->get();
   } else {
     setting.fail("is a date or a time; put it in quotes");
@@ -119,14 +118,16 @@ std::optional<toml::table> parse_value(std::string_view value) {
 /// The child of a table or array, made if it is missing.
 Setting& descend(Setting& parent, const std::string& key, const std::string& origin) {
   const auto index = text::to_number<std::size_t>(key);
-  if (index && parent.kind == Kind::table && parent.children.empty()) {
-    parent.kind = Kind::array;
+  if (index && parent.kind == Setting::Kind::table && parent.children.empty()) {
+    parent.kind = Setting::Kind::array;
   }
-  const bool fits = parent.kind == Kind::array ? index && *index <= parent.children.size()
-                                               : parent.kind == Kind::table && !key.empty();
+  const bool fits = parent.kind == Setting::Kind::array
+                        ? index && *index <= parent.children.size()
+                        : parent.kind == Setting::Kind::table && !key.empty();
   if (!fits) {
-    throw InputError("{}: {} has no entry '{}'{}", origin, parent.path, key,
-                     parent.kind == Kind::array ? "; its entries are numbered from 0" : "");
+    throw InputError(
+        "{}: {} has no entry '{}'{}", origin, parent.path, key,
+        parent.kind == Setting::Kind::array ? "; its entries are numbered from 0" : "");
   }
   const auto found = std::ranges::find(parent.children, key, &Setting::key);
   return found != parent.children.end()
@@ -169,7 +170,7 @@ Setting& Document::emptied(std::string_view key, const std::string& origin) {
 void Document::set(std::string_view key, std::string_view value, const std::string& origin) {
   if (const auto table = parse_value(value)) {
     Setting& setting = emptied(key, origin);
-    setting.kind = Kind::table;
+    setting.kind = Setting::Kind::table;
     fill(setting, *table->get("value"), [&](const toml::source_region&) { return origin; });
   } else {
     set_text(key, std::string(text::trim(value)), origin);
@@ -178,14 +179,14 @@ void Document::set(std::string_view key, std::string_view value, const std::stri
 
 void Document::set_text(std::string_view key, std::string text, const std::string& origin) {
   Setting& setting = emptied(key, origin);
-  setting.kind = Kind::text;
+  setting.kind = Setting::Kind::text;
   setting.spelling = std::move(text);
 }
 
 void Document::set_function(std::string_view key, Setting::Function function, std::string name,
                             const std::string& origin) {
   Setting& setting = emptied(key, origin);
-  setting.kind = Kind::function;
+  setting.kind = Setting::Kind::function;
   setting.spelling = std::move(name);
   setting.function = std::move(function);
 }

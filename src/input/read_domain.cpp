@@ -30,8 +30,8 @@ LevelSet read_level_set(const Sections& sections, const Setting* setting) {
       };
 }
 
-/// By its corners; empty if there is none.
-struct Box {
+/// Of a box; empty if there is none.
+struct Corners {
   Vector low{};
   Vector high{};
 };
@@ -43,7 +43,7 @@ Named read_name(const Setting& shape) {
 }
 
 /// Sets the exact shape, if there is one. Returns the box that the shape comes with.
-Box read_region(const Sections& sections, const Setting& table, Region& region) {
+Corners read_region(const Sections& sections, const Setting& table, Region& region) {
   const Setting* shape = table.find("shape");
   if (shape == nullptr || read_name(*shape) == Named::bean) {
     table.forbid({"center", "radius"}, R"(needs shape = "disk" or "ball")");
@@ -68,7 +68,7 @@ Box read_region(const Sections& sections, const Setting& table, Region& region) 
 }
 
 /// The pixels fill the box exactly, so they may be slightly oblong.
-void lay_grid(const Setting& table, Box box, Domain& domain) {
+void lay_grid(const Setting& table, Corners box, Domain& domain) {
   const int dimension = domain.dimension;
   table.forbid({"select", "pixel_size", "origin", "crop", "raw_shape", "dtype"}, "needs an image");
   if (const Setting* given = table.find("box")) {
@@ -212,7 +212,7 @@ Domain open_domain(const Request& request) {
 
 void read_domain(const Sections& sections, Domain& domain) {
   const Setting& table = sections.table("domain");
-  const Box implied = read_region(sections, table, domain.shapes.domain);
+  const Corners implied = read_region(sections, table, domain.shapes.domain);
   if (!domain.image) {
     lay_grid(table, implied, domain);
   }

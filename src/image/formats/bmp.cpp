@@ -9,7 +9,7 @@
 namespace pixvem::formats {
 namespace {
 
-enum Compression : std::uint32_t { plain = 0, run_length_8 = 1, bit_fields = 3 };
+enum Coding : std::uint32_t { plain = 0, run_length_8 = 1, bit_fields = 3 };
 
 class BmpSource final : public Source {
  public:

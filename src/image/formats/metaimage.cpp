@@ -11,11 +11,11 @@ namespace pixvem::formats {
 namespace {
 
 /// The lines "Key = value" of an .mha or .mhd file, of which ElementDataFile is the last.
-class Fields {
+class HeaderFields {
  public:
   using Synonyms = std::initializer_list<const char*>;
 
-  explicit Fields(const Path& path) {
+  explicit HeaderFields(const Path& path) {
     constexpr std::int64_t max_header_bytes = 1 << 20;
     const std::string start = InputFile(path).read_up_to(max_header_bytes);
     while (!values_.contains("ElementDataFile")) {
@@ -90,7 +90,7 @@ SampleType element_type(std::string_view name) {
 }
 
 /// The frame is LPS, as ours. TransformMatrix lists the axes' directions one after the other.
-void read_placement(const Fields& fields, int n, Header& header) {
+void read_placement(const HeaderFields& fields, int n, Header& header) {
   std::vector<double> identity(n * n);
   for (int axis = 0; axis < n; ++axis) {
     identity[axis * (n + 1)] = 1;
@@ -118,7 +118,7 @@ void read_placement(const Fields& fields, int n, Header& header) {
 }  // namespace
 
 std::unique_ptr<Source> open_metaimage(const Path& path) {
-  const Fields fields(path);
+  const HeaderFields fields(path);
   const int dimension = fields.numbers<int>({"NDims"}, 1)[0];
   Header header;
   header.format = "MetaImage";

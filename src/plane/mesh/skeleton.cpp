@@ -11,8 +11,6 @@
 namespace pixvem::plane {
 namespace {
 
-using Kind = MacroEdge::Kind;
-
 /// A directed straight piece of a macro edge.
 struct Segment {
   GridPoint from;
@@ -75,20 +73,20 @@ BoundaryFace boundary_face(const Mesh& mesh, const Segment& face) {
           !is_in_image(mesh.grid, neighbour)};
 }
 
-Kind kind_between(const Mesh& mesh, const std::array<int, 2>& elements) {
+MacroEdge::Kind kind_between(const Mesh& mesh, const std::array<int, 2>& elements) {
   if (elements[0] == none || elements[1] == none) {
-    return Kind::boundary;
+    return MacroEdge::Kind::boundary;
   }
   const bool one_material = mesh.elements[elements[0]].label == mesh.elements[elements[1]].label;
-  return one_material ? Kind::interior : Kind::interface;
+  return one_material ? MacroEdge::Kind::interior : MacroEdge::Kind::interface;
 }
 
 std::vector<Segment> find_segments(const Mesh& mesh, const FaceTagger& tagger) {
   std::vector<Segment> segments;
   for (const Contact& contact : find_contacts(mesh.grid, mesh.elements)) {
-    const Kind kind = kind_between(mesh, contact.elements);
-    if (kind != Kind::boundary) {
-      const FaceTag tag{none, kind == Kind::interface && tagger.curved_interfaces};
+    const MacroEdge::Kind kind = kind_between(mesh, contact.elements);
+    if (kind != MacroEdge::Kind::boundary) {
+      const FaceTag tag{none, kind == MacroEdge::Kind::interface && tagger.curved_interfaces};
       segments.push_back(directed(mesh.grid, contact, contact.begin, contact.end, tag));
       continue;
     }
@@ -209,7 +207,7 @@ void add_vertices(Mesh& mesh, const LabelImage& labels) {
         }
         edge.vertices[side][end] = index;
         Vertex& vertex = mesh.vertices[index];
-        if (edge.kind == Kind::interior) {
+        if (edge.kind == MacroEdge::Kind::interior) {
           vertex.shared = true;
         } else {
           vertex.outer_edges = {e, vertex.outer_edges[0]};

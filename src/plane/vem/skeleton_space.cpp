@@ -8,8 +8,6 @@
 namespace pixvem::plane {
 namespace {
 
-using Kind = MacroEdge::Kind;
-
 /// Directions this small are rounding: on a straight edge most polynomials have the same trace.
 constexpr double rank_tolerance = 1e-14;
 
@@ -44,9 +42,9 @@ SkeletonSpace::SkeletonSpace(const Mesh& mesh, std::span<const BoundaryCurve> cu
   parallel_for(std::ssize(mesh.edges), [&](std::int64_t e) {
     const MacroEdge& edge = mesh.edges[e];
     const OrthonormalBasis& basis = shapes.basis(edge.elements[0]);
-    if (edge.kind == Kind::interface) {
+    if (edge.kind == MacroEdge::Kind::interface) {
       edge_bases_[e] = trace_basis(mesh.elements[edge.elements[0]], basis, curves[e]);
-    } else if (edge.kind == Kind::interior && method.eliminate_lazy &&
+    } else if (edge.kind == MacroEdge::Kind::interior && method.eliminate_lazy &&
                interior_node_count(edge, order) > active_bound(order)) {
       const EdgeNodes nodes = edge_nodes(mesh, {static_cast<int>(e), 0}, basis);
       edge_bases_[e] = orthonormal_range(nodes.scaled_interior_table(), rank_tolerance);
@@ -58,7 +56,8 @@ SkeletonSpace::SkeletonSpace(const Mesh& mesh, std::span<const BoundaryCurve> cu
   }
   for (std::size_t e = 0; e < mesh.edges.size(); ++e) {
     edge_start_.push_back(size_);
-    const bool nodal = mesh.edges[e].kind == Kind::interior && edge_bases_[e].size() == 0;
+    const bool nodal =
+        mesh.edges[e].kind == MacroEdge::Kind::interior && edge_bases_[e].size() == 0;
     size_ += nodal ? interior_node_count(mesh.edges[e], order) : edge_bases_[e].cols();
   }
   edge_start_.push_back(size_);
@@ -75,7 +74,7 @@ void SkeletonSpace::count_unknowns(const Mesh& mesh, int order) {
   full_size_ = active_size_ =
       std::ssize(mesh.vertices) + std::ssize(mesh.elements) * polynomial_count(2, order - 2);
   for (int e = 0; e < std::ssize(mesh.edges); ++e) {
-    const bool is_interface = mesh.edges[e].kind == Kind::interface;
+    const bool is_interface = mesh.edges[e].kind == MacroEdge::Kind::interface;
     const int nodes = interior_node_count(mesh.edges[e], order);
     const int active = std::min(nodes, active_bound(order));
     full_size_ += is_interface ? 2 * nodes + count(e) : nodes;

@@ -14,7 +14,7 @@ constexpr Rgb frame_colour{130, 138, 147};
 constexpr int tick_length = 5;
 constexpr int label_offset = tick_length + 5;
 
-struct Box {
+struct PlotArea {
   int left;
   int top;
   int width;
@@ -54,14 +54,14 @@ std::vector<Tick> horizontal_ticks(AxisRange range, int width, int size) {
   return {linear_ticks(range, 2).back()};
 }
 
-void draw_frame(Canvas& canvas, const Box& box) {
+void draw_frame(Canvas& canvas, const PlotArea& box) {
   canvas.fill(box.left - 1, box.top - 1, box.width + 2, 1, frame_colour);
   canvas.fill(box.left - 1, box.bottom(), box.width + 2, 1, frame_colour);
   canvas.fill(box.left - 1, box.top, 1, box.height, frame_colour);
   canvas.fill(box.right(), box.top, 1, box.height, frame_colour);
 }
 
-void draw_axes(Canvas& canvas, const Box& box, const Raster& raster, int size) {
+void draw_axes(Canvas& canvas, const PlotArea& box, const Raster& raster, int size) {
   draw_frame(canvas, box);
   for (const Tick& tick : horizontal_ticks(raster.x, box.width, size)) {
     const int x = box.left - 1 + pixel_at(raster.x.fraction(tick.value), box.width + 2);
@@ -76,7 +76,7 @@ void draw_axes(Canvas& canvas, const Box& box, const Raster& raster, int size) {
   }
 }
 
-void draw_colour_bar(Canvas& canvas, const Box& box, const ColourBar& bar, int size) {
+void draw_colour_bar(Canvas& canvas, const PlotArea& box, const ColourBar& bar, int size) {
   for (int row = 0; row < box.height; ++row) {
     const double value = std::lerp(bar.range.high, bar.range.low, (row + 0.5) / box.height);
     canvas.fill(box.left, box.top + row, box.width, 1,
@@ -97,8 +97,8 @@ int key_width(const LegendEntry& entry, int size) {
 /// Entries side by side, on a new line where one would pass `width`, which grows to fit the widest.
 Canvas draw_legend(const std::vector<LegendEntry>& entries, int width, int size) {
   const int line_height = 3 * size / 2;
-  std::vector<Box> boxes;
-  Box box{0, 0, 0, line_height};
+  std::vector<PlotArea> boxes;
+  PlotArea box{0, 0, 0, line_height};
   for (const LegendEntry& entry : entries) {
     box.width = key_width(entry, size) + text_width(entry.text, size);
     width = std::max(width, box.width);
@@ -142,10 +142,10 @@ Canvas annotate(const Canvas& drawing, const Raster& raster, const Annotations& 
 
   const int overhang = widest_label(horizontal_ticks(raster.x, drawing.width(), size), size) / 2;
   const int y_labels = widest_label(vertical_ticks(raster.y, drawing.height(), size), size);
-  const Box box{margin + std::max(overhang, y_labels + label_offset),
-                margin + (annotations.title.empty() ? 0 : 7 * title_size / 4), drawing.width(),
-                drawing.height()};
-  const Box bar_box{box.right() + 3 * size / 2, box.top, size, std::max(box.height, 8 * size)};
+  const PlotArea box{margin + std::max(overhang, y_labels + label_offset),
+                     margin + (annotations.title.empty() ? 0 : 7 * title_size / 4), drawing.width(),
+                     drawing.height()};
+  const PlotArea bar_box{box.right() + 3 * size / 2, box.top, size, std::max(box.height, 8 * size)};
 
   int right =
       std::max(box.right() + overhang, box.left + text_width(annotations.title, title_size));

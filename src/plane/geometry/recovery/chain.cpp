@@ -7,7 +7,8 @@ namespace pixvem::plane::recovery {
 namespace {
 
 /// The next face between the same two labels, unless this one ends on the border or at a node.
-std::optional<Face> successor(const Grid& grid, const Face& face, const SaddleRule& inside_passes) {
+std::optional<Face> successor(const LabelGrid& grid, const Face& face,
+                              const SaddleRule& inside_passes) {
   Face ahead{face.to(), face.step};
   if (!grid.contains(ahead.inside())) {
     return std::nullopt;
@@ -70,12 +71,12 @@ std::vector<std::int64_t> find_corners(const Chain& chain) {
 
 }  // namespace
 
-bool Grid::contains(const Cell& pixel) const {
+bool LabelGrid::contains(const Cell& pixel) const {
   return (periodic[0] || (0 <= pixel.x() && pixel.x() < labels.shape[0])) &&
          (periodic[1] || (0 <= pixel.y() && pixel.y() < labels.shape[1]));
 }
 
-std::int64_t Grid::index(const Cell& pixel) const {
+std::int64_t LabelGrid::index(const Cell& pixel) const {
   const auto fold = [&](int axis) {
     const std::int64_t size = labels.shape[axis];
     return periodic[axis] ? wrap(pixel[axis], size)
@@ -84,7 +85,7 @@ std::int64_t Grid::index(const Cell& pixel) const {
   return fold(0) + labels.shape[0] * fold(1);
 }
 
-int Grid::run(const Cell& first, const Cell& step, int limit) const {
+int LabelGrid::run(const Cell& first, const Cell& step, int limit) const {
   const Label own = label(first);
   int length = 1;
   for (Cell pixel = first + step; length < limit && contains(pixel) && label(pixel) == own;
@@ -94,7 +95,7 @@ int Grid::run(const Cell& first, const Cell& step, int limit) const {
   return length;
 }
 
-std::vector<Face> find_faces(const Grid& grid) {
+std::vector<Face> find_faces(const LabelGrid& grid) {
   std::vector<Face> faces;
   const auto add = [&](const Face& face, Label left, Label right) {
     faces.push_back(left > right ? face : face.reversed());
@@ -116,7 +117,7 @@ std::vector<Face> find_faces(const Grid& grid) {
   return faces;
 }
 
-std::vector<Chain> trace_chains(const Grid& grid, std::span<const Face> faces,
+std::vector<Chain> trace_chains(const LabelGrid& grid, std::span<const Face> faces,
                                 const SaddleRule& inside_passes) {
   std::vector<bool> visited(2 * grid.labels.labels.size());
   const auto visit = [&](const Face& face) {

@@ -27,7 +27,7 @@ inline std::int64_t wrap(std::int64_t i, std::int64_t period) {
 }
 
 /// A label image that repeats along its periodic axes.
-struct Grid {
+struct LabelGrid {
   const LabelImage& labels;
   std::array<bool, 2> periodic;
 
@@ -63,13 +63,13 @@ struct Chain {
 };
 
 /// All faces between two labels, each with the greater label inside.
-std::vector<Face> find_faces(const Grid& grid);
+std::vector<Face> find_faces(const LabelGrid& grid);
 
 /// For a face that ends where two labels meet crosswise: whether its inside label passes through
 /// the vertex, or its outside label does, or neither, which makes the vertex a node.
 using SaddleRule = std::function<std::optional<bool>(const Face&)>;
 
-std::vector<Chain> trace_chains(const Grid& grid, std::span<const Face> faces,
+std::vector<Chain> trace_chains(const LabelGrid& grid, std::span<const Face> faces,
                                 const SaddleRule& inside_passes);
 
 /// Cuts chains at the right angles that are too pronounced for the staircase of a smooth curve.

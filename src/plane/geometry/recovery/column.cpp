@@ -6,14 +6,14 @@
 namespace pixvem::plane::recovery {
 namespace {
 
-int free_depth(const Grid& grid, const Cell& first, const Cell& step) {
+int free_depth(const LabelGrid& grid, const Cell& first, const Cell& step) {
   const int run = grid.run(first, step, 2 * Column::max_depth);
   return std::min(grid.contains(first + run * step) ? (run + 1) / 2 : run, Column::max_depth);
 }
 
 }  // namespace
 
-Column::Column(const Image& image, const Grid& grid, const Face& face)
+Column::Column(const Image& image, const LabelGrid& grid, const Face& face)
     : depth_inside_(free_depth(grid, face.inside(), face.inward())),
       depth_outside_(free_depth(grid, face.outside(), -face.inward())) {
   const Cell origin = face.inside();

@@ -14,7 +14,7 @@ class Column {
  public:
   static constexpr int max_depth = 10;
 
-  Column(const Image& image, const Grid& grid, const Face& face);
+  Column(const Image& image, const LabelGrid& grid, const Face& face);
 
   double operator[](int k) const { return values_[k + max_depth]; }
 

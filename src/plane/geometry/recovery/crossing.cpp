@@ -107,7 +107,7 @@ void match_step(const Column& column, const EdgeModel& model, Crossing& crossing
 
 /// Whether a pixel is the outermost of three or more in a row, so that no thin feature is lost
 /// with its centre.
-bool is_backed(const Grid& grid, const Cell& pixel) {
+bool is_backed(const LabelGrid& grid, const Cell& pixel) {
   for (int k = 0; k < 9; ++k) {
     const Cell step(k % 3 - 1, k / 3 - 1);
     if (grid.label(pixel - step) != grid.label(pixel) && grid.run(pixel, step, 3) == 3) {
@@ -129,7 +129,7 @@ double label_uncertainty(const EdgeModel& model) {
 
 }  // namespace
 
-Crossing measure_crossing(const Image& image, const Grid& grid, const Face& face,
+Crossing measure_crossing(const Image& image, const LabelGrid& grid, const Face& face,
                           const EdgeModel& model) {
   Crossing crossing{face.middle(), face.inward().cast<double>()};
   if (model.kind == EdgeKind::binary) {

@@ -26,7 +26,7 @@ struct Crossing {
   Point centre(int side) const { return middle + sign(side) / 2 * inward; }
 };
 
-Crossing measure_crossing(const Image& image, const Grid& grid, const Face& face,
+Crossing measure_crossing(const Image& image, const LabelGrid& grid, const Face& face,
                           const EdgeModel& model);
 
 }  // namespace pixvem::plane::recovery

@@ -18,7 +18,7 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 
 }  // namespace
 
-CurveSurface::CurveSurface(std::span<const BoundaryCurve> curves, const Shape& shape,
+CurveSurface::CurveSurface(std::span<const SurfaceCurve> curves, const Shape& shape,
                            std::array<bool, 2> periodic)
     : size_(shape[0], shape[1]),
       periodic_(periodic),

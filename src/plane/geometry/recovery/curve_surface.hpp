@@ -12,7 +12,7 @@
 namespace pixvem::plane::recovery {
 
 /// A piece of boundary or interface, with the greater label on its left, the inside.
-struct BoundaryCurve {
+struct SurfaceCurve {
   Spline spline;
   LabelPair sides;
   /// Whether it goes straight on beyond each end. It does not where another curve between the same
@@ -24,7 +24,7 @@ struct BoundaryCurve {
 /// farther than six pixels from them it may be NaN.
 class CurveSurface : public Surface {
  public:
-  CurveSurface(std::span<const BoundaryCurve> curves, const Shape& shape,
+  CurveSurface(std::span<const SurfaceCurve> curves, const Shape& shape,
                std::array<bool, 2> periodic);
 
   LevelSample level(const Point& position, LabelPair sides) const override;

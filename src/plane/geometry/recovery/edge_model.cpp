@@ -67,7 +67,7 @@ Selection::Range range_around(const Selection& selection, double value) {
 }
 
 /// Columns across an edge, from dark to bright: those well aligned and with the most room.
-std::vector<Column> sample_columns(const Image& image, const Grid& grid,
+std::vector<Column> sample_columns(const Image& image, const LabelGrid& grid,
                                    std::span<const Face> faces) {
   std::vector<Column> columns;
   for (std::size_t f = 0; f < faces.size(); f += 1 + faces.size() / max_columns) {
@@ -170,8 +170,8 @@ EdgeModel estimate_model(const std::vector<Column>& columns, double level) {
 
 }  // namespace
 
-EdgeModels::EdgeModels(const Image& image, std::span<const Selection> materials, const Grid& grid,
-                       std::span<const Face> faces)
+EdgeModels::EdgeModels(const Image& image, std::span<const Selection> materials,
+                       const LabelGrid& grid, std::span<const Face> faces)
     : image_(image), materials_(materials), grid_(grid) {
   std::map<Key, std::vector<Face>> edges;
   for (const Face& face : faces) {

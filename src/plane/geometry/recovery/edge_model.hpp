@@ -36,7 +36,7 @@ struct EdgeModel {
 /// The models of all edges in an image, estimated from the columns across its faces.
 class EdgeModels {
  public:
-  EdgeModels(const Image& image, std::span<const Selection> materials, const Grid& grid,
+  EdgeModels(const Image& image, std::span<const Selection> materials, const LabelGrid& grid,
              std::span<const Face> faces);
 
   const EdgeModel& at(const Face& face) const;
@@ -60,7 +60,7 @@ class EdgeModels {
 
   const Image& image_;
   std::span<const Selection> materials_;
-  const Grid& grid_;
+  const LabelGrid& grid_;
   std::map<Key, EdgeModel> models_;
   EdgeKind prevailing_kind_ = EdgeKind::binary;
 };

@@ -37,7 +37,7 @@ struct PieceEnd {
   Point vertex() const { return piece->chain.end(end).cast<double>(); }
 };
 
-Trace measure_trace(const Image& image, const Grid& grid, const EdgeModels& models,
+Trace measure_trace(const Image& image, const LabelGrid& grid, const EdgeModels& models,
                     const Chain& chain) {
   Trace trace;
   for (const Face& face : chain.faces) {
@@ -51,7 +51,7 @@ Trace measure_trace(const Image& image, const Grid& grid, const EdgeModels& mode
 
 /// The ends that meet at each node.
 std::map<std::int64_t, std::vector<PieceEnd>> find_nodes(std::span<Piece> pieces,
-                                                         const Grid& grid) {
+                                                         const LabelGrid& grid) {
   std::map<std::int64_t, std::vector<PieceEnd>> nodes;
   for (Piece& piece : pieces) {
     for (int end = 0; end < 2 && !piece.chain.closed; ++end) {
@@ -102,8 +102,8 @@ void join_ends(std::span<const PieceEnd> ends) {
   }
 }
 
-std::shared_ptr<CurveSurface> assemble(std::span<const Piece> pieces, const Grid& grid) {
-  std::vector<BoundaryCurve> curves;
+std::shared_ptr<CurveSurface> assemble(std::span<const Piece> pieces, const LabelGrid& grid) {
+  std::vector<SurfaceCurve> curves;
   curves.reserve(pieces.size());
   for (const Piece& piece : pieces) {
     curves.push_back({splice_plain(piece.fit->trace(), piece.fit->curve(), piece.plain),
@@ -114,7 +114,7 @@ std::shared_ptr<CurveSurface> assemble(std::span<const Piece> pieces, const Grid
 
 /// The pixels that have their centre on the wrong side of the surface, or a face far from it.
 std::set<std::int64_t> find_misplaced(const Surface& surface, std::span<const Piece> pieces,
-                                      const Grid& grid) {
+                                      const LabelGrid& grid) {
   constexpr double max_distance = 1.3;
   std::set<std::int64_t> pixels;
   std::mutex mutex;
@@ -150,7 +150,7 @@ bool fall_back(Piece& piece, std::int64_t i, std::int64_t radius) {
 /// Falls back around every face that touches one of the pixels: the curve at fault need not be
 /// the pixel's own.
 bool fall_back_around(const std::set<std::int64_t>& pixels, std::int64_t radius,
-                      std::span<Piece> pieces, const Grid& grid) {
+                      std::span<Piece> pieces, const LabelGrid& grid) {
   const auto touches = [&](const Face& face) {
     return std::ranges::any_of(std::array{-1, 0, 1}, [&](int k) {
       return pixels.contains(grid.index(face.inside() + k * face.step)) ||
@@ -168,7 +168,7 @@ bool fall_back_around(const std::set<std::int64_t>& pixels, std::int64_t radius,
 
 /// Checks the finished surface itself, and puts the plain contour in ever longer stretches where
 /// it fails.
-std::shared_ptr<CurveSurface> assemble_checked(std::span<Piece> pieces, const Grid& grid) {
+std::shared_ptr<CurveSurface> assemble_checked(std::span<Piece> pieces, const LabelGrid& grid) {
   for (std::int64_t radius = 1;; radius += std::min<std::int64_t>(2 * radius, 1000)) {
     std::shared_ptr<CurveSurface> surface = assemble(pieces, grid);
     if (!fall_back_around(find_misplaced(*surface, pieces, grid), radius, pieces, grid)) {
@@ -177,7 +177,7 @@ std::shared_ptr<CurveSurface> assemble_checked(std::span<Piece> pieces, const Gr
   }
 }
 
-std::vector<Piece> find_pieces(const Grid& grid, std::span<const Face> faces,
+std::vector<Piece> find_pieces(const LabelGrid& grid, std::span<const Face> faces,
                                const EdgeModels& models) {
   std::vector<Chain> chains =
       trace_chains(grid, faces, [&](const Face& face) { return models.inside_passes(face); });
@@ -193,7 +193,7 @@ std::vector<Piece> find_pieces(const Grid& grid, std::span<const Face> faces,
 }
 
 RecoveredSurface recover(const Image& image, std::span<const Selection> materials,
-                         const Grid& grid) {
+                         const LabelGrid& grid) {
   const std::vector<Face> faces = find_faces(grid);
   const EdgeModels models(image, materials, grid, faces);
   std::vector<Piece> pieces = find_pieces(grid, faces, models);
