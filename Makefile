@@ -36,12 +36,14 @@ deb: packages
 	cmake --build build -j $(JOBS) --target pixvem pixvem_shared
 	cpack --config build/CPackConfig.cmake -B build/deb
 
-# The unit tests, with the address and undefined-behaviour sanitizers.
-sanitize: packages
-	scripts/install-packages scripts/packages-test.txt
+# The unit tests and the quick tests of the program, with the address and undefined-behaviour
+# sanitizers. MPI's own leaks are left out.
+sanitize: packages $(VENV)/installed
 	$(CONFIGURE) -B build/sanitize -DPIXVEM_TESTS=ON -DPIXVEM_SANITIZE=ON
-	cmake --build build/sanitize -j $(JOBS) --target unit_tests
+	cmake --build build/sanitize -j $(JOBS) --target unit_tests pixvem
 	ctest --test-dir build/sanitize -j $(JOBS) --output-on-failure
+	PIXVEM_PROGRAM=build/sanitize/pixvem LSAN_OPTIONS=suppressions=$(abspath tests/leaks.txt) \
+	  $(VENV)/bin/pytest -m quick tests/cli
 
 lint: packages $(VENV)/installed
 	scripts/install-packages scripts/packages-lint.txt
