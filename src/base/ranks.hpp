@@ -36,8 +36,8 @@ class FailedElsewhere : public std::exception {
 /// failure of the lowest rank that had one.
 std::optional<Failure> leave(const std::optional<Failure>& failure);
 
-/// While this lives, calls do not ask for failures, because a library makes calls of its own in
-/// between. A rank that fails then must abort the job.
+/// While this lives, calls do not ask for failures, because that costs a reduction each, or because
+/// a library makes calls of its own in between. A rank that fails then aborts the job in leave().
 class Unchecked {
  public:
   Unchecked();

@@ -15,6 +15,7 @@ Iteration conjugate_gradients(const Action& a, const LinearMap& preconditioner,
   Vector image = zero_vector(b.size());  // of the residual under M, then of the direction under A
   double square = 1;
   double fall = 0;
+  const ranks::Unchecked unchecked;  // else each halo exchange would wait for all ranks
   for (int count = 0;; ++count) {
     preconditioner(residual, image);
     const double last_square = std::exchange(

@@ -1,13 +1,14 @@
-"""Runs under mpirun."""
+"""Runs under mpirun, and the start of MPI without it."""
 
 import json
 import os
+import re
 import subprocess
 
 import numpy as np
 import phantoms
 import pytest
-from conftest import PROGRAM
+from conftest import PROGRAM, ROOT
 from problems import write_problem
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLPImageDataReader
@@ -15,8 +16,18 @@ from vtkmodules.vtkIOXML import vtkXMLPImageDataReader
 LOCAL = {"OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_if_include": "lo", "OMPI_MCA_pml": "ob1"}
 
 
-def launch(pixvem, ranks, *arguments):
+@pytest.fixture(scope="module")
+def spy(tmp_path_factory):
+    library = tmp_path_factory.mktemp("spy") / "spy.so"
+    flags = "-shared", "-fPIC", "-DOMPI_SKIP_MPICXX"
+    subprocess.run(["mpicxx", *flags, ROOT / "tests/support/spy.cpp", "-o", library], check=True)
+    return library
+
+
+def launch(pixvem, ranks, *arguments, **variables):
     command = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--quiet", "-n", str(ranks)]
+    for name, value in variables.items():
+        command += ["-x", f"{name}={value}"]
     return subprocess.run(
         [*command, PROGRAM, *map(str, arguments)],
         cwd=pixvem.folder,
@@ -116,3 +127,28 @@ def test_an_error_on_one_rank_ends_all_with_one_message(pixvem):
     process = launch(pixvem, 3, "solve", write_problem(pixvem.folder, problem), "--json")
     assert (process.returncode, process.stdout) == (2, "")
     assert process.stderr.count("\n") == process.stderr.count("equation.source must be finite") == 1
+
+
+def solve_pack(pixvem, **variables):
+    """On two ranks. Most messages are those of the iterations."""
+    np.save(pixvem.folder / "volume.npy", phantoms.sphere_pack(32, 3, 0.6, seed=3))
+    arguments = "tortuosity", "volume.npy", "--axis=z", "--block=2", "--json"
+    return launch(pixvem, 2, *arguments, **variables)
+
+
+def count_calls(pixvem, spy):
+    process = solve_pack(pixvem, LD_PRELOAD=spy)
+    assert process.returncode == 0, process.stderr
+    return map(int, re.search(r"(\d+) reductions, (\d+) messages", process.stderr).groups())
+
+
+def test_the_solver_exchanges_halos_without_reductions(pixvem, spy):
+    reductions, messages = count_calls(pixvem, spy)
+    assert reductions < messages
+
+
+def test_a_failure_within_the_iterations_ends_all_ranks(pixvem, spy):
+    _, messages = count_calls(pixvem, spy)
+    process = solve_pack(pixvem, LD_PRELOAD=spy, SPY_FAILING_MESSAGE=messages // 2)
+    assert (process.returncode, process.stdout) == (3, "")
+    assert process.stderr.count("pixvem: error:") == process.stderr.count("memory") == 1
