@@ -1,31 +1,53 @@
 #include "base/environment.hpp"
 
-#include <cstdlib>
+#include <atomic>
 #include <cstring>
+#include <list>
+#include <utility>
+#include <vector>
 
 #include <unistd.h>
 
 namespace pixvem {
 namespace {
 
-std::set<std::string> variable_names() {
-  std::set<std::string> names;
+std::string variable_name(const char* entry) {
+  return {entry, std::strcspn(entry, "=")};
+}
+
+std::vector<char*> environment() {
+  std::vector<char*> entries;
   for (char** entry = environ; entry != nullptr && *entry != nullptr; ++entry) {
-    names.emplace(*entry, std::strcspn(*entry, "="));
+    entries.push_back(*entry);
   }
-  return names;
+  return entries;
+}
+
+void set_environment(std::vector<char*> entries) {
+  static auto& never_freed = *new std::list<std::vector<char*>>;
+  entries.push_back(nullptr);
+  std::atomic_ref(environ).store(never_freed.emplace_back(std::move(entries)).data());
 }
 
 }  // namespace
 
-EnvironmentScope::EnvironmentScope() : before_(variable_names()) {}
-
-EnvironmentScope::~EnvironmentScope() {
-  for (const std::string& name : variable_names()) {
-    if (!before_.contains(name)) {
-      unsetenv(name.c_str());
+EnvironmentScope::EnvironmentScope(std::initializer_list<const char*> defaults) {
+  std::vector<char*> entries = environment();
+  for (const char* entry : entries) {
+    before_.insert(variable_name(entry));
+  }
+  for (const char* entry : defaults) {
+    if (!before_.contains(variable_name(entry))) {
+      entries.push_back(const_cast<char*>(entry));
     }
   }
+  set_environment(std::move(entries));
+}
+
+EnvironmentScope::~EnvironmentScope() {
+  std::vector<char*> entries = environment();
+  std::erase_if(entries, [&](char* entry) { return !before_.contains(variable_name(entry)); });
+  set_environment(std::move(entries));
 }
 
 }  // namespace pixvem

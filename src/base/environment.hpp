@@ -1,15 +1,20 @@
 #pragma once
 
+#include <initializer_list>
 #include <set>
 #include <string>
 
 namespace pixvem {
 
-/// At its end, unsets the environment variables that were added while it lived, so that child
-/// processes do not inherit them.
+/// Adds variables to the environment, and at its end removes all that were added while it lived,
+/// by whomever, so that child processes do not inherit them.
+///
+/// Other threads may call getenv meanwhile. Unlike setenv and unsetenv, this never shifts or frees
+/// the array that they read: it points `environ` to a new one.
 class EnvironmentScope {
  public:
-  EnvironmentScope();
+  /// String literals of the form "NAME=value". A variable that exists keeps its value.
+  explicit EnvironmentScope(std::initializer_list<const char*> defaults);
   EnvironmentScope(const EnvironmentScope&) = delete;
   EnvironmentScope& operator=(const EnvironmentScope&) = delete;
   ~EnvironmentScope();

@@ -30,17 +30,32 @@ void check(PetscErrorCode code) {
   }
 }
 
+/// They would break an mpirun started from here, so they last for the start of MPI alone.
+const auto mpi_variables = {
+    // One process needs no daemon and no network, and looking for them takes long.
+    "OMPI_MCA_ess_singleton_isolated=1",
+    "OMPI_MCA_btl=self",
+    "OMPI_MCA_pml=ob1",
+    "HWLOC_COMPONENTS=-opencl,-gl,-pci",
+#if OMPI_MAJOR_VERSION == 4
+    // What MPI_Init sets. For a new name, its setenv would move the array that other threads read.
+    "IPATH_NO_BACKTRACE=1",
+    "HFI_NO_BACKTRACE=1",
+    "OMPI_APP_CTX_NUM_PROCS=1",
+    "OMPI_MCA_ess=",
+    "OMPI_MCA_orte_ess_num_procs=1",
+    "OMPI_MCA_orte_precondition_transports=",
+    "OMPI_MCA_pmix=",
+    "ORTE_SCHIZO_DETECTION=",
+    "PMIX_MCA_mca_base_component_show_load_errors=1",
+#endif
+};
+
 void initialise() {
-  const EnvironmentScope scope;  // MPI's variables would break an mpirun started from here
+  const EnvironmentScope scope(mpi_variables);
   int has_mpi = 0;
   MPI_Initialized(&has_mpi);
   if (has_mpi == 0) {
-    // One process needs no daemon and no network, and looking for them takes long.
-    for (const auto& [name, value] :
-         {std::pair("OMPI_MCA_ess_singleton_isolated", "1"), std::pair("OMPI_MCA_btl", "self"),
-          std::pair("OMPI_MCA_pml", "ob1"), std::pair("HWLOC_COMPONENTS", "-opencl,-gl,-pci")}) {
-      setenv(name, value, 0);
-    }
     PETSC_MPI_THREAD_REQUIRED = MPI_THREAD_SERIALIZED;
   }
   if (PetscInitializeCalled == PETSC_FALSE) {

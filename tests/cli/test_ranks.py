@@ -152,3 +152,14 @@ def test_a_failure_within_the_iterations_ends_all_ranks(pixvem, spy):
     process = solve_pack(pixvem, LD_PRELOAD=spy, SPY_FAILING_MESSAGE=messages // 2)
     assert (process.returncode, process.stdout) == (3, "")
     assert process.stderr.count("pixvem: error:") == process.stderr.count("memory") == 1
+
+
+def test_starting_mpi_leaves_the_environment_in_place(pixvem, spy, examples, monkeypatch):
+    """To add or remove a name would race with getenv on other threads."""
+    if "(Open MPI) 4." not in subprocess.check_output(["mpirun", "--version"], text=True):
+        pytest.skip("another MPI may add variables of its own")
+    monkeypatch.setenv("LD_PRELOAD", str(spy))
+    process = pixvem.run("solve", examples / "ball.toml", "--method=voxel", "--json")
+    assert process.returncode == 0, process.stderr
+    assert "reductions" in process.stderr  # so MPI has run
+    assert re.findall(r"\w*setenv \w+", process.stderr) == []
