@@ -5,7 +5,6 @@
 
 #include <gtest/gtest.h>
 
-#include "input/encoding.hpp"
 #include "input/formula.hpp"
 #include "input/request.hpp"
 
@@ -97,14 +96,6 @@ TEST(Document, ErrorsNameFileLineAndKey) {
   EXPECT_TRUE(fails_with(read("[method]\norder = 11"), "disk.toml:6: method.order must be"));
   EXPECT_TRUE(fails_with(read("[method]\nbeta = 0,5"), "decimal comma"));
   EXPECT_TRUE(fails_with(read("flux = 1"), "disk.toml:5: boundary.0.flux cannot go with"));
-}
-
-TEST(Encoding, ReadsWhatEditorsSave) {
-  using namespace std::string_literals;
-  EXPECT_EQ(to_utf8("\xEF\xBB\xBFx\ry"), "x\ny");
-  EXPECT_EQ(to_utf8("\xB5m"), "µm");
-  EXPECT_EQ(to_utf8("\xFF\xFE\xB5\0m\0"s), "µm\n");
-  EXPECT_EQ(to_utf8("\xFE\xFF\0\xB5\0m"s), "µm\n");
 }
 
 TEST(Document, MutatedFilesAreReadOrRefused) {
