@@ -1,3 +1,4 @@
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 find_package(PNG REQUIRED)
 pkg_check_modules(stb REQUIRED IMPORTED_TARGET stb)
 find_path(UTFCPP_INCLUDE_DIR utf8.h PATH_SUFFIXES utf8cpp REQUIRED)
@@ -5,7 +6,7 @@ find_file(PIXVEM_FONT DejaVuSans.ttf PATHS /usr/share/fonts
           PATH_SUFFIXES truetype/dejavu dejavu-sans-fonts TTF REQUIRED)
 
 pixvem_add_layer(output/formats PUBLIC pixvem_image nlohmann_json::nlohmann_json
-                 PRIVATE PNG::PNG PkgConfig::stb)
+                 PRIVATE OpenSSL::Crypto PNG::PNG PkgConfig::stb)
 target_include_directories(pixvem_output_formats SYSTEM PRIVATE ${UTFCPP_INCLUDE_DIR})
 set_source_files_properties(formats/picture/font.cpp PROPERTIES
                             COMPILE_DEFINITIONS PIXVEM_FONT="${PIXVEM_FONT}")
