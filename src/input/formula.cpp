@@ -1,6 +1,5 @@
 #include "input/formula.hpp"
 
-#include <array>
 #include <cmath>
 #include <memory>
 #include <numbers>
@@ -14,18 +13,16 @@
 namespace pixvem {
 namespace {
 
-constexpr std::array<const char*, 6> variable_names{"x", "y", "z", "nx", "ny", "nz"};
-
-/// muParser, with our names.
+/// muParser with our names, which checks a formula.
 struct Reader {
-  std::array<double, 6> variables{};
+  double variable = 0;
   mu::Parser parser;
 
   explicit Reader(const std::string& text) {
-    for (std::size_t i = 0; i < variables.size(); ++i) {
-      parser.DefineVar(variable_names[i], &variables[i]);
+    for (const char* name : FormulaProgram::variable_names) {
+      parser.DefineVar(name, &variable);
     }
-    parser.DefineVar("grey", variables.data());
+    parser.DefineVar("grey", &variable);
     parser.ClearConst();  // its _pi is off by 8e-13
     parser.DefineConst("pi", std::numbers::pi);
     parser.DefineConst("e", std::numbers::e);
@@ -46,7 +43,8 @@ Formula::Formula(std::string_view text, const std::string& name, Scope scope,
                  const Definitions& definitions, int dimension)
     : name_(name) {
   try {
-    const Reader reader(normalise_formula(text, name, definitions));
+    const std::string normalised = normalise_formula(text, name, definitions);
+    const Reader reader(normalised);
     const mu::Parser& parser = reader.parser;
     const mu::varmap_type used = parser.GetUsedVar();
     for (const auto& [variable, address] : used) {
@@ -63,7 +61,7 @@ Formula::Formula(std::string_view text, const std::string& name, Scope scope,
     }
     is_constant_ = used.empty();
     parser.Eval();
-    program_ = std::make_shared<const FormulaProgram>(parser, reader.variables);
+    program_ = std::make_shared<const FormulaProgram>(normalised);
   } catch (const mu::ParserError& error) {
     throw InputError("{}: cannot read the formula \"{}\": {}", name, text, error.GetMsg());
   }
@@ -80,7 +78,7 @@ Field Formula::field() const {
     return {(*this)(0, 0), name_};
   }
   const auto evaluate = [program = program_](const Points& points, const Points& normals) {
-    std::array<const double*, FormulaProgram::variable_count> variables{};
+    FormulaProgram::Variables variables{};
     for (int axis = 0; axis < points.cols(); ++axis) {
       variables[axis] = points.data() + axis * points.rows();
       variables[3 + axis] = normals.size() > 0 ? normals.col(axis).data() : nullptr;

@@ -1,208 +1,197 @@
 #include "input/formula_program.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <functional>
-#include <limits>
-#include <tuple>
-#include <utility>
+#include <numbers>
+#include <numeric>
 
-#include "base/vectorised.hpp"
+#include <muParser.h>
 
 namespace pixvem {
-namespace {
 
-/// Registers of this many points stay in the first-level cache.
-constexpr int points_in_batch = 32;
-
-constexpr double no_constant = std::numeric_limits<double>::quiet_NaN();
-
-std::vector<int> pop(std::vector<int>& stack, int count) {
-  std::vector<int> top(stack.end() - count, stack.end());
-  stack.resize(stack.size() - count);
-  return top;
-}
-
-}  // namespace
-
-/// Both branches of a condition are computed, and its end picks one.
-FormulaProgram::FormulaProgram(const mu::Parser& parser,
-                               const std::array<double, variable_count>& variables)
-    : constants_(variable_count, no_constant) {
-  std::vector<int> stack;
-  for (const auto* token = parser.GetByteCode().GetBase(); token->Cmd != mu::cmEND; ++token) {
-    if (token->Cmd != mu::cmIF && token->Cmd != mu::cmELSE) {
-      const int value = add_token(*token, variables.data(), stack);
-      stack.push_back(value);
+/// Has muParser evaluate a formula with operators and functions that record themselves. Their
+/// values are constants, or symbols: NaNs whose payload names a register.
+class FormulaProgram::Recorder {
+ public:
+  Recorder(const std::string& text, FormulaProgram& program) : program_(program) {
+    for (int i = 0; i < std::ssize(variable_names); ++i) {
+      parser_.DefineConst(variable_names[i], symbol(i));
     }
+    parser_.DefineConst("grey", symbol(0));
+    parser_.DefineConst("pi", std::numbers::pi);
+    parser_.DefineConst("e", std::numbers::e);
+    parser_.EnableOptimizer(false);
+    define_operators();
+    define_functions();
+    parser_.SetExpr(text);
+    active = this;
+    program.result_ = register_of(parser_.Eval());
+    active = nullptr;
   }
-  result_ = stack.back();
-}
 
-int FormulaProgram::add(Step step) {
-  const auto key = [](const Step& of) {
-    return std::tie(of.code, of.operands, of.function._pRawFun, of.arguments);
-  };
-  if (const auto same = std::ranges::find(steps_, key(step), key); same != steps_.end()) {
-    return same->target;
+ private:
+  static constexpr std::uint64_t first_symbol = 0x7FFC'0000'0000'0000;
+
+  static double symbol(int index) { return std::bit_cast<double>(first_symbol + index); }
+  static bool is_symbol(double value) {
+    return std::bit_cast<std::uint64_t>(value) >> 32 == first_symbol >> 32;
   }
-  step.target = add_constant(no_constant);
-  return steps_.emplace_back(std::move(step)).target;
-}
 
-int FormulaProgram::add_constant(double value) {
-  const auto index = std::ranges::find(constants_, value) - constants_.begin();
-  if (index == std::ssize(constants_)) {
-    constants_.push_back(value);
-  }
-  return static_cast<int>(index);
-}
-
-int FormulaProgram::add_power(int base, int exponent) {
-  return exponent == 1 ? base : add({mu::cmMUL, {add_power(base, exponent - 1), base}});
-}
-
-int FormulaProgram::add_token(const mu::SToken& token, const double* variables,
-                              std::vector<int>& stack) {
-  const auto variable = [&] { return static_cast<int>(token.Val.ptr - variables); };
-  switch (token.Cmd) {
-    case mu::cmVAL:
-      return add_constant(token.Val.data2);
-    case mu::cmVAR:
-      return variable();
-    case mu::cmVARPOW2:
-    case mu::cmVARPOW3:
-    case mu::cmVARPOW4:
-      return add_power(variable(), 2 + token.Cmd - mu::cmVARPOW2);
-    case mu::cmVARMUL: {
-      const int scaled = token.Val.data == 1
-                             ? variable()
-                             : add({mu::cmMUL, {variable(), add_constant(token.Val.data)}});
-      return token.Val.data2 == 0 ? scaled
-                                  : add({mu::cmADD, {scaled, add_constant(token.Val.data2)}});
+  int register_of(double value) {
+    if (is_symbol(value)) {
+      return static_cast<int>(std::bit_cast<std::uint64_t>(value) - first_symbol);
     }
-    default:
-      break;
+    const auto same = std::ranges::find_if(program_.constants_, [&](const auto& known) {
+      return known.second == value && std::signbit(known.second) == std::signbit(value);
+    });
+    return same != program_.constants_.end()
+               ? same->first
+               : program_.constants_.emplace_back(program_.registers_++, value).first;
   }
-  Step step{token.Cmd};
-  if (token.Cmd == mu::cmFUNC) {
-    step.function = token.Fun.cb;
-    step.arity = token.Fun.argc;
-  }
-  step.arguments = pop(stack, token.Cmd == mu::cmFUNC    ? std::abs(step.arity)
-                              : token.Cmd == mu::cmENDIF ? 3
-                                                         : 2);
-  std::copy_n(step.arguments.begin(), std::min<std::size_t>(3, step.arguments.size()),
-              step.operands.begin());
-  if (const double exponent = constants_[step.operands[1]];
-      token.Cmd == mu::cmPOW && (exponent == 2 || exponent == 3 || exponent == 4)) {
-    return add_power(step.operands[0], static_cast<int>(exponent));
-  }
-  step.arguments.resize(std::max(0, -step.arity));
-  return add(std::move(step));
-}
 
-template <int Batch>
-double FormulaProgram::call(const Step& step, const double* registers) {
-  const double first = registers[step.operands[0] * Batch];
-  if (step.arity >= 0) {
-    return step.arity == 1   ? step.function.call_fun<1>(first)
-           : step.arity == 2 ? step.function.call_fun<2>(first, registers[step.operands[1] * Batch])
-                             : step.function.call_fun<0>();
+  double record(decltype(Step::kernel) kernel, double a, double b) {
+    Step step{kernel, register_of(a), register_of(b), 0};
+    for (const Step& known : program_.steps_) {
+      if (known.kernel == kernel && known.first == step.first && known.second == step.second) {
+        return symbol(known.target);
+      }
+    }
+    step.target = program_.registers_++;
+    return symbol(program_.steps_.emplace_back(step).target);
   }
-  thread_local std::vector<double> array;
-  array.clear();
-  for (const int argument : step.arguments) {
-    array.push_back(registers[argument * Batch]);
-  }
-  return step.function.call_multfun(array.data(), -step.arity);
-}
 
-/// Arithmetic runs on the whole batch, and calls on its first `count` points.
-template <int Batch>
-void FormulaProgram::compute(const Step& step, int count, double* registers) {
-  const double* first = registers + step.operands[0] * Batch;
-  const double* second = registers + step.operands[1] * Batch;
-  double* out = registers + step.target * Batch;
-  const auto combine = [&](const auto& operation) {
+  template <auto Operation>
+  static double binary(double a, double b) {
+    const auto kernel = [](const double* first, const double* second, double* target, int count) {
 #pragma omp simd
-    for (int i = 0; i < Batch; ++i) {
-      out[i] = operation(first[i], second[i]);
-    }
-  };
-  const auto one_by_one = [&](const auto& value) {
-    for (int i = 0; i < std::min(count, Batch); ++i) {
-      out[i] = value(i);
-    }
-  };
-  switch (step.code) {
-    case mu::cmADD:
-      return combine(std::plus());
-    case mu::cmSUB:
-      return combine(std::minus());
-    case mu::cmMUL:
-      return combine(std::multiplies());
-    case mu::cmDIV:
-      return combine(std::divides());
-    case mu::cmLE:
-      return combine(std::less_equal());
-    case mu::cmGE:
-      return combine(std::greater_equal());
-    case mu::cmNEQ:
-      return combine(std::not_equal_to());
-    case mu::cmEQ:
-      return combine(std::equal_to());
-    case mu::cmLT:
-      return combine(std::less());
-    case mu::cmGT:
-      return combine(std::greater());
-    case mu::cmLAND:
-      return combine([](double a, double b) { return a != 0 && b != 0; });
-    case mu::cmLOR:
-      return combine([](double a, double b) { return a != 0 || b != 0; });
-    case mu::cmPOW:
-      return one_by_one([&](int i) { return std::pow(first[i], second[i]); });
-    case mu::cmFUNC:
-      return one_by_one([&](int i) { return call<Batch>(step, registers + i); });
-    default:
-      return one_by_one([&](int i) {
-        return first[i] != 0 ? second[i] : registers[step.operands[2] * Batch + i];
-      });
+      for (int i = 0; i < count; ++i) {
+        target[i] = Operation(first[i], second[i]);
+      }
+    };
+    return is_symbol(a) || is_symbol(b) ? active->record(kernel, a, b) : Operation(a, b);
   }
+
+  template <double (*Function)(double, double)>
+  static constexpr auto of_two = binary<Function>;
+
+  template <double (*Function)(double)>
+  static double unary(double a) {
+    return binary<[](double x, double /*same*/) { return Function(x); }>(a, a);
+  }
+
+  template <auto Operation>
+  static double fold(const double* values, int count) {
+    return std::accumulate(values + 1, values + count, *values, binary<Operation>);
+  }
+
+  static double power(double base, double exponent) {
+    return exponent == 2 || exponent == 3 || exponent == 4
+               ? binary<std::multiplies{}>(exponent == 2 ? base : power(base, exponent - 1), base)
+               : of_two<std::pow>(base, exponent);
+  }
+
+  // c ? a : b is read as c ? (a : b). Both branches are computed, and the other becomes −0, which
+  // adds nothing.
+  static double otherwise(double a, double b) {
+    active->else_branches_.push_back(b);
+    return a;
+  }
+  static double choose(double condition, double a) {
+    const double b = active->else_branches_.back();
+    active->else_branches_.pop_back();
+    const double if_so = binary<[](double c, double x) { return c != 0 ? x : -0.0; }>(condition, a);
+    return binary<std::plus{}>(
+        if_so, binary<[](double c, double x) { return c != 0 ? -0.0 : x; }>(condition, b));
+  }
+
+  void define_operators() {
+    parser_.EnableBuiltInOprt(false);
+    parser_.DefineOprtChars("?:|&<>=!+-*/^");
+    parser_.DefineOprt("?", choose, 0, mu::oaRIGHT);
+    parser_.DefineOprt(":", otherwise, 0, mu::oaRIGHT);
+    parser_.DefineOprt("||", binary<std::logical_or{}>, mu::prLOR);
+    parser_.DefineOprt("&&", binary<std::logical_and{}>, mu::prLAND);
+    parser_.DefineOprt("<", binary<std::less{}>, mu::prCMP);
+    parser_.DefineOprt(">", binary<std::greater{}>, mu::prCMP);
+    parser_.DefineOprt("<=", binary<std::less_equal{}>, mu::prCMP);
+    parser_.DefineOprt(">=", binary<std::greater_equal{}>, mu::prCMP);
+    parser_.DefineOprt("==", binary<std::equal_to{}>, mu::prCMP);
+    parser_.DefineOprt("!=", binary<std::not_equal_to{}>, mu::prCMP);
+    parser_.DefineOprt("+", binary<std::plus{}>, mu::prADD_SUB);
+    parser_.DefineOprt("-", binary<std::minus{}>, mu::prADD_SUB);
+    parser_.DefineOprt("*", binary<std::multiplies{}>, mu::prMUL_DIV);
+    parser_.DefineOprt("/", binary<std::divides{}>, mu::prMUL_DIV);
+    parser_.DefineOprt("^", power, mu::prPOW, mu::oaRIGHT);
+    parser_.DefineInfixOprt("-", [](double a) { return binary<std::multiplies{}>(-1, a); });
+  }
+
+  void define_functions() {
+    using Math = mu::MathImpl<double>;
+    parser_.ClearFun();
+    for (const auto& [name, function] :
+         std::initializer_list<std::pair<const char*, mu::fun_type1>>{
+             {"sin", unary<std::sin>},     {"asin", unary<std::asin>},
+             {"sinh", unary<std::sinh>},   {"cos", unary<std::cos>},
+             {"acos", unary<std::acos>},   {"cosh", unary<std::cosh>},
+             {"tan", unary<std::tan>},     {"atan", unary<std::atan>},
+             {"tanh", unary<std::tanh>},   {"asinh", unary<std::asinh>},
+             {"acosh", unary<std::acosh>}, {"atanh", unary<std::atanh>},
+             {"exp", unary<std::exp>},     {"log", unary<std::log>},
+             {"ln", unary<std::log>},      {"log2", unary<std::log2>},
+             {"log10", unary<std::log10>}, {"sqrt", unary<std::sqrt>},
+             {"abs", unary<std::fabs>},    {"sign", unary<Math::Sign>},
+             {"rint", unary<Math::Rint>},  {"floor", unary<std::floor>},
+             {"ceil", unary<std::ceil>},   {"erf", unary<std::erf>}}) {
+      parser_.DefineFun(name, function);
+    }
+    parser_.DefineFun("pow", power);
+    parser_.DefineFun("atan2", of_two<std::atan2>);
+    parser_.DefineFun("hypot", of_two<std::hypot>);
+    parser_.DefineFun("min", fold<[](double a, double b) { return std::min(a, b); }>);
+    parser_.DefineFun("max", fold<[](double a, double b) { return std::max(a, b); }>);
+    parser_.DefineFun("sum", fold<std::plus{}>);
+    parser_.DefineFun(
+        "avg", +[](const double* values, int count) {
+          return binary<std::divides{}>(fold<std::plus{}>(values, count), count);
+        });
+  }
+
+  static inline thread_local Recorder* active = nullptr;  // muParser's operators take no context
+
+  FormulaProgram& program_;
+  mu::Parser parser_;
+  std::vector<double> else_branches_;
+};
+
+FormulaProgram::FormulaProgram(const std::string& text) {
+  const Recorder recorder(text, *this);
 }
 
-template <int Batch>
-[[gnu::flatten]] void FormulaProgram::run_batches(
-    const std::array<const double*, variable_count>& variables, std::span<double> results) const {
+void FormulaProgram::run(const Variables& variables, std::span<double> results) const {
+  // Registers of this many points stay in the first-level cache.
+  const std::size_t batch = std::min<std::size_t>(results.size(), 64);
   thread_local std::vector<double> storage;
-  storage.resize(std::max(storage.size(), Batch * constants_.size()));
-  double* registers = storage.data();
-  for (std::size_t i = 0; i < constants_.size(); ++i) {
-    std::fill_n(registers + i * Batch, Batch, constants_[i]);
+  storage.resize(std::max(storage.size(), batch * registers_));
+  const auto at = [batch, data = storage.data()](std::size_t index) {
+    return data + index * batch;
+  };
+  for (const auto& [index, value] : constants_) {
+    std::fill_n(at(index), batch, value);
   }
-  for (std::size_t first = 0; first < results.size(); first += Batch) {
-    const int count = static_cast<int>(std::min<std::size_t>(Batch, results.size() - first));
-    for (int k = 0; k < variable_count; ++k) {
-      for (int i = 0; i < Batch; ++i) {
-        registers[k * Batch + i] =
-            variables[k] != nullptr && i < count ? variables[k][first + i] : 0;
+  for (std::size_t first = 0; first < results.size(); first += batch) {
+    const int count = static_cast<int>(std::min(batch, results.size() - first));
+    for (std::size_t k = 0; k < variables.size(); ++k) {
+      for (int i = 0; i < count; ++i) {
+        at(k)[i] = variables[k] != nullptr ? variables[k][first + i] : 0;
       }
     }
     for (const Step& step : steps_) {
-      compute<Batch>(step, count, registers);
+      step.kernel(at(step.first), at(step.second), at(step.target), count);
     }
-    for (int i = 0; i < std::min(count, Batch); ++i) {
-      results[first + i] = registers[result_ * Batch + i];
-    }
-  }
-}
-
-void FormulaProgram::run(const std::array<const double*, variable_count>& variables,
-                         std::span<double> results) const {
-  if (results.size() == 1) {
-    run_batches<1>(variables, results);
-  } else {
-    vectorised([&](auto /*width*/) { run_batches<points_in_batch>(variables, results); });
+    std::copy_n(at(result_), count, &results[first]);
   }
 }
 
