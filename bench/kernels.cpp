@@ -1,4 +1,4 @@
-// The hot loops beside the machine's limits, on all threads: the last table of docs/performance.md.
+// The hot loops beside the machine's limits, on all threads: a table of docs/performance.md.
 
 #include <algorithm>
 #include <array>
@@ -15,7 +15,6 @@
 #include "linear/smoother.hpp"
 #include "linear/vectors.hpp"
 #include "math/cholesky.hpp"
-#include "math/lu.hpp"
 #include "math/multiply.hpp"
 #include "volume/geometry/lattice.hpp"
 
@@ -139,8 +138,6 @@ void benchmark() {
     dense_loop("Cholesky", n, n * n * n / 3.0, arithmetic,
                [](const Matrix& a, Matrix& c) { c(0, 0) = Cholesky(a).lower()(0, 0); });
   }
-  dense_loop("LU", 128, 2 * 128.0 * 128 * 128 / 3, arithmetic,
-             [](const Matrix& a, Matrix& /*scratch*/) { const Lu factors(a); });
 }
 
 }  // namespace

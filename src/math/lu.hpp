@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "math/dense.hpp"
 
 namespace pixvem {
@@ -19,10 +17,8 @@ class Lu {
   Matrix solve(const MatrixView& b) const;
 
  private:
-  void factorise_panel(Eigen::Index first, Eigen::Index count);
-
   Matrix factors_;
-  std::vector<Eigen::Index> pivots_;  // step k swaps row k with this one
+  Eigen::PermutationMatrix<Eigen::Dynamic> order_;  // P
 };
 
 }  // namespace pixvem
