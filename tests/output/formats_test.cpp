@@ -95,11 +95,6 @@ TEST(HtmlPage, LinksStayRelativeAndNoWarningsMakeNoBox) {
 TEST(VtkPointOrder, IsThatOfVtk) {
   EXPECT_EQ(vtk_point_order(LagrangeShape::quadrilateral, 3),
             (std::vector{0, 3, 15, 12, 1, 2, 7, 11, 13, 14, 4, 8, 5, 6, 9, 10}));
-  EXPECT_EQ(vtk_point_order(LagrangeShape::triangle, 3),
-            (std::vector{0, 3, 9, 1, 2, 6, 8, 7, 4, 5}));
-  EXPECT_EQ(vtk_point_order(LagrangeShape::triangle, 6),
-            (std::vector{0,  6,  27, 1, 2, 3,  4,  5, 12, 17, 21, 24, 26, 25,
-                         22, 18, 13, 7, 8, 11, 23, 9, 10, 16, 20, 19, 14, 15}));
 }
 
 class VtkFile : public testing::Test {

@@ -89,13 +89,11 @@ double lightness(Rgb colour) {
          16;
 }
 
-TEST(ColourMap, LightnessIsEvenAndSymmetric) {
-  const auto at = [](ColourMap map, int step) { return lightness(map_colour(map, step / 10.0)); };
-  const double rise = (at(ColourMap::sequential, 10) - at(ColourMap::sequential, 0)) / 10;
+TEST(ColourMap, LightnessIsEven) {
+  const auto at = [](int step) { return lightness(map_colour(step / 10.0)); };
+  const double rise = (at(10) - at(0)) / 10;
   for (int step = 0; step < 10; ++step) {
-    EXPECT_NEAR(at(ColourMap::sequential, step + 1) - at(ColourMap::sequential, step), rise,
-                0.25 * rise);
-    EXPECT_NEAR(at(ColourMap::diverging, step), at(ColourMap::diverging, 10 - step), 3);
+    EXPECT_NEAR(at(step + 1) - at(step), rise, 0.25 * rise);
   }
 }
 
@@ -177,23 +175,17 @@ const Raster two_by_two{2, 2, {0, 1}, {0, 1}};
 TEST(Picture, FieldHasRowZeroAtTheTop) {
   const std::vector<float> values{-4, NAN, NAN, 9};
   const Canvas canvas = field_picture(two_by_two, {"u", values});
-  const Patch low = find_patch(canvas, map_colour(ColourMap::sequential, 0));
-  const Patch high = find_patch(canvas, map_colour(ColourMap::sequential, 1));
+  const Patch low = find_patch(canvas, map_colour(0));
+  const Patch high = find_patch(canvas, map_colour(1));
   EXPECT_NEAR(low.area, 200 * 200, 100);  // the colour bar has a few more
   EXPECT_NEAR(high.x - low.x, 200, 1);
   EXPECT_NEAR(high.y - low.y, 200, 1);
 }
 
-TEST(Picture, DivergingMapIsCentredOnZero) {
-  const std::vector<float> values{-1, 0, 0, 9};
-  const Canvas canvas = field_picture(two_by_two, {"u", values, ColourMap::diverging});
-  EXPECT_GE(find_patch(canvas, map_colour(ColourMap::diverging, 0.5)).area, 2 * 200 * 200);
-}
-
 TEST(Picture, RoundingErrorsOfAConstantFieldDoNotShow) {
   const std::vector<float> values{1, 1 + FLT_EPSILON, 1, 1};
   const Canvas canvas = field_picture(two_by_two, {"u", values});
-  EXPECT_GE(find_patch(canvas, map_colour(ColourMap::sequential, 0.5)).area, 400 * 400);
+  EXPECT_GE(find_patch(canvas, map_colour(0.5)).area, 400 * 400);
 }
 
 TEST(Picture, FieldWithoutValuesHasNoColourBar) {
@@ -207,7 +199,7 @@ TEST(Picture, FieldWithoutValuesHasNoColourBar) {
 TEST(Picture, ThinStripIsStretched) {
   const std::vector<float> values(500, 2);
   const Canvas canvas = field_picture({500, 1, {0, 500}, {0, 1}}, {"u", values});
-  EXPECT_GE(find_patch(canvas, map_colour(ColourMap::sequential, 0.5)).area, 500 * 50);
+  EXPECT_GE(find_patch(canvas, map_colour(0.5)).area, 500 * 50);
 }
 
 TEST(Picture, MeshIsTintedOutlinedAndHighlighted) {

@@ -12,7 +12,6 @@ namespace pixvem {
 
 namespace {
 
-constexpr std::uint8_t vtk_lagrange_triangle = 69;
 constexpr std::uint8_t vtk_lagrange_quadrilateral = 70;
 constexpr std::uint8_t vtk_lagrange_hexahedron = 72;
 
@@ -31,30 +30,6 @@ std::vector<int> quadrilateral_order(int k) {
   add_line(at(0, 0), at(0, 1));
   for (int j = 1; j < k; ++j) {
     add_line(at(0, j), at(1, 0));
-  }
-  return points;
-}
-
-/// Corners, then sides, anticlockwise; then the interior likewise, as a triangle of order k - 3.
-std::vector<int> triangle_order(int k) {
-  std::vector<int> points;
-  const auto add = [&](int i, int j) { points.push_back(i + (k + 1) * j - j * (j - 1) / 2); };
-  for (int low = 0, high = k; low <= high; low += 1, high -= 2) {
-    add(low, low);
-    if (low == high) {
-      break;
-    }
-    add(high, low);
-    add(low, high);
-    for (int i = low + 1; i < high; ++i) {
-      add(i, low);
-    }
-    for (int j = low + 1; j < high; ++j) {
-      add(low + high - j, j);
-    }
-    for (int j = high - 1; j > low; --j) {
-      add(low, j);
-    }
   }
   return points;
 }
@@ -157,9 +132,7 @@ std::vector<int> vtk_point_order(LagrangeShape shape, int order) {
   if (order < 1) {
     throw std::invalid_argument("the order of a Lagrange cell is at least 1");
   }
-  return shape == LagrangeShape::triangle     ? triangle_order(order)
-         : shape == LagrangeShape::hexahedron ? hexahedron_order(order)
-                                              : quadrilateral_order(order);
+  return shape == LagrangeShape::hexahedron ? hexahedron_order(order) : quadrilateral_order(order);
 }
 
 void write_vtu(const std::filesystem::path& path, const LagrangeCells& cells,
@@ -169,9 +142,8 @@ void write_vtu(const std::filesystem::path& path, const LagrangeCells& cells,
   const std::int64_t per_cell = std::ssize(order);
   const std::int64_t cell_count = std::ssize(cells.coordinates) / (3 * per_cell);
   const std::int64_t point_count = cell_count * per_cell;
-  const std::uint8_t type = cells.shape == LagrangeShape::triangle     ? vtk_lagrange_triangle
-                            : cells.shape == LagrangeShape::hexahedron ? vtk_lagrange_hexahedron
-                                                                       : vtk_lagrange_quadrilateral;
+  const std::uint8_t type = cells.shape == LagrangeShape::hexahedron ? vtk_lagrange_hexahedron
+                                                                     : vtk_lagrange_quadrilateral;
 
   VtkDocument document("UnstructuredGrid");
   document.open("Piece",

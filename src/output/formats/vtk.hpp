@@ -27,8 +27,8 @@ struct VtkField {
 };
 
 /// The points of a cell of order k are p(i, j) = p0 + (i a + j b) / k, with i running fastest:
-/// 0 <= i, j <= k in a quadrilateral, and i + j <= k in a triangle. A hexahedron has a third index.
-enum class LagrangeShape { quadrilateral, triangle, hexahedron };
+/// 0 <= i, j <= k in a quadrilateral. A hexahedron has a third index.
+enum class LagrangeShape { quadrilateral, hexahedron };
 
 /// Cells that share no points, so that a field may jump between them.
 struct LagrangeCells {

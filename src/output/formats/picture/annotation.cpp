@@ -76,15 +76,14 @@ void draw_axes(Canvas& canvas, const PlotArea& box, const Raster& raster, int si
   }
 }
 
-void draw_colour_bar(Canvas& canvas, const PlotArea& box, const ColourBar& bar, int size) {
+void draw_colour_bar(Canvas& canvas, const PlotArea& box, const AxisRange& range, int size) {
   for (int row = 0; row < box.height; ++row) {
-    const double value = std::lerp(bar.range.high, bar.range.low, (row + 0.5) / box.height);
-    canvas.fill(box.left, box.top + row, box.width, 1,
-                map_colour(bar.colours, bar.range.fraction(value)));
+    const double value = std::lerp(range.high, range.low, (row + 0.5) / box.height);
+    canvas.fill(box.left, box.top + row, box.width, 1, map_colour(range.fraction(value)));
   }
   draw_frame(canvas, box);
-  for (const Tick& tick : vertical_ticks(bar.range, box.height, size)) {
-    const int y = box.bottom() - pixel_at(bar.range.fraction(tick.value), box.height + 2);
+  for (const Tick& tick : vertical_ticks(range, box.height, size)) {
+    const int y = box.bottom() - pixel_at(range.fraction(tick.value), box.height + 2);
     canvas.fill(box.right() + 1, y, tick_length, 1, frame_colour);
     canvas.text(box.right() + label_offset, y, tick.label, size, text_colour);
   }
@@ -151,7 +150,7 @@ Canvas annotate(const Canvas& drawing, const Raster& raster, const Annotations& 
       std::max(box.right() + overhang, box.left + text_width(annotations.title, title_size));
   int bottom = box.bottom() + label_offset + size;
   if (annotations.colour_bar) {
-    const auto ticks = vertical_ticks(annotations.colour_bar->range, bar_box.height, size);
+    const auto ticks = vertical_ticks(*annotations.colour_bar, bar_box.height, size);
     right = std::max(right, bar_box.right() + label_offset + widest_label(ticks, size));
   }
   std::vector<LegendEntry> entries = annotations.legend;

@@ -16,15 +16,10 @@ struct LegendEntry {
   Rgb colour = {};
 };
 
-struct ColourBar {
-  ColourMap colours;
-  AxisRange range;
-};
-
 struct Annotations {
   std::string title;
   std::vector<LegendEntry> legend = {};
-  std::optional<ColourBar> colour_bar = {};
+  std::optional<AxisRange> colour_bar = {};
 };
 
 /// Puts axes round the drawing of a raster, the title above, the colour bar to the right and the

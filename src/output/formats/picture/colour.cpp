@@ -33,33 +33,23 @@ Rgb to_rgb(const Oklch& colour) {
           gamma_encode(-0.0041960863 * l - 0.7034186147 * m + 1.7076147010 * s)};
 }
 
-Oklch sequential(double t) {
-  const double chroma = 0.105 + 0.075 * t * t - 0.025 * std::sin(std::numbers::pi * t);
-  return {std::lerp(0.28, 0.92, t), chroma, std::lerp(305.0, 102.0, t)};
-}
-
-Oklch diverging(double t) {
-  const double distance = std::abs(2 * t - 1);
-  const double hue = t < 0.5 ? std::lerp(235.0, 262.0, distance) : std::lerp(55.0, 22.0, distance);
-  return {std::lerp(0.94, 0.42, distance), 0.15 * std::sin(1.9 * distance), hue};
-}
-
 constexpr int levels = 511;  // odd, so that the middle is one of them
 
-std::array<Rgb, levels> tabulate(Oklch (*map)(double)) {
+std::array<Rgb, levels> tabulate_map() {
   std::array<Rgb, levels> table;
   for (int i = 0; i < levels; ++i) {
-    table[i] = to_rgb(map(i / (levels - 1.0)));
+    const double t = i / (levels - 1.0);
+    const double chroma = 0.105 + 0.075 * t * t - 0.025 * std::sin(std::numbers::pi * t);
+    table[i] = to_rgb({std::lerp(0.28, 0.92, t), chroma, std::lerp(305.0, 102.0, t)});
   }
   return table;
 }
 
 }  // namespace
 
-Rgb map_colour(ColourMap map, double fraction) {
-  static const std::array tables{tabulate(sequential), tabulate(diverging)};
-  const int level = fraction > 0 ? static_cast<int>(std::min(fraction * levels, levels - 1.0)) : 0;
-  return tables[static_cast<int>(map)][level];
+Rgb map_colour(double fraction) {
+  static const std::array table = tabulate_map();
+  return table[fraction > 0 ? static_cast<int>(std::min(fraction * levels, levels - 1.0)) : 0];
 }
 
 Rgb material_tint(int material) {

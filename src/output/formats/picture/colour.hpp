@@ -23,12 +23,9 @@ inline Rgb blend(Rgb under, Rgb over, int opacity) {
   return {mix(under.red, over.red), mix(under.green, over.green), mix(under.blue, over.blue)};
 }
 
-/// Lightness changes at a steady rate along both maps: from dark violet to yellow, and from blue
-/// up to pale grey and down to red.
-enum class ColourMap { sequential, diverging };
-
-/// The colour at `fraction` of the way along a map, clamped to [0, 1].
-Rgb map_colour(ColourMap map, double fraction);
+/// The colour at `fraction` of the way from dark violet to yellow, clamped to [0, 1]. Lightness
+/// changes at a steady rate.
+Rgb map_colour(double fraction);
 
 /// Pale colours for materials 0, 1, ..., none of them red.
 Rgb material_tint(int material);

@@ -77,11 +77,8 @@ std::optional<AxisRange> finite_range(std::span<const float> values) {
   return range.low <= range.high ? std::optional(range) : std::nullopt;
 }
 
-AxisRange colour_range(AxisRange values, ColourMap colours) {
+AxisRange colour_range(AxisRange values) {
   const double largest = std::max(std::abs(values.low), std::abs(values.high));
-  if (colours == ColourMap::diverging) {
-    return {-largest, largest};
-  }
   // A field that all but reaches zero, as near a boundary, gets its tick there.
   if (values.low > 0 && values.low < 0.01 * values.high) {
     return {0, values.high};
@@ -166,18 +163,17 @@ void draw_boundary(Canvas& canvas, const std::vector<RasterPath>& paths,
 Canvas field_picture(const Raster& raster, const FieldPicture& field) {
   const Zoom zoom(raster, field.values.size());
   const std::optional<AxisRange> values = finite_range(field.values);
-  const AxisRange range =
-      field.range.value_or(colour_range(values.value_or(AxisRange{}), field.colours));
+  const AxisRange range = field.range.value_or(colour_range(values.value_or(AxisRange{})));
   Canvas canvas = zoom.paint([&](std::size_t sample) {
     const float value = field.values[sample];
-    return std::isnan(value) ? white : map_colour(field.colours, range.fraction(value));
+    return std::isnan(value) ? white : map_colour(range.fraction(value));
   });
   canvas.stroke(zoom.magnify(field.boundary), 1, outline_colour);
 
   Annotations annotations{field.title};
   if (values) {
-    annotations.colour_bar = {field.colours, range};
-    if (field.range && values && (values->low < range.low || values->high > range.high)) {
+    annotations.colour_bar = range;
+    if (field.range && (values->low < range.low || values->high > range.high)) {
       annotations.legend.push_back(
           {fmt::format("colours are clipped: values run from {} to {}",
                        number_label(values->low, 4), number_label(values->high, 4))});

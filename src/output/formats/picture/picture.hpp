@@ -26,8 +26,6 @@ struct FieldPicture {
   std::string title;
   /// NaN is void.
   std::span<const float> values;
-  /// The diverging map is centred on zero, unless a range is given.
-  ColourMap colours = ColourMap::sequential;
   /// The values at the ends of the colour bar. The default takes in all finite values.
   std::optional<AxisRange> range = {};
   std::vector<RasterPath> boundary = {};
