@@ -13,27 +13,19 @@
 namespace pixvem {
 namespace {
 
-/// Null if there is no such key.
-const Json* find_entry(const Json& root, std::string_view key) {
-  const Json* node = &root;
+Json::json_pointer pointer_to(std::string_view key) {
+  Json::json_pointer pointer;
   for (const std::string_view part : text::split(key, '.')) {
-    const auto index = text::to_number<std::size_t>(part);
-    if (node->is_array() && index && *index < node->size()) {
-      node = &(*node)[*index];
-    } else if (const auto found = node->find(std::string(part)); found != node->end()) {
-      node = &*found;
-    } else {
-      return nullptr;
-    }
+    pointer /= std::string(part);
   }
-  return node;
+  return pointer;
 }
 
 const Json& entry(const Json& root, std::string_view key) {
-  if (const Json* found = find_entry(root, key)) {
-    return *found;
+  if (!root.contains(pointer_to(key))) {
+    reject("the result has no key '{}'", key);
   }
-  reject("the result has no key '{}'", key);
+  return root.at(pointer_to(key));
 }
 
 double as_number(const Json& node, std::string_view key) {
@@ -78,7 +70,7 @@ std::vector<std::string> Result::warnings() const {
 }
 
 bool Result::contains(std::string_view key) const {
-  return find_entry(state_->shown.json, key) != nullptr;
+  return state_->shown.json.contains(pointer_to(key));
 }
 
 double Result::number(std::string_view key) const {

@@ -2,7 +2,19 @@
 
 #include <algorithm>
 
+#include "base/error.hpp"
+
 namespace pixvem {
+
+void require_balance(double imbalance, std::string_view part) {
+  if (imbalance > 0.01) {
+    throw InputError(
+        "the problem is singular: no boundary condition holds {}, and its loads are {:.3g} % out "
+        "of "
+        "balance. Give it a Dirichlet or Robin condition, or balance the source and the fluxes",
+        part, 100 * std::min(imbalance, 1.0));
+  }
+}
 
 std::bitset<3> winding_axes(std::span<const Position> loops) {
   std::bitset<3> axes;

@@ -28,15 +28,15 @@ struct Part {
 
 using PartFilter = std::function<bool(const Part&)>;
 
-/// Quadrature and a recovered boundary leave the loads on a floating part slightly out of balance.
-/// More than this share is a fault of the problem.
-inline constexpr double max_imbalance = 0.01;
-
 /// A part that no condition holds in place.
 struct FloatingPartReport {
   std::int64_t pixels;
   double imbalance;  ///< the net load that was removed, as a share of all loads on the part
 };
+
+/// Throws an InputError unless the imbalance is slight, as quadrature and a recovered boundary
+/// leave it. `part` names the part.
+void require_balance(double imbalance, std::string_view part);
 
 /// For a part that joins its own copies at the offsets `loops`.
 std::bitset<3> winding_axes(std::span<const Position> loops);

@@ -65,15 +65,10 @@ bool balance_parts(const Space& space, const Equation& equation, const Condensed
       is_loaded = true;
       imbalance = balance_load(space, equation, part, coefficients, moments).norm() / size;
     }
-    if (imbalance > max_imbalance) {
-      const Rectangle& pixels = space.mesh->elements[part.elements.front()].rectangles.front();
-      const Point x = space.mesh->grid.physical(to_point(pixels.low) + Point(0.5, 0.5));
-      throw InputError(
-          "the problem is singular: no boundary condition holds the part of {} pixels at "
-          "x = {:g}, y = {:g}, and its loads are {:.3g} % out of balance. Give it a Dirichlet or "
-          "Robin condition, or balance the source and the fluxes",
-          part.pixels, x.x(), x.y(), 100 * std::min(imbalance, 1.0));
-    }
+    const Rectangle& pixels = space.mesh->elements[part.elements.front()].rectangles.front();
+    const Point x = space.mesh->grid.physical(to_point(pixels.low) + Point(0.5, 0.5));
+    require_balance(imbalance,
+                    fmt::format("the part of {} pixels at {}", part.pixels, describe_point(x)));
     report.floating_parts.push_back({part.pixels, imbalance});
   }
   return is_loaded;

@@ -118,13 +118,7 @@ bool balance_loads(Assembler& assembler, const std::vector<double>& load_sizes, 
   }
   reports = ranks::gather(reports);
   for (const auto& [voxels, imbalance] : reports) {
-    if (imbalance > max_imbalance) {
-      throw InputError(
-          "the problem is singular: no boundary condition holds a part of {} voxels, and its loads "
-          "are {:.3g} % out of balance. Give it a Dirichlet or Robin condition, or balance the "
-          "source and the fluxes",
-          voxels, 100 * std::min(imbalance, 1.0));
-    }
+    require_balance(imbalance, fmt::format("a part of {} voxels", voxels));
   }
   return ranks::max(assembler.body_forces.empty() ? 0 : 1) > 0;
 }
