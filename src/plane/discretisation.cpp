@@ -12,7 +12,6 @@
 #include "plane/field/analysis.hpp"
 #include "plane/field/indicator.hpp"
 #include "plane/fields.hpp"
-#include "plane/marking.hpp"
 #include "plane/mesh/parts.hpp"
 #include "plane/meshing.hpp"
 #include "plane/vem/solve_vem.hpp"

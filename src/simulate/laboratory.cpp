@@ -6,6 +6,7 @@
 
 #include "base/ranks.hpp"
 #include "plane/discretisation.hpp"
+#include "simulate/simulate.hpp"
 #include "volume/discretisation.hpp"
 
 namespace pixvem {
@@ -93,6 +94,14 @@ Report Laboratory::report(Answer answer) && {
   }
   return {std::move(problem_), std::move(answer), std::move(*computation_), std::move(warnings_),
           std::move(cases_)};
+}
+
+Report simulate(Problem problem) {
+  Laboratory laboratory(std::move(problem));
+  Answer found =
+      std::visit([&](const auto& question) -> Answer { return answer(question, laboratory); },
+                 laboratory.problem().question);
+  return std::move(laboratory).report(std::move(found));
 }
 
 }  // namespace pixvem

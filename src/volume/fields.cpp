@@ -5,9 +5,7 @@
 
 #include "base/parallel.hpp"
 #include "model/world.hpp"
-#include "volume/field/cells.hpp"
 #include "volume/field/sampling.hpp"
-#include "volume/field/slices.hpp"
 
 namespace pixvem::volume {
 namespace {

@@ -1,5 +1,3 @@
-#include "volume/field/cells.hpp"
-
 #include <algorithm>
 
 #include "volume/field/sampling.hpp"

@@ -45,4 +45,14 @@ Outputs outputs_at(const Solution& solution, const Model& model, const Points& p
 /// At positions from a block's corner; empty if the solid has no densities.
 Vector densities_at(const CutBlock& block, const Points& local);
 
+/// One Lagrange hexahedron for each box of cells that lie in one element. Nothing unless the
+/// solution is of high order, on one rank, and small enough.
+std::optional<CellSamples> sample_hexahedra(const Solution& solution, const Model& model,
+                                            const Domain& domain);
+
+/// The middle planes across z, y and x, the first with the solution's elements. All ranks must ask
+/// together.
+std::vector<Slice> middle_slices(const Domain& domain, const Model& model, const Solution& solution,
+                                 const VoxelSamples& samples);
+
 }  // namespace pixvem::volume

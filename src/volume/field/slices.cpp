@@ -1,7 +1,7 @@
-#include "volume/field/slices.hpp"
-
 #include <limits>
 #include <utility>
+
+#include "volume/field/sampling.hpp"
 
 namespace pixvem::volume {
 namespace {
