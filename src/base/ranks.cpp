@@ -1,6 +1,5 @@
 #include "base/ranks.hpp"
 
-#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <numeric>

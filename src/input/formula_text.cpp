@@ -1,7 +1,6 @@
 #include "input/formula_text.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cctype>
 #include <vector>
 

@@ -1,7 +1,5 @@
 #include "input/request.hpp"
 
-#include <algorithm>
-
 #include "base/text.hpp"
 #include "input/sections.hpp"
 

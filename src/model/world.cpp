@@ -1,6 +1,5 @@
 #include "model/world.hpp"
 
-#include <algorithm>
 #include <array>
 
 namespace pixvem {

@@ -2,8 +2,6 @@
 
 #include <type_traits>
 
-#include <nlohmann/json.hpp>
-
 #include "output/formats/json.hpp"
 #include "study/report.hpp"
 

@@ -1,8 +1,5 @@
 #include "plane/fem/pixel_space.hpp"
 
-#include <algorithm>
-#include <array>
-#include <limits>
 #include <utility>
 
 #include "base/disjoint_sets.hpp"

@@ -1,7 +1,6 @@
 #include "plane/field/indicator.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <vector>
 

@@ -1,7 +1,6 @@
 #include "plane/mesh/skeleton.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <tuple>
 #include <unordered_map>
 #include <utility>

@@ -1,6 +1,5 @@
 #include "plane/vem/edge_nodes.hpp"
 
-#include <cmath>
 #include <utility>
 
 namespace pixvem::plane {

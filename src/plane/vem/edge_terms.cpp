@@ -1,5 +1,4 @@
 #include <array>
-#include <cmath>
 
 #include "plane/vem/element_terms.hpp"
 

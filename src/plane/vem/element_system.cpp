@@ -1,6 +1,5 @@
 #include "plane/vem/element_system.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <utility>

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "plane/mesh/conditions.hpp"
 #include "plane/vem/local_space.hpp"
 

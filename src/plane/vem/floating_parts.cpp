@@ -1,8 +1,6 @@
 #include "plane/vem/floating_parts.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <optional>
 
 #include "plane/mesh/parts.hpp"
 #include "plane/vem/element_system.hpp"

@@ -1,7 +1,6 @@
 #include "plane/vem/guard.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <iterator>
 #include <optional>
 #include <utility>

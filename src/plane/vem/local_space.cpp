@@ -1,6 +1,5 @@
 #include "plane/vem/local_space.hpp"
 
-#include <cmath>
 #include <map>
 #include <utility>
 #include <vector>

@@ -1,8 +1,5 @@
 #include "volume/field/analysis.hpp"
 
-#include <cmath>
-#include <limits>
-
 namespace pixvem::volume {
 namespace {
 

@@ -1,4 +1,3 @@
-#include <algorithm>
 
 #include "volume/field/sampling.hpp"
 

@@ -1,6 +1,5 @@
 #include "volume/geometry/fractions.hpp"
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 

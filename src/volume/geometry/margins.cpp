@@ -4,7 +4,6 @@
 #include <bitset>
 #include <cmath>
 #include <functional>
-#include <limits>
 
 #include "base/parallel.hpp"
 #include "base/progress.hpp"

@@ -1,7 +1,6 @@
 #include "volume/geometry/scan_solid.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <optional>
 #include <span>
 #include <utility>

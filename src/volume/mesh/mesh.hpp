@@ -1,10 +1,8 @@
 #pragma once
 
 #include <array>
-#include <bitset>
 #include <functional>
 #include <memory>
-#include <span>
 #include <vector>
 
 #include "base/halo.hpp"

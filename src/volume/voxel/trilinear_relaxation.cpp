@@ -1,6 +1,5 @@
 #include "volume/voxel/trilinear_relaxation.hpp"
 
-#include <algorithm>
 #include <utility>
 
 #include "base/progress.hpp"
