@@ -64,7 +64,8 @@ CASES = [
     "tortuosity pack.npy --axis z --pixel-size 1,1,2",
     "tortuosity grey.npy --axis z --select 128:",
     "tortuosity blocked.npy",
-    f"tortuosity blocked.npy {PLANE} --out out",
+    f"tortuosity blocked.npy {PLANE}",
+    f"tortuosity pack.npy {PLANE} --out out",
     f"tortuosity pack.npy {PLANE} --method voxel",
     f"conductivity cell.npy {CONDUCTORS} --periodic",
     f"conductivity cell.npy {CONDUCTORS} --periodic {PLANE}",
@@ -184,6 +185,16 @@ def largest(array: Any) -> float:
     return float(np.abs(array[np.isfinite(array)]).max(initial=0))
 
 
+def natural_scale(key: str, result: Result) -> float:
+    """For the totals of a solution that may cancel to zero: the size of their terms."""
+    if key not in ("min", "max", "integral") and not key.startswith("boundaries."):
+        return 0
+    size = max(largest(result["min"]), largest(result["max"]))
+    if key.startswith("boundaries."):
+        return float(result["energy"]) / size
+    return size * (float(result["measure"]) if key == "integral" else 1)
+
+
 def difference(key: str, old: Result, new: Result) -> str:
     """How a key of the release differs, if it does."""
     if key not in new:
@@ -197,10 +208,7 @@ def difference(key: str, old: Result, new: Result) -> str:
         return "" if type(was) is type(now) and was == now else f"was {was!r}, is {now!r}"
     if was.shape != now.shape:
         return f"had the shape {was.shape}, has {now.shape}"
-    scale = largest(was)
-    if key in ("min", "max", "integral"):  # by the size of the solution, as they may vanish
-        scale = max(largest(old["min"]), largest(old["max"]))
-        scale *= old["measure"] if key == "integral" else 1
+    scale = max(largest(was), natural_scale(key, old))
     limit = TOLERANCE * (max(scale, 1) if REMAINDER.search(key) else scale)
     if was.dtype == np.float32:
         limit += 2 * float(np.finfo(np.float32).eps) * scale
