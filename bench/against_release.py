@@ -65,7 +65,7 @@ CASES = [
     "tortuosity grey.npy --axis z --select 128:",
     "tortuosity blocked.npy",
     f"tortuosity blocked.npy {PLANE}",
-    f"tortuosity pack.npy {PLANE} --out out",
+    f"tortuosity cell.npy --select 0 {PLANE} --out out",
     f"tortuosity pack.npy {PLANE} --method voxel",
     f"conductivity cell.npy {CONDUCTORS} --periodic",
     f"conductivity cell.npy {CONDUCTORS} --periodic {PLANE}",
