@@ -79,7 +79,7 @@ class Cutter {
   /// Puts the pieces of a face part in scratch_.
   void measure_part(const Index& cell, int axis, Filling pair, const FacePart& part);
 
-  /// Shares of volume give the open share of the face. Moduli are in series.
+  /// Shares of volume give the open share of the face.
   double face_density(double below, double above) const;
 
   /// Files the pieces in scratch_, whose normals point from the first element to the second.

@@ -37,7 +37,7 @@ double Cutter::face_density(double below, double above) const {
   if (below == above || below * above == 0) {
     return std::max(below, above);
   }
-  return solid_.has_fractions() ? (below + above) / 2 : 2 * below * above / (below + above);
+  return (below + above) / 2;
 }
 
 void Cutter::add_boundary(std::array<int, 2> elements, int side, DisjointSets<int>& clusters) {
@@ -145,6 +145,9 @@ void Cutter::add_side_run(Side& side, const Index& cell, int along, int length,
       piece.centre[along] += (length - 1) / 2.0;
       piece.half[along] *= length;
       piece.measure *= length;
+      if (!solid_.has_fractions()) {  // the stress jumps with the modulus, so each side has its own
+        piece.density = density(cell - (1 - inner) * unit(side.axis));
+      }
     }
     if (is_wall) {
       scratch_ = length > 1 ? single_cells(scratch_) : scratch_;  // each may have its own entry
