@@ -46,7 +46,7 @@ target_compile_definitions(Eigen3::Eigen INTERFACE EIGEN_USE_BLAS EIGEN_DONT_PAR
 target_link_libraries(Eigen3::Eigen INTERFACE BLAS::BLAS)
 
 # A layer includes only from those before it: see docs/architecture.md.
-set(PIXVEM_LAYERS base math linear image model plane volume simulate input output api study cli)
+set(PIXVEM_LAYERS base math linear image model plane volume network simulate input output api study cli)
 foreach(layer IN LISTS PIXVEM_LAYERS)
   add_subdirectory(src/${layer})
 endforeach()

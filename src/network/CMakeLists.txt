@@ -1,0 +1,1 @@
+pixvem_add_layer(network PUBLIC pixvem_model)
