@@ -9,6 +9,8 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 
+#include "base/ranks.hpp"
+
 namespace pixvem {
 namespace {
 
@@ -48,6 +50,11 @@ double available_memory() {
                    container_limit() - kib * number_in("/proc/self/status", "VmRSS:", 0),
                    static_cast<double>(address_space.rlim_cur) -
                        kib * number_in("/proc/self/status", "VmSize:", 0)});
+}
+
+double memory_limit(std::optional<double> gigabytes) {
+  return gigabytes ? *gigabytes * gigabyte
+                   : -ranks::max(-available_memory() / ranks::count_on_machine());
 }
 
 void prefer_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {

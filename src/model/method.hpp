@@ -66,6 +66,10 @@ struct Method {
   Correction correction = Correction::sbm;
   double beta = 1;  ///< scales the stabilisation
 
+  bool bounds = false;               ///< whether guaranteed ones are asked for
+  std::optional<double> max_memory;  ///< in GB; by default what the machine has free
+  bool samples_fields = false;       ///< whether memory must be set aside for that
+
   // In 2D only.
   Penalty penalty = Penalty::gamma;
   std::optional<double> given_gamma;
@@ -78,12 +82,15 @@ struct Method {
 
   // In 3D only.
   SolverKind solver = SolverKind::automatic;
-  std::optional<double> max_memory;  ///< in GB; by default what the machine has free
-  bool samples_fields = false;       ///< whether memory must be set aside for that
 
   /// As given, or γ̄ k², or else the default for the order.
   double gamma() const {
     return given_gamma.value_or(gamma_bar ? *gamma_bar * order * order : default_gamma(order));
+  }
+
+  /// Whether a user has chosen the elements, and so wants their value.
+  bool is_prescribed() const {
+    return block || order != default_order(dimension) || space != SpaceKind::vem || beta != 1;
   }
 
   Method at_order(int other) const {

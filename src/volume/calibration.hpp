@@ -14,6 +14,13 @@ inline constexpr double error_per_penalty = 0.38;
 /// And that of a field in the energy norm, as a multiple of the share's root.
 inline constexpr double field_error_per_penalty = 2.5;
 
+/// A compression test on a staircase. Without a tolerance, blocks shrink until the estimate is
+/// below this.
+inline constexpr double usual_compression_aim = 0.03;
+
+/// Its struts bend, and then the error is up to this many times what the penalty shows.
+inline constexpr double bending_factor = 2;
+
 /// Follows the size of the features.
 double default_block(const Geometry& geometry);
 

@@ -23,6 +23,14 @@ constexpr std::array block_ladder{48.0, 32.0, 24.0, 16.0, 12.0, 8.0, 6.0,
                                   4.0,  3.0,  2.0,  1.0,  0.5,  0.25};
 constexpr int max_refined_order = 5;
 
+/// The most unknowns that a compression test takes on to confirm a good estimate, and to mend a
+/// poor one.
+constexpr double most_to_confirm = 5e5;
+constexpr double most_to_mend = 1e7;
+
+/// With less than this, the elements hold the solution itself.
+constexpr double exact_error = 1e-8;
+
 /// The voxel methods use blocks only to find the parts and the walls.
 constexpr double voxel_method_block = 8;
 
@@ -45,38 +53,20 @@ class VolumeDiscretisation final : public Discretisation {
   }
 
   void solve() override {
-    last_ = {};
-    const Stopwatch watch;
-    last_.body = std::make_shared<const Body>(mesh(), loading_.keep);
-    const double mesh_seconds = watch.seconds();
-    if (last_.body->elements() == 0 && !loading_.keep) {
-      throw InputError("{} is empty: no voxel lies inside it; a level set is negative inside",
-                       geometry_->domain().name);
-    }
-
-    const auto used =
-        std::make_shared<Vector>(Vector::Zero(std::ssize(model_.equation.boundaries)));
-    model_.tagger = wall_tagger(*geometry_, model_.equation.boundaries, used);
-    const Physics physics = model_.equation.physics();
-    const SolverOptions options{method_.solver, loading_.goal == Goal::energy};
-    last_.solved =
-        !by_voxels()                    ? solve_vem(last_.body, model_,
-                                                    calibration::space(*geometry_, physics, method_, block_), options)
-        : physics == Physics::diffusion ? solve_finite_volumes(last_.body, model_, options)
-                                        : solve_hexahedra(last_.body, model_, options);
-    last_.solved.seconds[Stage::mesh] = mesh_seconds;
-    last_.used_entries = *used;
-    ranks::max({last_.used_entries.data(), model_.equation.boundaries.size()});
-
-    if (loading_.goal == Goal::field) {
-      analyse_field();
+    solve_once();
+    while (compares_meshes() && !asked_.is_prescribed() && shrink_blocks_unasked()) {
+      solve_once();
     }
   }
 
   std::optional<Estimate> estimate() override {
-    const Vector errors = loading_.goal == Goal::field ? field_errors()
-                          : by_voxels()                ? distance_to_default()
-                                        : calibration::error_per_penalty * penalty_shares();
+    Vector errors = loading_.goal == Goal::field ? field_errors()
+                    : by_voxels()                ? distance_to_default()
+                                  : calibration::error_per_penalty * penalty_shares();
+    if (compares_meshes()) {
+      errors[0] = asked_.is_prescribed() && is_default_cheap() ? distance_to_default()[0]
+                                                               : compression_error();
+    }
     last_.error = errors.maxCoeff();
     return Estimate{errors};
   }
@@ -150,6 +140,72 @@ class VolumeDiscretisation final : public Discretisation {
     return mesh_;
   }
 
+  void solve_once() {
+    const double coarser_energy = last_.body && compares_meshes() ? mean_energy()(0, 0) : 0;
+    last_ = {};
+    last_.coarser_energy = coarser_energy;
+    const Stopwatch watch;
+    last_.body = std::make_shared<const Body>(mesh(), loading_.keep);
+    const double mesh_seconds = watch.seconds();
+    if (last_.body->elements() == 0 && !loading_.keep) {
+      throw InputError("{} is empty: no voxel lies inside it; a level set is negative inside",
+                       geometry_->domain().name);
+    }
+
+    const auto used =
+        std::make_shared<Vector>(Vector::Zero(std::ssize(model_.equation.boundaries)));
+    model_.tagger = wall_tagger(*geometry_, model_.equation.boundaries, used);
+    const Physics physics = model_.equation.physics();
+    const SolverOptions options{method_.solver, loading_.goal == Goal::energy};
+    last_.solved =
+        !by_voxels()                    ? solve_vem(last_.body, model_,
+                                                    calibration::space(*geometry_, physics, method_, block_), options)
+        : physics == Physics::diffusion ? solve_finite_volumes(last_.body, model_, options)
+                                        : solve_hexahedra(last_.body, model_, options);
+    last_.solved.seconds[Stage::mesh] = mesh_seconds;
+    last_.used_entries = *used;
+    ranks::max({last_.used_entries.data(), model_.equation.boundaries.size()});
+
+    if (loading_.goal == Goal::field) {
+      analyse_field();
+    }
+  }
+
+  /// Whether this is a compression test of a staircase, whose error the penalty alone does not
+  /// show.
+  bool compares_meshes() const {
+    return loading_.goal == Goal::energy && model_.equation.physics() == Physics::elasticity &&
+           model_.cases() == 1 && !geometry_->is_smooth() && !by_voxels() &&
+           last_.body->elements() > 0;
+  }
+
+  /// By the penalty, and by the change from the mesh before.
+  double compression_error() const {
+    const double change =
+        last_.coarser_energy > 0 ? std::abs(last_.coarser_energy / mean_energy()(0, 0) - 1) : 0;
+    return std::max(
+        change, calibration::bending_factor * calibration::error_per_penalty * penalty_shares()[0]);
+  }
+
+  /// Halves the blocks, or nearly so, if the estimate is poor or rests on one mesh alone.
+  bool shrink_blocks_unasked() {
+    const double error = compression_error();
+    const bool is_poor = error > calibration::usual_compression_aim && !asked_.tolerance;
+    if (!is_poor && (last_.coarser_energy > 0 || error < exact_error)) {
+      return false;
+    }
+    const double coarse = block_;
+    for (const double finer : block_ladder) {
+      const double unknowns = static_cast<double>(last_.solved.unknowns) *
+                              std::pow(coarse / finer, geometry_->domain().dimension);
+      if (finer < coarse && 2 * finer >= coarse && fits(method_.order, finer) &&
+          unknowns <= (is_poor && finer >= 1 ? most_to_mend : most_to_confirm)) {
+        block_ = finer;
+      }
+    }
+    return block_ < coarse;
+  }
+
   void analyse_field() {
     const Stopwatch watch;
     const ExactShapes& shapes = geometry_->domain().shapes;
@@ -176,12 +232,21 @@ class VolumeDiscretisation final : public Discretisation {
     return calibration::field_error_per_penalty * penalty_shares().cwiseSqrt();
   }
 
-  /// A classical method's error is judged by the default one, on the same voxels.
+  bool is_default_cheap() const {
+    const double ratio = block_ / calibration::default_block(*geometry_);
+    return static_cast<double>(last_.solved.unknowns) *
+               std::pow(ratio, geometry_->domain().dimension) <=
+           most_to_confirm / 2;
+  }
+
+  /// A prescribed method's error is judged by the default one, on the same voxels.
   Vector distance_to_default() {
     const Stopwatch watch;
     Method method = method_.at_order(default_order(3));
     method.space = SpaceKind::vem;
     method.block.reset();
+    method.beta = 1;
+    method.tolerance.reset();
     VolumeDiscretisation better(geometry_, method);
     better.load(loading_);
     better.solve();
@@ -250,6 +315,7 @@ class VolumeDiscretisation final : public Discretisation {
     Solved solved;
     Vector used_entries;
     double error = 0;
+    double coarser_energy = 0;  ///< that of the mesh before, if it is compared with
     // For a field.
     std::optional<Solution> field;
     std::optional<Analysis> analysis;

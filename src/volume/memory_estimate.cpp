@@ -4,14 +4,11 @@
 #include <cmath>
 
 #include "base/error.hpp"
-#include "base/memory.hpp"
 #include "math/orthonormal_basis.hpp"
 #include "volume/calibration.hpp"
 
 namespace pixvem::volume {
 namespace {
-
-constexpr double gigabyte = 1e9;
 
 /// The program, its libraries and the coarse levels of a small problem.
 constexpr double base_bytes = 8e7;
@@ -66,11 +63,6 @@ double estimate_memory(const Geometry& geometry, const Workload& work, double bl
   const double image = geometry.scan() != nullptr ? voxels * (geometry.is_smooth() ? 8 : 3) : 0;
   const int slabs = std::min(ranks::count(), geometry.voxels().voxels.z());
   return base_bytes + (image + std::max({solving, smoothing, sampling})) / slabs;
-}
-
-double memory_limit(std::optional<double> gigabytes) {
-  return gigabytes ? *gigabytes * gigabyte
-                   : -ranks::max(-available_memory() / ranks::count_on_machine());
 }
 
 void require_memory(const Geometry& geometry, const Workload& work, double block, double limit) {

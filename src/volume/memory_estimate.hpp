@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/memory.hpp"
 #include "model/law.hpp"
 #include "model/method.hpp"
 #include "volume/geometry/geometry.hpp"
@@ -15,9 +16,6 @@ struct Workload {
 
 /// The most bytes that a rank will need. It errs on the high side: see docs/performance.md.
 double estimate_memory(const Geometry& geometry, const Workload& work, double block);
-
-/// The bytes that each rank may take: `gigabytes`, or else its share of what is free.
-double memory_limit(std::optional<double> gigabytes);
 
 /// Throws an InputError that names a setting that fits, unless this one does.
 void require_memory(const Geometry& geometry, const Workload& work, double block, double limit);
