@@ -45,7 +45,8 @@ struct Domain {
   std::string selections_name;  ///< where they were given, for messages
   /// From a stored value, a factor on the moduli. It may be empty.
   std::function<double(double)> density;
-  bool is_slice = false;  ///< a 2D image that was cut from a volume
+  bool joins_contacts = false;  ///< whether pixels are added where material has loose contacts
+  bool is_slice = false;        ///< a 2D image that was cut from a volume
 
   ExactShapes shapes;
   PixelRule pixel_rule = PixelRule::inner;

@@ -1,0 +1,25 @@
+// What is looked at or mended in an image, beside the solve.
+#pragma once
+
+#include "model/problem.hpp"
+
+namespace pixvem {
+
+/// Joins the loose contacts of the domain's image if it asks for that, and says so in the warnings.
+/// The image is then in memory.
+Problem with_joined_contacts(Problem problem);
+
+/// The periodic axes along which the two ends of the image differ far more than any two layers
+/// within it do. All ranks must ask together.
+Names mismatched_axes(const Domain& domain, const std::vector<Selection>& selections);
+
+/// How the material of some samples hangs together. All ranks must ask together.
+struct Joints {
+  Joints(const Fields& fields, const GridSamples& samples, int axis);
+
+  double pixels;
+  std::int64_t loose_contacts;
+  std::array<double, 2> on_ends;  ///< the pixels in the first and the last layer along the axis
+};
+
+}  // namespace pixvem
