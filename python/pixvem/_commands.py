@@ -55,6 +55,7 @@ def tortuosity(
     axis: Axis = "all",
     *,
     periodic: bool = False,
+    bounds: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """The effective diffusivity and the tortuosity of a pore space.
@@ -65,8 +66,10 @@ def tortuosity(
             default, the nonzero value of a two-valued image.
         axis: "x", "y", "z", "all", or a NumPy axis.
         periodic: Whether the image is a periodic cell.
+        bounds: Adds `bounds` under each axis, which are guaranteed for the staircase.
         **options: The command line's flags: order, block, tolerance, surface, method, solver,
-            pixel_size, crop, shape, dtype, max_pixels, max_memory, threads and out.
+            pixel_size, crop, shape, dtype, max_pixels, max_memory, join_contacts, threads and
+            out.
 
     Returns:
         `porosity`, and under `axes["z"]`: `tortuosity`, `effective_diffusivity`, `percolates`,
@@ -75,6 +78,7 @@ def tortuosity(
     job = _image_job(image, options, periodic)
     job.set_flag("select", select)
     job.set_axis(axis)
+    job.set_flag("bounds", "true" if bounds else None)
     return _finish(job, job.core.tortuosity())
 
 
@@ -84,6 +88,7 @@ def conductivity(
     axis: Axis = "all",
     *,
     periodic: bool = False,
+    bounds: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """The effective conductivity of several materials.
@@ -94,6 +99,7 @@ def conductivity(
             are void.
         axis: "x", "y", "z", "all", or a NumPy axis.
         periodic: Whether the image is a periodic cell.
+        bounds: Adds `bounds` under each axis, which are guaranteed for the staircase.
         **options: As for `tortuosity`.
 
     Returns:
@@ -102,6 +108,7 @@ def conductivity(
     job = _image_job(image, options, periodic)
     job.set_materials(material)
     job.set_axis(axis)
+    job.set_flag("bounds", "true" if bounds else None)
     return _finish(job, job.core.conductivity())
 
 

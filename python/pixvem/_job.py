@@ -27,6 +27,8 @@ def _flag_text(name: str, value: Any) -> str:
     if name == "dtype" and not isinstance(value, str):
         dtype: np.dtype[Any] = np.dtype(value)
         return dtype.name + ("be" if dtype.str.startswith(">") else "")
+    if name == "join_contacts":
+        return "true" if value else "false"
     if isinstance(value, range) and value.step == 1 and value:
         return f"{value[0]}:{value[-1]}"
     if _is_list(value) and len(value) > 0:

@@ -33,6 +33,7 @@ class Options(ReadOptions, total=False):
     surface: Literal["auto", "smooth", "pixels"] | None
     method: Literal["vem", "voxel", "fem-q", "fem-p"] | None
     solver: Literal["auto", "direct", "iterative"] | None
+    join_contacts: bool | None
     max_memory: float | None
     threads: int | None
     out: FilePath | None

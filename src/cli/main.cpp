@@ -88,6 +88,10 @@ void add_properties(CLI::App& app, ProblemOptions& options, CommonOptions& commo
   const auto add = [&](CLI::App* command, auto... arguments) {
     add_job_flag(*command, options, arguments...);
   };
+  const auto add_switch = [&](CLI::App* command, const char* name, const char* description) {
+    const auto record = [&options, name] { options.flags.push_back({name, "true"}); };
+    command->add_flag_callback(name, record, description);
+  };
 
   CLI::App* tortuosity = add_command("tortuosity", &Job::tortuosity,
                                      "Effective diffusivity and tortuosity of a pore space");
@@ -110,12 +114,13 @@ void add_properties(CLI::App& app, ProblemOptions& options, CommonOptions& commo
 
   for (CLI::App* command : {tortuosity, conductivity}) {
     add(command, "--axis", "x|y|z|all", "Default: all");
+    add_switch(command, "--bounds", "Guaranteed bounds on the value of the staircase");
   }
   for (CLI::App* command : {tortuosity, conductivity, stiffness}) {
-    const auto record = [&] { options.flags.push_back({"--periodic", "true"}); };
-    command->add_flag_callback("--periodic", record, "The image is a periodic cell");
+    add_switch(command, "--periodic", "The image is a periodic cell");
   }
   for (CLI::App* command : {tortuosity, conductivity, stiffness, compress}) {
+    add_switch(command, "--join-contacts", "Bridge material that touches only at edges or corners");
     add_shared_keys(*command, options);
     add_common_options(*command, common);
   }

@@ -70,7 +70,8 @@ Corners read_region(const Sections& sections, const Setting& table, Region& regi
 /// The pixels fill the box exactly, so they may be slightly oblong.
 void lay_grid(const Setting& table, Corners box, Domain& domain) {
   const int dimension = domain.dimension;
-  table.forbid({"select", "pixel_size", "origin", "crop", "raw_shape", "dtype"}, "needs an image");
+  table.forbid({"select", "pixel_size", "origin", "crop", "raw_shape", "dtype", "join_contacts"},
+               "needs an image");
   if (const Setting* given = table.find("box")) {
     box = {read_point(given->array(2)[0], dimension), read_point(given->array(2)[1], dimension)};
     if ((box.high.array() <= box.low.array()).any()) {
@@ -158,6 +159,7 @@ void open_image(const Setting& table, const Request& request, Domain& domain) {
   domain.is_slice =
       domain.dimension == 2 && (placement.origin[2] != 0 || placement.direction[8] != 1 ||
                                 std::ranges::count(options.crop, ',') == 2);
+  domain.joins_contacts = table.find("join_contacts") && table.at("join_contacts").boolean();
   if (const Setting* select = table.find("select")) {
     domain.selections_name = select->name();
     domain.selections.push_back(read_selection(*select));
@@ -197,7 +199,7 @@ Domain open_domain(const Request& request) {
   const Setting& table = Sections{root, {}, 0}.table("domain");
   table.allow_keys({"image", "select", "pixel_size", "origin", "surface", "crop", "raw_shape",
                     "dtype", "max_pixels", "shape", "center", "radius", "level_set", "box",
-                    "pixels", "pixel_rule", "periodic"});
+                    "pixels", "pixel_rule", "periodic", "join_contacts"});
   Domain domain;
   domain.name = table.name();
   if (request.image || request.names_image_file()) {

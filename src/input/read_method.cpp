@@ -60,16 +60,33 @@ void read_order(const Setting& table, Problem& problem) {
   method.order = is_fixed ? 1 : method.order;
 }
 
+void read_bounds(const Setting& bounds, Problem& problem) {
+  problem.method.bounds = bounds.boolean();
+  if (!problem.method.bounds) {
+    return;
+  }
+  if (problem.command != Command::tortuosity && problem.command != Command::conductivity) {
+    bounds.fail("is for tortuosity and conductivity");
+  }
+  if (problem.domain.surface == SurfaceMode::smooth) {
+    bounds.fail("holds for the staircase, and cannot go with a smooth surface");
+  }
+  problem.domain.surface = SurfaceMode::pixels;
+}
+
 }  // namespace
 
 void read_method(const Setting& table, Problem& problem) {
   table.allow_keys({"order", "block", "correction", "space", "gamma", "gamma_bar", "penalty_free",
                     "beta", "eliminate_lazy", "fallback", "delta_refinement", "tolerance",
-                    "condition_number", "solver", "max_memory"});
+                    "condition_number", "solver", "max_memory", "bounds"});
   const bool is_volume = problem.domain.dimension == 3;
   Method& method = problem.method;
   read_space(table, problem);
   read_order(table, problem);
+  if (const Setting* bounds = table.find("bounds")) {
+    read_bounds(*bounds, problem);
+  }
   if (const Setting* block = table.find("block");
       block && text::lower_case(block->spelling) != "auto") {
     method.block = static_cast<int>(block->integer(1, is_volume ? max_volume_block : max_block));

@@ -60,6 +60,15 @@ struct Computation {
     bool meets_tolerance = true;
   };
 
+  /// Of the elements against a method that resolves every pixel: see docs/bounds.md.
+  struct Check {
+    bool is_whole;  ///< or else on some boxes of the image
+    bool gives_value;
+    int split;  ///< of a pixel's shortest side
+    std::int64_t unknowns;
+    double distance;  ///< of the elements' value from the check's, relative
+  };
+
   Method method;  ///< with the order that was reached
   ImageGrid grid;
   std::vector<Selection> selections;  ///< those that were taken, also by default
@@ -74,6 +83,7 @@ struct Computation {
   Algorithm solver = Algorithm::direct;
   int iterations = 0;
   std::optional<Refinement> refinement{};  ///< with a tolerance
+  std::optional<Check> check{};
 };
 
 }  // namespace pixvem

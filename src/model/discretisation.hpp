@@ -42,6 +42,10 @@ struct Loading {
 struct Estimate {
   Vector errors;                          ///< of the discretisation, for each case; NaN if unknown
   std::optional<double> surface_error{};  ///< what the doubt in a recovered surface may add
+
+  /// If they are asked for, cases × 2: guaranteed lower and upper bounds on the mean energies.
+  Matrix bounds{};
+  double bounds_reach = 0;  ///< how far from the value the farthest of them is, relative
 };
 
 /// What a solution has to say.

@@ -1,6 +1,7 @@
 // What can be asked of a domain, each with its answer: see docs/properties.md.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -41,6 +42,7 @@ struct TransportAnswer {
     double spanning_share;
     std::int64_t unknowns;
     std::optional<double> balance;  ///< between ends: |in − out| over the larger
+    std::optional<std::array<double, 2>> bounds;
   };
 
   std::vector<Axis> axes;
@@ -77,6 +79,7 @@ struct CompressionAnswer {
   double connected_share;
   double error;
   double balance;
+  std::int64_t loose_contacts;
 };
 
 using Question = std::variant<BoundaryValueProblem, Transport, Stiffness, Compression>;

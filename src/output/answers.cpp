@@ -33,6 +33,12 @@ std::string plus_minus(double error) {
   return fmt::format("± {:.2g} %", error > 1e-9 ? 100 * error : 0);
 }
 
+/// To six digits, away from what it bounds.
+double rounded(double bound, bool is_upper) {
+  const double unit = bound > 0 ? std::pow(10, std::floor(std::log10(bound)) - 5) : 1;
+  return unit * (is_upper ? std::ceil(bound / unit) : std::floor(bound / unit));
+}
+
 void add_tensor(const Matrix& tensor, Presentation& out) {
   out.json["tensor"] = to_table(tensor);
   for (int i = 0; i < tensor.rows(); ++i) {
@@ -135,6 +141,12 @@ void show(const TransportAnswer& answer, const Report& report, Presentation& out
     entry.update({{"percolates", along.spanning_share > 0},
                   {"error_estimate", along.error},
                   {"unknowns", along.unknowns}});
+    if (const auto& bounds = along.bounds) {
+      entry["bounds"] = *bounds;
+      out.summary.emplace_back(
+          "bounds", fmt::format("{:.6g} to {:.6g}, guaranteed for the staircase",
+                                rounded((*bounds)[0], false), rounded((*bounds)[1], true)));
+    }
     if (along.balance) {
       entry["flux_balance"] = *along.balance;
     }
@@ -162,6 +174,11 @@ void show(const StiffnessAnswer& answer, const Report& report, Presentation& out
   out.summary.emplace_back("order", fmt::format("{}", fmt::join(answer.strains, ", ")));
   add_tensor(answer.tensor, out);
   out.summary.emplace_back("error", plus_minus(answer.error) + " on the diagonal");
+  if (domain.periodic_axes() < domain.dimension) {
+    out.summary.emplace_back("note",
+                             "only an upper bound, since the sides are held: a porous material may "
+                             "be many times softer");
+  }
   out.json.update({{"error_estimate", answer.error}, {"volume_fraction", answer.solid_share}});
   out.json["conventions"] = {
       {"axes", axes_convention},
@@ -195,7 +212,8 @@ void show(const CompressionAnswer& answer, const Report& report, Presentation& o
                    {"volume_fraction", answer.solid_share},
                    {"connected_volume_fraction", answer.connected_share},
                    {"error_estimate", answer.error},
-                   {"force_balance", answer.balance}});
+                   {"force_balance", answer.balance},
+                   {"loose_contacts", answer.loose_contacts}});
   out.json["conventions"] = {
       {"axes", axes_convention},
       {"ends", name_of(test.ends, ends_meanings)},

@@ -132,6 +132,13 @@ void add_computation(const Report& report, Json& json) {
     json["solver"] = {{"name", name_of(computation.solver, algorithm_names)},
                       {"iterations", computation.iterations}};
   }
+  if (const auto& check = computation.check) {
+    json["check"] = {{"extent", check->is_whole ? "whole" : "boxes"},
+                     {"gives_value", check->gives_value},
+                     {"split", check->split},
+                     {"unknowns", check->unknowns},
+                     {"distance", check->distance}};
+  }
   if (computation.refinement) {
     json["refinements"] = computation.refinement->steps;
     json["tolerance_met"] = computation.refinement->meets_tolerance;
@@ -176,6 +183,14 @@ KeyValues describe_computation(const Report& report) {
         "unknowns",
         fmt::format("{} on {} elements, {} iterations", computation.unknowns, computation.elements,
                     computation.iterations > 0 ? std::to_string(computation.iterations) : "no"));
+  }
+  if (const auto& check = computation.check) {
+    lines.emplace_back("check",
+                       fmt::format("{} {} split {}, which the elements are {:.2g} % from{}",
+                                   check->gives_value ? "the value is from" : "against",
+                                   report.problem.domain.dimension == 3 ? "voxels" : "pixels",
+                                   check->split, check->distance > 1e-9 ? 100 * check->distance : 0,
+                                   check->is_whole ? "" : " in some boxes"));
   }
   return lines;
 }

@@ -1,1 +1,1 @@
-pixvem_add_layer(simulate PUBLIC pixvem_model PRIVATE pixvem_plane pixvem_volume)
+pixvem_add_layer(simulate PUBLIC pixvem_model PRIVATE pixvem_network pixvem_plane pixvem_volume)

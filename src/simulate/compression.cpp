@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "base/ranks.hpp"
+#include "simulate/inspection.hpp"
 #include "simulate/laboratory.hpp"
 
 namespace pixvem {
@@ -13,6 +14,12 @@ namespace {
 /// Pistoia et al., Bone 30 (2002): bone fails when 2 % of it is strained beyond 0.7 %.
 constexpr double critical_strain = 0.007;
 constexpr double intact_share = 0.98;
+
+/// With more loose contacts than this for each loaded pixel, joining them changes the force.
+constexpr double many_contacts = 0.002;
+
+/// An end that touches less than this share of the mean loaded cross-section is a bottleneck.
+constexpr double small_end = 0.1;
 
 Experiment compression(const Compression& question, int dimension) {
   const int axis = question.axis;
@@ -33,13 +40,12 @@ Experiment compression(const Compression& question, int dimension) {
 
 /// √(σ : ε / E) at the centres of this rank's pixels, from σ : ε / E = (ε : ε + ν tr(ε)² / (1 −
 /// 2ν)) / (1 + ν).
-std::vector<float> effective_strains(const Fields& fields, const std::vector<Phase>& phases) {
-  const auto samples = fields.on_grid(Fields::Detail::elements);
-  std::vector<float> strains(samples->labels().size(), -1);
-  samples->visit([&](std::span<const std::int64_t> pixels, const Outputs& outputs) {
+std::vector<float> effective_strains(const GridSamples& samples, const std::vector<Phase>& phases) {
+  std::vector<float> strains(samples.labels().size(), -1);
+  samples.visit([&](std::span<const std::int64_t> pixels, const Outputs& outputs) {
     const Matrix& strain = std::ranges::find(outputs, "strain", &NamedValues::name)->values;
     for (int k = 0; k < strain.rows(); ++k) {
-      const double nu = *phases[samples->labels()[pixels[k]] - 1].poisson;
+      const double nu = *phases[samples.labels()[pixels[k]] - 1].poisson;
       const double square = strain.row(k).squaredNorm() + strain.row(k).tail(3).squaredNorm() +
                             nu / (1 - 2 * nu) * std::pow(strain.row(k).head(3).sum(), 2);
       strains[pixels[k]] = static_cast<float>(std::sqrt(std::max(0.0, square) / (1 + nu)));
@@ -62,6 +68,25 @@ double quantile(std::vector<float> values, double share) {
   return std::bit_cast<float>(bits);
 }
 
+void warn_of_joints(const Joints& joints, int axis, Laboratory& laboratory) {
+  if (static_cast<double>(joints.loose_contacts) > many_contacts * joints.pixels) {
+    laboratory.warn(fmt::format(
+        "the loaded material touches itself at {} edges or corners without a face. No load passes "
+        "there, as it does in micro-FE codes and with --method voxel; --join-contacts bridges them",
+        joints.loose_contacts));
+  }
+  const double section = joints.pixels / static_cast<double>(laboratory.domain().grid.shape[axis]);
+  for (int end = 0; end < 2; ++end) {
+    if (joints.on_ends[end] < small_end * section) {
+      laboratory.warn(
+          fmt::format("the load enters the {} end through only {} pixels, where the mean "
+                      "cross-section has {:.0f}, "
+                      "so that contact sets the result; --crop gives a flat end",
+                      end == 0 ? "lower" : "upper", joints.on_ends[end], section));
+    }
+  }
+}
+
 }  // namespace
 
 CompressionAnswer answer(const Compression& question, Laboratory& laboratory) {
@@ -74,10 +99,15 @@ CompressionAnswer answer(const Compression& question, Laboratory& laboratory) {
   const double connected_share = readings.spanning_shares[question.axis];
 
   double failure_load = 0;
+  std::int64_t loose_contacts = 0;
   if (connected_share > 0) {
     const auto fields = readings.fields.front()();
+    const auto samples = fields->on_grid(Fields::Detail::elements);
     failure_load = force * critical_strain /
-                   quantile(effective_strains(*fields, laboratory.problem().phases), intact_share);
+                   quantile(effective_strains(*samples, laboratory.problem().phases), intact_share);
+    const Joints joints(*fields, *samples, question.axis);
+    loose_contacts = joints.loose_contacts;
+    warn_of_joints(joints, question.axis, laboratory);
   } else {
     laboratory.warn(
         fmt::format("no part of the solid touches both ends along {}, so it carries no load",
@@ -90,7 +120,8 @@ CompressionAnswer answer(const Compression& question, Laboratory& laboratory) {
           .solid_share = readings.solid_share,
           .connected_share = connected_share,
           .error = readings.errors[0],
-          .balance = readings.end_balance()};
+          .balance = readings.end_balance(),
+          .loose_contacts = loose_contacts};
 }
 
 }  // namespace pixvem

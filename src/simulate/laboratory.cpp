@@ -4,12 +4,24 @@
 #include <cmath>
 #include <utility>
 
+#include <fmt/ranges.h>
+
 #include "base/ranks.hpp"
+#include "network/checked.hpp"
 #include "plane/discretisation.hpp"
+#include "simulate/inspection.hpp"
 #include "simulate/simulate.hpp"
 #include "volume/discretisation.hpp"
 
 namespace pixvem {
+
+namespace {
+
+std::unique_ptr<Discretisation> discretise(const Problem& problem) {
+  return problem.method.dimension == 2 ? plane::discretise(problem) : volume::discretise(problem);
+}
+
+}  // namespace
 
 double Readings::end_balance() const {
   int along = 0;
@@ -18,9 +30,8 @@ double Readings::end_balance() const {
 }
 
 Laboratory::Laboratory(Problem problem)
-    : problem_(std::move(problem)),
-      discretisation_(problem_.method.dimension == 2 ? plane::discretise(problem_)
-                                                     : volume::discretise(problem_)) {}
+    : problem_(with_joined_contacts(std::move(problem))),
+      discretisation_(network::checked(problem_, discretise)) {}
 
 Measurement Laboratory::solve(Loading loading) {
   const std::vector<LoadCase> cases = loading.cases;
@@ -47,8 +58,8 @@ Readings Laboratory::run(const Experiment& experiment) {
   }
   const auto [response, estimate] =
       solve({Goal::energy, std::move(equation), {}, experiment.cases, experiment.keep});
-  Readings readings{response.mean_energy, estimate->errors, response.boundary_flux, response.fields,
-                    response.computation.unknowns};
+  Readings readings{response.mean_energy,   estimate->errors, estimate->bounds,
+                    response.boundary_flux, response.fields,  response.computation.unknowns};
 
   Eigen::Array4d measures = Eigen::Array4d::Zero();
   for (const Part& part : discretisation_->parts()) {
@@ -86,6 +97,14 @@ void Laboratory::warn(const std::string& message) {
 }
 
 Report Laboratory::report(Answer answer) && {
+  if (domain().image && domain().periodic_axes() > 0) {
+    if (const Names axes = mismatched_axes(domain(), computation_->selections); !axes.empty()) {
+      warn(fmt::format(
+          "the image's two sides do not match along {}, so it is no periodic cell: the seam cuts "
+          "through its features, which lowers the result",
+          fmt::join(axes, ", ")));
+    }
+  }
   computation_->seconds[Stage::domain] = domain_seconds_;
   computation_->seconds[Stage::total] = watch_.seconds();
   warnings_.insert(warnings_.end(), problem_.warnings.begin(), problem_.warnings.end());

@@ -33,6 +33,7 @@ inline Sides end_of(int axis, bool is_high) {
 struct Readings {
   Matrix mean_energy;  ///< cases × cases: ∫ σ(u) : ∇v over the measure of the whole image
   Vector errors;       ///< of its diagonal, relative
+  Matrix bounds;       ///< on its diagonal, as in Estimate
   Matrix grip_flux;    ///< grips × components: ∫ σ n, in the first case
   std::vector<FieldSource> fields;
   std::int64_t unknowns;

@@ -15,7 +15,7 @@ Measurement solve_to_tolerance(Discretisation& discretisation, std::optional<dou
     }
 
     // Nothing is gained by going far below the doubt in the surface.
-    const double error = estimate->errors.maxCoeff();
+    const double error = std::max(estimate->errors.maxCoeff(), estimate->bounds_reach);
     const double doubt = estimate->surface_error.value_or(0);
     std::optional<std::string> obstacle;
     if (!(error <= std::max(*tolerance, doubt / 2))) {
@@ -33,9 +33,9 @@ Measurement solve_to_tolerance(Discretisation& discretisation, std::optional<dou
     Response response = discretisation.respond();
     response.computation.refinement = {steps, !obstacle};
     if (obstacle) {
-      response.warnings.push_back(
-          fmt::format("the tolerance {:g} is not met: {}. The estimated error is {:.1e}",
-                      *tolerance, *obstacle, error));
+      response.warnings.push_back(fmt::format(
+          "the tolerance {:g} is not met: {}. {} {:.1e}", *tolerance, *obstacle,
+          estimate->bounds.size() > 0 ? "The bounds are within" : "The estimated error is", error));
     }
     return {std::move(response), estimate};
   }

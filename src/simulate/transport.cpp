@@ -1,5 +1,6 @@
 // Tortuosity and conductivity.
 
+#include <cmath>
 #include <limits>
 
 #include <fmt/format.h>
@@ -15,9 +16,15 @@ LoadCase unit_drop(const Domain& domain, int axis) {
           1};
 }
 
-TransportAnswer::Axis read_axis(int axis, double effective, double error, const Readings& readings,
+TransportAnswer::Axis read_axis(int axis, int load_case, const Readings& readings,
                                 Laboratory& laboratory) {
   const bool percolates = readings.spanning_shares[axis] > 0;
+  const double scale = percolates ? std::pow(laboratory.domain().extent()[axis], 2) : 0;
+  const double effective = percolates ? scale * readings.mean_energy(load_case, load_case) : 0;
+  std::optional<std::array<double, 2>> bounds;
+  if (readings.bounds.size() > 0) {
+    bounds = {scale * readings.bounds(load_case, 0), scale * readings.bounds(load_case, 1)};
+  }
   if (!percolates) {
     laboratory.warn(
         fmt::format("the sample is blocked along {}: no path through faces of its pixels leads "
@@ -28,12 +35,13 @@ TransportAnswer::Axis read_axis(int axis, double effective, double error, const 
           .effective = effective,
           .tortuosity = percolates ? readings.solid_share / effective
                                    : std::numeric_limits<double>::infinity(),
-          .error = percolates ? error : 0,
+          .error = percolates ? readings.errors[load_case] : 0,
           .solid_share = readings.solid_share,
           .spanning_share = readings.spanning_shares[axis],
           .unknowns = readings.unknowns,
           .balance = laboratory.domain().periodic[axis] ? std::nullopt
-                                                        : std::optional(readings.end_balance())};
+                                                        : std::optional(readings.end_balance()),
+          .bounds = bounds};
 }
 
 /// Between two ends, unless the axis is periodic.
@@ -44,10 +52,7 @@ TransportAnswer::Axis measure_axis(int axis, Laboratory& laboratory) {
   if (!domain.periodic[axis]) {
     experiment.grips = {{end_of(axis, false), 0b1}, {end_of(axis, true), 0b1}};
   }
-  const Readings readings = laboratory.run(experiment);
-  const double length = domain.extent()[axis];
-  return read_axis(axis, length * length * readings.mean_energy(0, 0), readings.errors[0], readings,
-                   laboratory);
+  return read_axis(axis, 0, laboratory.run(experiment), laboratory);
 }
 
 TransportAnswer measure_cell(const Transport& question, Laboratory& laboratory) {
@@ -61,8 +66,7 @@ TransportAnswer measure_cell(const Transport& question, Laboratory& laboratory) 
       (domain.extent() * (readings.spanning_shares > 0).cast<double>()).head(domain.dimension);
   TransportAnswer found{{}, Matrix(scale.asDiagonal() * readings.mean_energy * scale.asDiagonal())};
   for (const int axis : question.axes) {
-    found.axes.push_back(
-        read_axis(axis, (*found.tensor)(axis, axis), readings.errors[axis], readings, laboratory));
+    found.axes.push_back(read_axis(axis, axis, readings, laboratory));
   }
   return found;
 }

@@ -1,0 +1,145 @@
+"""Errors and their estimates on hard staircases: those tables of docs/accuracy.md.
+
+Usage: python bench/trust.py BUILD_FOLDER [conduction] [compression] [corners]
+
+PIXVEM_FAMILIES may name a Python file with more FAMILIES like those of hard_images.py.
+"""
+
+import os
+import runpy
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import hard_images
+import numpy as np
+import tifffile
+from hard_images import Labels
+from program import Result, run, run_sections, scan, table
+from references import converged_conductivity, converged_modulus
+
+SEED = 7000  # calibration used others
+TOLERANCE = 0.005
+SECOND_CONDUCTIVITY = 0.1
+
+
+@dataclass
+class Trial:
+    error: float
+    estimate: float
+
+
+def measure(command: str, image: Labels, options: str) -> Result:
+    """Along the first axis of the array. The keys of that axis are at the top."""
+    axis = "yz"[image.ndim - 2]
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(path := Path(folder) / "image.npy", image)
+        result = run(command, path, "--surface=pixels", f"--axis={axis}", *options.split())
+    return result | dict(result.get("axes", {}).get(axis, {}))
+
+
+def images(dimension: int, side: int, count: int) -> Iterator[tuple[str, Labels]]:
+    """Each with the group that it belongs to: `count` of each family, and of each scan."""
+    random = np.random.default_rng(SEED + dimension)
+    groups = {"generated": hard_images.FAMILIES}
+    if path := os.environ.get("PIXVEM_FAMILIES"):
+        groups["other families"] = runpy.run_path(path)["FAMILIES"]
+    for group, families in groups.items():
+        for family in list(families.values()) * count:
+            yield group, np.asarray(family(random, side, dimension), np.uint8)
+    for name, low, high in (
+        ("nmc_cathode.tif", 0, 0),
+        ("nmc_cathode.tif", 1, 2),
+        ("fiberform_grey.tif", 0, 89),
+        ("bone_mask_100.tif", 0, 0),
+        ("bone_mask_100.tif", 1, 255),
+    ):
+        if file := scan(name):
+            volume = tifffile.imread(file)
+            for corner in random.integers(0, np.array(volume.shape) - side, (count, 3)):
+                crop = volume[tuple(map(slice, corner, corner + side))]
+                yield (
+                    "scans",
+                    np.asarray((low <= crop) & (crop <= high), np.uint8)[(0,) * (3 - dimension)],
+                )
+
+
+def row(name: str, trials: list[Trial]) -> list[str]:
+    errors, estimates = np.array([(abs(trial.error), trial.estimate) for trial in trials]).T
+    rounding = 1e-7
+    return [
+        name,
+        str(len(trials)),
+        *(
+            f"{100 * value:.2f} %"
+            for value in (np.median(errors), errors.max(), np.median(estimates))
+        ),
+        str(np.sum(errors <= estimates + rounding)),
+        f"{np.max(errors / (estimates + rounding)):.2f}",
+    ]
+
+
+def report(title: str, groups: dict[str, list[Trial]]) -> None:
+    header = ["Images", "Count", "Median error", "Largest", "Median estimate", "Covered"]
+    rows = [row(name, trials) for name, trials in groups.items()]
+    table(
+        title, [*header, "Largest error / estimate"], [*rows, row("all", sum(groups.values(), []))]
+    )
+
+
+def conduction() -> None:
+    groups: dict[str, list[Trial]] = {}
+    met = false_claims = broken_bounds = 0
+    for dimension, side, count in (2, 64, 8), (3, 20, 4):
+        for group, image in images(dimension, side, count):
+            converged = converged_conductivity(np.array([0, 1, SECOND_CONDUCTIVITY])[image])
+            if converged == 0:
+                continue
+            materials = "--material=1=1" + f" --material=2={SECOND_CONDUCTIVITY}" * (2 in image)
+            usual = measure("conductivity", image, f"{materials} --bounds")
+            refined = measure("conductivity", image, f"{materials} --tolerance={TOLERANCE}")
+            error, refined_error = (
+                result["effective_conductivity"] / converged - 1 for result in (usual, refined)
+            )
+            groups.setdefault(f"{group}, {dimension}D", []).append(
+                Trial(error, usual["error_estimate"])
+            )
+            met += refined["tolerance_met"]
+            false_claims += refined["tolerance_met"] and abs(refined_error) > TOLERANCE
+            lower, upper = usual["bounds"]
+            broken_bounds += not lower * (1 - 1e-7) <= converged <= upper * (1 + 1e-7)
+    report("The effective conductivity, against finite volumes on split pixels", groups)
+    print(f"\nA tolerance of {TOLERANCE} is met on {met}, falsely on {false_claims}.", end=" ")
+    print(f"The bounds fail on {broken_bounds}.")
+
+
+def compression() -> None:
+    groups: dict[str, list[Trial]] = {}
+    for group, image in images(2, 32, 3):
+        solid = np.asarray(image == 1, np.uint8)
+        if converged := converged_modulus(solid, 0.3):
+            result = measure("compress", solid, "--material=1=1,0.3 --ends=bonded")
+            trial = Trial(result["apparent_modulus"] / converged - 1, result["error_estimate"])
+            groups.setdefault(f"{group}, 2D", []).append(trial)
+    report("The apparent modulus, against bilinear elements on split pixels", groups)
+
+
+def corners() -> None:
+    """A random checkerboard has no known value, but Keller's duality gives that of two."""
+    random = np.random.default_rng(SEED)
+    rows = []
+    for contrast in 10, 100, 10_000:
+        image = np.kron(random.integers(1, 3, (8, 8)), np.ones((4, 4), int)).astype(np.uint8)
+        first = measure("conductivity", image, f"--material=1=1 --material=2={contrast}")
+        dual = measure("conductivity", image.T, f"--material=2=1 --material=1={contrast}")
+        product = first["effective_conductivity"] * dual["effective_conductivity"]
+        estimates = (f"{100 * result['error_estimate']:.1f} %" for result in (first, dual))
+        rows.append([str(contrast), f"{product / contrast - 1:+.1e}", *estimates])
+    table(
+        "Corners of two materials", ["Contrast", "Keller's defect", "Estimate", "The dual's"], rows
+    )
+
+
+if __name__ == "__main__":
+    run_sections(conduction, compression, corners)
