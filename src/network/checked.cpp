@@ -20,7 +20,7 @@ namespace {
 using Values = Bracket::Values;
 
 /// A volume with more cells that conduct is first checked on some boxes.
-constexpr double most_cells_at_once = 1.5e6;
+constexpr double most_cells_at_once = 5e5;
 constexpr int box_count = 4;
 constexpr int box_side = 48;
 
