@@ -16,6 +16,7 @@ class ExactSurface final : public Surface {
  public:
   ExactSurface(Grid grid, ExactShapes shapes);
 
+  bool is_exact() const override { return true; }
   LevelSample level(const Point& x, LabelPair sides) const override;
   std::optional<SurfacePoint> closest(const Point& x, LabelPair sides, double reach) const override;
 

@@ -5,6 +5,7 @@
 
 #include "base/error.hpp"
 #include "base/progress.hpp"
+#include "plane/geometry/stray_pixels.hpp"
 
 namespace pixvem::plane {
 namespace {
@@ -53,6 +54,10 @@ Geometry::Geometry(Domain given, int subdivision) : domain(std::move(given)) {
     labels = std::move(segmented.labels);
   } else {
     labels = shapes->rasterise(domain.pixel_rule);
+    if (const Region& whole = domain.shapes.domain;
+        whole && !whole.distance && domain.surface != SurfaceMode::pixels) {
+      drop_stray_pixels(grid, whole, labels);
+    }
     require_every_material(domain, labels);
   }
 

@@ -30,6 +30,9 @@ class Surface {
  public:
   virtual ~Surface() = default;
 
+  /// Whether it is known to far less than a pixel, so that its corners are real.
+  virtual bool is_exact() const { return false; }
+
   /// A function that is zero on the surface between two labels and negative on the inside. It is
   /// asked for within three pixels of the staircase between them, also beyond the image's border.
   virtual LevelSample level(const Point& x, LabelPair sides) const = 0;

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "base/parallel.hpp"
+#include "plane/mesh/corners.hpp"
 
 namespace pixvem::plane {
 namespace {
@@ -13,13 +14,11 @@ namespace {
 /// A surface that meets the image's border at a flat angle does so far from its staircase.
 constexpr double border_reach = 6;
 
-/// A surface whose normal opposes the face's by more than this is the far side of a thin wall.
-constexpr double least_alignment = -0.5;
-
 /// Where the staircase's vertex at a junction goes.
 struct JunctionShift {
   Point shift{0, 0};
   bool on_surface = false;
+  Point normal{0, 0};
 };
 
 /// The point where several surfaces meet, by least squares on their distances.
@@ -82,7 +81,7 @@ JunctionShift junction_shift(const Mesh& mesh, const Surface& surface, std::vect
   } else if (curved_count == 2) {
     target = surface.closest(x, pairs[0], surface_reach);
   }
-  return target ? JunctionShift{target->position - x, true} : JunctionShift{};
+  return target ? JunctionShift{target->position - x, true, target->normal} : JunctionShift{};
 }
 
 std::vector<JunctionShift> junction_shifts(const Mesh& mesh, const Surface* surface) {
@@ -101,19 +100,45 @@ std::vector<JunctionShift> junction_shifts(const Mesh& mesh, const Surface* surf
   return shifts;
 }
 
+/// The closest point of the surface that a face with this normal stands for.
+std::optional<SurfacePoint> closest_facing(const Surface* surface, LabelPair sides, const Point& x,
+                                           const Point& normal) {
+  const auto target = surface != nullptr ? surface->closest(x, sides, surface_reach) : std::nullopt;
+  return target && target->normal.dot(normal) > least_alignment ? target : std::nullopt;
+}
+
+/// `surface` is null for a straight edge, which only stretches to meet its neighbours.
+std::vector<Foothold> find_footholds(const Mesh& mesh, const MacroEdge& edge,
+                                     const Surface* surface,
+                                     const std::vector<JunctionShift>& junctions) {
+  std::vector<Foothold> footholds{{to_point(edge.corners[0])}};
+  for (const GridPoint& corner : edge.corners) {
+    const Point step = (to_point(corner) - footholds.back().vertex).normalized();
+    while (footholds.back().vertex != to_point(corner)) {
+      footholds.push_back({footholds.back().vertex + step});
+    }
+  }
+  for (std::size_t i = 1; i + 1 < footholds.size(); ++i) {
+    const Point x = footholds[i].vertex;
+    const Point normal = face_normal(footholds[i - 1], footholds[i]);
+    if (const auto target = closest_facing(surface, mesh.labels(edge), x, normal)) {
+      footholds[i] = {x, target->position - x, target->normal, true};
+    }
+  }
+  for (int end = 0; end < 2; ++end) {
+    const JunctionShift& junction = junctions[mesh.vertices[edge.vertices[0][end]].junction];
+    Foothold& foothold = end == 0 ? footholds.front() : footholds.back();
+    foothold = {foothold.vertex, junction.shift, junction.normal, junction.on_surface};
+  }
+  return footholds;
+}
+
 /// Fills in a curve face by face.
 class Tracer {
  public:
-  /// `surface` is null for a straight edge, which only stretches to meet its neighbours.
-  Tracer(const MacroEdge& edge, const Surface* surface, LabelPair sides, int face_nodes)
-      : surface_(surface), sides_(sides), rule_(gauss_lobatto(face_nodes)) {
-    corners_.push_back(to_point(edge.corners[0]));
-    for (const GridPoint& corner : edge.corners) {
-      const Point step = (to_point(corner) - corners_.back()).normalized();
-      while (corners_.back() != to_point(corner)) {
-        corners_.emplace_back(corners_.back() + step);
-      }
-    }
+  Tracer(const std::vector<Foothold>& footholds, const Surface* surface, LabelPair sides,
+         int face_nodes)
+      : footholds_(footholds), surface_(surface), sides_(sides), rule_(gauss_lobatto(face_nodes)) {
     const int size = face_count() * face_nodes;
     curve_.face_nodes = face_nodes;
     curve_.weights = rule_.weights.replicate(face_count(), 1);
@@ -123,16 +148,9 @@ class Tracer {
     }
   }
 
-  BoundaryCurve trace(const std::array<JunctionShift, 2>& ends, Correction correction) && {
-    JunctionShift start = ends[0];
+  BoundaryCurve trace(Correction correction) && {
     for (int face = 0; face < face_count(); ++face) {
-      JunctionShift finish = ends[1];
-      if (face + 1 < face_count()) {
-        const auto target = closest(corners_[face + 1], face);
-        finish =
-            target ? JunctionShift{target->position - corners_[face + 1], true} : JunctionShift{};
-      }
-      trace_face(face, std::exchange(start, finish), finish);
+      trace_face(face, footholds_[face], footholds_[face + 1]);
     }
     curve_.ray = curve_.shift;
     if (correction == Correction::bdt && surface_ != nullptr) {
@@ -146,27 +164,29 @@ class Tracer {
   }
 
  private:
-  int face_count() const { return static_cast<int>(corners_.size()) - 1; }
-  Point tangent(int face) const { return corners_[face + 1] - corners_[face]; }
-  Point normal(int face) const { return {tangent(face).y(), -tangent(face).x()}; }
+  int face_count() const { return static_cast<int>(footholds_.size()) - 1; }
+  Point tangent(int face) const { return footholds_[face + 1].vertex - footholds_[face].vertex; }
+  Point normal(int face) const { return face_normal(footholds_[face], footholds_[face + 1]); }
 
+  /// A face that was moved towards a corner may stand for a side with any normal.
   std::optional<SurfacePoint> closest(const Point& x, int face) const {
-    const auto target =
-        surface_ != nullptr ? surface_->closest(x, sides_, surface_reach) : std::nullopt;
-    return target && target->normal.dot(normal(face)) > least_alignment ? target : std::nullopt;
+    const bool is_moved = footholds_[face].is_moved || footholds_[face + 1].is_moved;
+    return closest_facing(surface_, sides_, x, is_moved ? Point(0, 0) : normal(face));
   }
 
   /// Each node goes to the point of Γ closest to the chord between the face's two shifted ends. A
   /// face with an end off Γ keeps the chord.
-  void trace_face(int face, const JunctionShift& start, const JunctionShift& finish) {
+  void trace_face(int face, const Foothold& start, const Foothold& finish) {
     bool lost = surface_ != nullptr && !start.on_surface && !finish.on_surface;
     for (int i = 0; i < rule_.size(); ++i) {
       const double s = rule_.nodes[i];
-      const Point x = corners_[face] + s * tangent(face);
+      const Point x = start.vertex + s * tangent(face);
       const Point on_chord = x + (1 - s) * start.shift + s * finish.shift;
       const auto target = closest(on_chord, face);
       const bool bends = target && start.on_surface && finish.on_surface && 0 < s && s < 1;
-      lost = lost || (surface_ != nullptr && !target);
+      const bool at_corner =
+          (i == 0 && start.at_corner) || (i + 1 == rule_.size() && finish.at_corner);
+      lost = lost || (surface_ != nullptr && !target && !at_corner);
 
       const int row = face * rule_.size() + i;
       curve_.staircase.row(row) = x;
@@ -175,12 +195,26 @@ class Tracer {
       curve_.true_normal.row(row) = target ? target->normal : normal(face);
     }
     curve_.lost_faces += lost;
+    if (start.at_corner) {
+      extrapolate_normal(face * rule_.size(), 1);
+    }
+    if (finish.at_corner) {
+      extrapolate_normal((face + 1) * rule_.size() - 1, -1);
+    }
+  }
+
+  /// At a corner, the normal is the limit along the face's own side.
+  void extrapolate_normal(int row, int step) {
+    Points& normals = curve_.true_normal;
+    const double share = rule_.nodes[1] / (rule_.nodes[2] - rule_.nodes[1]);
+    const Point limit = (1 + share) * normals.row(row + step) - share * normals.row(row + 2 * step);
+    normals.row(row) = limit.normalized();
   }
 
   /// Correction (C): all rays of a face follow the normal of Γ at the point closest to its middle.
   void make_rays_parallel() {
     for (int face = 0; face < face_count(); ++face) {
-      const auto middle = closest(corners_[face] + tangent(face) / 2, face);
+      const auto middle = closest(footholds_[face].vertex + tangent(face) / 2, face);
       for (int row = face * rule_.size(); middle && row < (face + 1) * rule_.size(); ++row) {
         const Point x = curve_.staircase.row(row);
         if (const auto hit = surface_->intersect(x, middle->normal, sides_, surface_reach)) {
@@ -190,10 +224,10 @@ class Tracer {
     }
   }
 
+  const std::vector<Foothold>& footholds_;
   const Surface* surface_;
   LabelPair sides_;
   const Rule& rule_;
-  std::vector<Point> corners_;  // of every pixel face
   BoundaryCurve curve_;
 };
 
@@ -204,15 +238,24 @@ std::vector<BoundaryCurve> trace_boundary(const Mesh& mesh, const Surface* surfa
   // k + 1 nodes integrate a flux times a value. Low orders take more, for the curvature of Γ.
   const int face_nodes = std::max(order + 1, 5);
   const std::vector<JunctionShift> shifts = junction_shifts(mesh, surface);
+  const auto surface_of = [&](const MacroEdge& edge) {
+    return edge.tag.curved ? surface : nullptr;
+  };
+  Footholds footholds(mesh.edges.size());
+  parallel_for(std::ssize(mesh.edges), [&](std::int64_t e) {
+    if (const MacroEdge& edge = mesh.edges[e]; edge.kind != MacroEdge::Kind::interior) {
+      footholds[e] = find_footholds(mesh, edge, surface_of(edge), shifts);
+    }
+  });
+  if (surface != nullptr && surface->is_exact()) {
+    reach_corners(mesh, *surface, footholds);
+  }
+
   std::vector<BoundaryCurve> curves(mesh.edges.size());
   const auto trace_edge = [&](std::int64_t e) {
-    const MacroEdge& edge = mesh.edges[e];
-    if (edge.kind != MacroEdge::Kind::interior) {
-      const auto shift = [&](int end) {
-        return shifts[mesh.vertices[edge.vertices[0][end]].junction];
-      };
-      curves[e] = Tracer(edge, edge.tag.curved ? surface : nullptr, mesh.labels(edge), face_nodes)
-                      .trace({shift(0), shift(1)}, correction);
+    if (const MacroEdge& edge = mesh.edges[e]; edge.kind != MacroEdge::Kind::interior) {
+      curves[e] =
+          Tracer(footholds[e], surface_of(edge), mesh.labels(edge), face_nodes).trace(correction);
     }
   };
   parallel_for(std::ssize(mesh.edges), trace_edge, "Tracing the boundary");
