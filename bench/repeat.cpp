@@ -22,6 +22,7 @@ void benchmark(const char* file, int repeats, std::span<char*> assignments) {
     document.set(assignment.substr(0, equals), assignment.substr(equals + 1));
   }
   Problem problem = read_problem({document});
+  problem.method.estimate = false;
   const Report measured = simulate(problem);
   problem.question = BoundaryValueProblem{};
   double least = std::numeric_limits<double>::infinity();

@@ -12,6 +12,7 @@ from PIL import Image
 from program import BUILD, EXAMPLES, REPEATS, execute, fastest, run_sections, table
 
 DISK = EXAMPLES / "disk.toml"
+METHOD_ALONE = "--set=method.estimate=false"
 
 
 def write_mask(folder: Path, pixels: int) -> Path:
@@ -29,7 +30,9 @@ def scaling() -> None:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for pixels in (512, 1024, 2048, 4096):
-            run = fastest("solve", write_mask(Path(folder), pixels), "--order=4", "--block=16")
+            run = fastest(
+                "solve", write_mask(Path(folder), pixels), "--order=4", "--block=16", METHOD_ALONE
+            )
             elements, seconds, megabytes = run["elements"], run["seconds"], run["megabytes"]
             rows.append(
                 [f"{pixels}²", f"{elements:,}", f"{run['unknowns']:,}", f"{seconds['total']:.2f}"]
@@ -47,7 +50,12 @@ def against_five_point() -> None:
     rows = [["five-point stencil", f"{unknowns:,.0f}", f"{error:.1e}", f"{baseline:.2f}", "1"]]
     for order, block in ((4, 8), (5, 16), (6, 32)):
         run = fastest(
-            "solve", DISK, "--set=domain.pixels=1024", f"--order={order}", f"--block={block}"
+            "solve",
+            DISK,
+            "--set=domain.pixels=1024",
+            f"--order={order}",
+            f"--block={block}",
+            METHOD_ALONE,
         )
         seconds = run["seconds"]["total"]
         rows.append(
@@ -73,8 +81,10 @@ def lazy_elimination() -> None:
     for block in (8, 16, 64):
         for order in (2, 4, 6):
             options = f"--set=domain.pixels={32 * block}", f"--order={order}", f"--block={block}"
-            lean = fastest("solve", DISK, *options)["seconds"]
-            full = fastest("solve", DISK, *options, "--set=method.eliminate_lazy=false")["seconds"]
+            lean = fastest("solve", DISK, METHOD_ALONE, *options)["seconds"]
+            full = fastest(
+                "solve", DISK, METHOD_ALONE, *options, "--set=method.eliminate_lazy=false"
+            )["seconds"]
             rows.append(
                 [str(block), str(order), f"{lean['elimination'] / lean['assembly']:.2f}"]
                 + [f"{lean['total']:.2f}", f"{full['total']:.2f}"]

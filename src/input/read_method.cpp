@@ -79,7 +79,7 @@ void read_bounds(const Setting& bounds, Problem& problem) {
 void read_method(const Setting& table, Problem& problem) {
   table.allow_keys({"order", "block", "correction", "space", "gamma", "gamma_bar", "penalty_free",
                     "beta", "eliminate_lazy", "fallback", "delta_refinement", "tolerance",
-                    "condition_number", "solver", "max_memory", "bounds"});
+                    "condition_number", "estimate", "solver", "max_memory", "bounds"});
   const bool is_volume = problem.domain.dimension == 3;
   Method& method = problem.method;
   read_space(table, problem);
@@ -109,7 +109,8 @@ void read_method(const Setting& table, Problem& problem) {
   for (const auto& [key, flag] : {std::pair("eliminate_lazy", &method.eliminate_lazy),
                                   std::pair("fallback", &method.fallback),
                                   std::pair("delta_refinement", &method.delta_refinement),
-                                  std::pair("condition_number", &method.condition_number)}) {
+                                  std::pair("condition_number", &method.condition_number),
+                                  std::pair("estimate", &method.estimate)}) {
     if (const Setting* setting = table.find(key)) {
       *flag = setting->boolean();
     }
@@ -119,7 +120,7 @@ void read_method(const Setting& table, Problem& problem) {
   }
   read_penalty(table, method);
   for (const char* key : {"gamma", "gamma_bar", "penalty_free", "eliminate_lazy", "fallback",
-                          "delta_refinement", "condition_number"}) {
+                          "delta_refinement", "condition_number", "estimate"}) {
     if (const Setting* setting = table.find(key); setting != nullptr && is_volume) {
       problem.warnings.push_back(setting->name() + " has no effect in 3D");
     }

@@ -78,6 +78,7 @@ struct Method {
   bool fallback = true;  ///< guard the elements on which the correction would be unstable
   bool delta_refinement = false;
   bool condition_number = false;
+  bool estimate = true;  ///< of a problem file's error; a tolerance needs it anyway
   std::vector<Grading> gradings;
 
   // In 3D only.

@@ -69,6 +69,8 @@ void add_estimate(const Estimate& estimate, const Computation& computation, Pres
   std::string line = fmt::format("{:.2e} in energy, relative", estimate.errors[0]);
   if (estimate.surface_error) {
     out.json["surface_error_estimate"] = *estimate.surface_error;
+  }
+  if (estimate.surface_error && computation.refinement) {
     line += fmt::format(", after {} refinements", computation.refinement->steps);
   }
   if (!std::isnan(estimate.errors[0])) {

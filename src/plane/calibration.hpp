@@ -18,6 +18,14 @@ constexpr int least_block(int order) {
   return std::max(4, (order * order + 4) / 5);
 }
 
+/// Refinement leaves a block at least this many times as large as its gap to the true boundary.
+constexpr double side_per_gap(int order) {
+  return std::max(1.0, order * order / 20.0);
+}
+
+/// Where the true boundary cuts into the pixels, smaller blocks than this fall back.
+inline constexpr int least_cut_block = 4;
+
 constexpr int usual_block(int order) {
   return order <= 6 ? 8 : 16;
 }
@@ -25,6 +33,26 @@ constexpr int usual_block(int order) {
 /// The error over the change to a neighbouring order. That change is the error itself for a smooth
 /// solution, and about half of it at the worst corner singularity.
 inline constexpr double error_per_change = 2;
+
+/// The margin on the error over the change that theory gives at a singularity.
+inline constexpr double singular_margin = 1.75;
+
+/// The share of a block's squared error that stays at its kinks when it is split, as at a crack.
+inline constexpr double error_left_at_kinks = 0.5;
+
+/// A reference splits a block with no kink if it has this share of the squared error.
+inline constexpr double peak_share = 0.02;
+
+/// It stops splitting when the blocks that it could split have only this share.
+inline constexpr double unsplit_share = 0.03;
+
+/// Or when it has this many blocks more than the solution.
+constexpr double added_blocks(double blocks) {
+  return std::min(100 + blocks / 2, 4'000 + blocks / 16);
+}
+
+/// Beyond this, a higher order takes too much memory, and a reference shifts its blocks instead.
+inline constexpr double many_unknowns = 200'000;
 
 /// How far a recovered surface typically is from the true one, in pixels: see docs/recovery.md.
 constexpr double surface_uncertainty(SurfaceModel model) {

@@ -1,17 +1,21 @@
 #include "plane/discretisation.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 
 #include <fmt/format.h>
 
+#include "base/error.hpp"
 #include "base/ranks.hpp"
 #include "base/stopwatch.hpp"
 #include "plane/calibration.hpp"
 #include "plane/fem/solve_fem.hpp"
 #include "plane/field/analysis.hpp"
-#include "plane/field/indicator.hpp"
+#include "plane/field_estimate.hpp"
 #include "plane/fields.hpp"
+#include "plane/geometry/missed_features.hpp"
+#include "plane/marking.hpp"
 #include "plane/mesh/parts.hpp"
 #include "plane/meshing.hpp"
 #include "plane/vem/solve_vem.hpp"
@@ -46,7 +50,8 @@ class PlaneDiscretisation final : public Discretisation {
  public:
   explicit PlaneDiscretisation(const Problem& problem)
       : asked_(problem.method),
-        geometry_(std::make_shared<const Geometry>(problem.domain, pixel_subdivision(asked_))) {}
+        geometry_(std::make_shared<const Geometry>(problem.domain, pixel_subdivision(asked_))),
+        missed_features_(describe_missed_features(*geometry_)) {}
 
   void load(Loading loading) override {
     const Stopwatch watch;
@@ -58,14 +63,12 @@ class PlaneDiscretisation final : public Discretisation {
     method_ = asked_;
     use_block(choose_block(method_, *geometry_));
     mesh_seconds_ = watch.seconds();
+    estimate_seconds_ = 0;
     since_first_solution_.reset();
   }
 
   void solve() override {
     solved_.clear();
-    if (next_order_) {
-      solved_.push_back(*std::exchange(next_order_, std::nullopt));
-    }
     while (solved_.size() < equations_.size()) {
       solved_.push_back(solve_equation(equations_[solved_.size()], method_));
     }
@@ -82,11 +85,12 @@ class PlaneDiscretisation final : public Discretisation {
     if (loading_.goal == Goal::energy) {
       return estimate_energies();
     }
-    return method_.tolerance ? std::optional(estimate_field()) : std::nullopt;
+    return method_.tolerance || method_.estimate ? std::optional(estimate_solution())
+                                                 : std::nullopt;
   }
 
-  std::optional<std::string> refine(double /*tolerance*/) override {
-    return loading_.goal == Goal::energy ? refine_evenly() : refine_locally();
+  std::optional<std::string> refine(double tolerance) override {
+    return loading_.goal == Goal::energy ? refine_evenly() : refine_locally(tolerance);
   }
 
   Response respond() override {
@@ -123,7 +127,6 @@ class PlaneDiscretisation final : public Discretisation {
 
   void use_blocks(std::vector<Block> blocks) {
     blocks_ = std::move(blocks);
-    next_order_.reset();
     mesh_ = mesh_geometry(*geometry_, geometry_->labels, blocks_, loading_.equation.boundaries);
     if (loading_.goal == Goal::energy) {
       find_loaded_parts();
@@ -181,16 +184,27 @@ class PlaneDiscretisation final : public Discretisation {
     return {errors_of_loaded(errors, energies)};
   }
 
-  /// From the distance to the solution of the next order.
-  Estimate estimate_field() {
-    const Equation& equation = equations_.front();
-    next_order_ = solve_equation(equation, method_.at_order(method_.order + 1));
-    const Solution& next = *next_order_->solution;
-    element_errors_ = energy_differences(*solved_.front().solution, next, equation);
-    return {Vector::Constant(1, calibration::error_per_change * element_errors_.norm()),
-            geometry_->recovered ? calibration::surface_uncertainty(geometry_->surface_model()) *
-                                       surface_sensitivity(next, equation)
-                                 : 0};
+  /// From the distance to a finer solution. A failure of that one does not spoil this one.
+  Estimate estimate_solution() {
+    const Stopwatch watch;
+    const Solved& solved = solved_.front();
+    field_estimate_.reset();
+    estimate_failure_.reset();
+    try {
+      if (!missed_features_) {
+        field_estimate_ = estimate_field(*geometry_, equations_.front(), *solved.solution,
+                                         choose_reference(solved, method_, blocks_));
+      }
+    } catch (const InputError& error) {
+      estimate_failure_ = error.what();
+    } catch (const SolveError& error) {
+      estimate_failure_ = error.what();
+    }
+    estimate_seconds_ += watch.seconds();
+    if (!field_estimate_) {
+      return {Vector::Constant(1, std::numeric_limits<double>::quiet_NaN()), 0};
+    }
+    return {Vector::Constant(1, field_estimate_->error), field_estimate_->of_surface};
   }
 
   /// A single pixel may have next to nothing of the true domain in it.
@@ -210,15 +224,23 @@ class PlaneDiscretisation final : public Discretisation {
   }
 
   /// Splits blocks where the error is a local matter, and else raises the order.
-  std::optional<std::string> refine_locally() {
-    if (next_order_->report.unknowns > max_refined_unknowns) {
+  std::optional<std::string> refine_locally(double tolerance) {
+    if (!field_estimate_) {
+      return missed_features_ ? "the pixels miss a thin feature" : "the finer solution failed";
+    }
+    if (field_estimate_->unknowns > max_refined_unknowns) {
       return "more refinement would make the system too large";
     }
-    const std::vector<int> marked = mark_elements(element_errors_);
+    const Vector& errors = field_estimate_->element_errors;
+    if (field_estimate_->of_boundary > std::max(tolerance, errors.norm())) {
+      return fmt::format(
+          "the grid's resolution is the limit, since it cuts off a corner or a thin feature{}",
+          geometry_->image ? "" : ", so raise domain.pixels");
+    }
+    const std::vector<int> marked = mark_elements(errors);
     const bool can_raise = method_.order < max_refined_order;
-    const bool is_local =
-        std::ssize(marked) <= calibration::widespread_share * element_errors_.size();
-    if (auto split = split_marked(*mesh_, blocks_, marked, element_errors_, smallest_block());
+    const bool is_local = std::ssize(marked) <= calibration::widespread_share * errors.size();
+    if (auto split = split_marked(*solved_.front().solution, *geometry_, blocks_, marked, errors);
         split && (is_local || !can_raise)) {
       use_blocks(std::move(*split));
     } else if (can_raise) {
@@ -264,6 +286,16 @@ class PlaneDiscretisation final : public Discretisation {
 
   Warnings warn(const SolveReport& report) const {
     Warnings warnings = geometry_->image ? geometry_->image->warnings : Warnings();
+    if (missed_features_) {
+      warnings.push_back(
+          "the pixels miss a thin feature, so the result may be far off and has no error "
+          "estimate: " +
+          *missed_features_);
+    }
+    if (estimate_failure_) {
+      warnings.push_back("there is no error estimate, because the finer solution failed: " +
+                         *estimate_failure_);
+    }
     if (!report.fallback_elements.empty()) {
       warnings.push_back(
           fmt::format("on {} of {} elements the boundary correction falls back towards the "
@@ -285,7 +317,8 @@ class PlaneDiscretisation final : public Discretisation {
     const auto& [solution, report] = solved_.front();
     Seconds& seconds = response.computation.seconds = report.seconds;
     seconds[Stage::mesh] = mesh_seconds_;
-    seconds[Stage::refinement] = since_first_solution_->seconds();
+    seconds[Stage::refinement] = since_first_solution_->seconds() - estimate_seconds_;
+    seconds[Stage::estimate] = estimate_seconds_;
 
     const Stopwatch watch;
     const ExactShapes& shapes = geometry_->domain.shapes;
@@ -304,6 +337,7 @@ class PlaneDiscretisation final : public Discretisation {
 
   Method asked_;
   std::shared_ptr<const Geometry> geometry_;
+  std::optional<std::string> missed_features_;
 
   Loading loading_{};
   std::vector<Equation> equations_;  // one for each case
@@ -315,9 +349,10 @@ class PlaneDiscretisation final : public Discretisation {
   std::vector<Solved> solved_;
 
   // For a field.
-  std::optional<Solved> next_order_;  // on the same mesh
-  Vector element_errors_;
+  std::optional<FieldEstimate> field_estimate_;
+  std::optional<std::string> estimate_failure_;
   double mesh_seconds_ = 0;
+  double estimate_seconds_ = 0;
   std::optional<Stopwatch> since_first_solution_;
 
   // For energies.

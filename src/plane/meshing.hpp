@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -26,14 +25,5 @@ std::vector<Block> lay_blocks(const Method& method, const Grid& grid, int block)
 std::shared_ptr<const Mesh> mesh_geometry(const Geometry& geometry, const LabelImage& labels,
                                           std::span<const Block> blocks,
                                           std::span<const BoundaryEntry> entries);
-
-/// Given the error of each element: those that hold most of it.
-std::vector<int> mark_elements(const Vector& errors);
-
-/// The blocks with those of the marked elements split. Nothing if most of their error is on blocks
-/// that would become smaller than `smallest`.
-std::optional<std::vector<Block>> split_marked(const Mesh& mesh, const std::vector<Block>& blocks,
-                                               const std::vector<int>& marked, const Vector& errors,
-                                               int smallest);
 
 }  // namespace pixvem::plane

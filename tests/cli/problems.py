@@ -41,6 +41,7 @@ def rates(pixvem, problem, pixels, **settings):
     The staircase and the merged elements differ from one resolution to the next, and the error's
     constant with them. Where the error sits at the boundary, a rate needs a wide range.
     """
+    settings["method__estimate"] = "false"
     errors = [solve(pixvem, problem, domain__pixels=n, **settings)["error"] for n in pixels]
     return [
         -np.polyfit(np.log(pixels), np.log([error[norm] for error in errors]), 1)[0]

@@ -2,13 +2,24 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "base/parallel.hpp"
 #include "plane/field/analysis.hpp"
+#include "plane/mesh/rectangle_index.hpp"
+#include "plane/mesh/trace_boundary.hpp"
 
 namespace pixvem::plane {
 namespace {
+
+/// An energy is rounding below this share of that of a field which changes by its own size from
+/// pixel to pixel, or below that share of what its rotation would store as a strain.
+constexpr double rounding_of_values = 1e-22;
+constexpr double rounding_of_gradients = 1e-14;
+
+/// A curve that is off by less, in pixels, is a polynomial's fair copy of the surface.
+constexpr double least_defect = 0.02;
 
 /// A macro edge's points in pixel coordinates, with n ds in physical ones.
 struct EdgeRule {
@@ -127,22 +138,69 @@ Vector error_indicators(const Solution& solution, const Equation& equation) {
   return relative_norms(squares, integrate(solution, equation).energy);
 }
 
-Vector energy_differences(const Solution& first, const Solution& second, const Equation& equation) {
-  const Mesh& mesh = second.mesh();
-  Matrix squares(2, mesh.elements.size());
-  parallel_for(squares.cols(), [&](std::int64_t element) {
-    const Quadrature rule = second.true_quadrature(element, second.order());
+Differences energy_differences(const Solution& first, const Solution& second,
+                               const Equation& equation) {
+  const Mesh& mesh = first.mesh();
+  const RectangleIndex index(second.mesh());
+  const int n = std::max(first.order(), second.order());
+  // Of the difference, of the second solution, and what rounding may give that one.
+  Matrix energies = Matrix::Zero(3, std::ssize(mesh.elements));
+  const auto compare = [&](std::int64_t element) {
     const Law& law = *equation.material(mesh.elements[element].label).law;
-    const Moduli moduli = law.moduli(mesh.grid.physical_points(rule.points));
-    const auto energy = [&](const Matrix& gradient) {
-      return std::abs(
-          rule.weights.dot(moduli.flux(gradient).cwiseProduct(gradient).rowwise().sum()));
-    };
-    const Matrix gradient = second.evaluate(element, rule.points).gradient;
-    squares.col(element) << energy(first.evaluate(element, rule.points).gradient - gradient),
-        energy(gradient);
+    const auto pieces = index.overlaps(mesh.elements[element].rectangles);
+    std::vector<Rectangle> common;
+    for (std::size_t i = 0; i < pieces.size(); ++i) {
+      common.push_back(pieces[i].pixels);
+      if (i + 1 < pieces.size() && pieces[i + 1].owner == pieces[i].owner) {
+        continue;
+      }
+      const Quadrature rule = gauss_quadrature(std::exchange(common, {}), n);
+      const Moduli moduli = law.moduli(mesh.grid.physical_points(rule.points));
+      const auto energy = [&](const Matrix& gradient) {
+        return rule.weights.dot(moduli.flux(gradient).cwiseProduct(gradient).rowwise().sum());
+      };
+      const FieldValues u = second.evaluate(pieces[i].owner, rule.points);
+      const Vector noise =
+          rounding_of_values / mesh.grid.pixel_area() * u.value.rowwise().squaredNorm() +
+          rounding_of_gradients * u.gradient.rowwise().squaredNorm();
+      energies.col(element) +=
+          Eigen::Vector3d(energy(first.evaluate(element, rule.points).gradient - u.gradient),
+                          energy(u.gradient), moduli.scale() * rule.weights.dot(noise));
+    }
+  };
+  parallel_for(energies.cols(), compare, "Comparing solutions");
+  const double energy = energies.row(1).sum() > energies.row(2).sum() ? energies.row(1).sum() : 0;
+  return {relative_norms(energies.row(0).cwiseAbs(), energy), energy * mesh.grid.pixel_area()};
+}
+
+Vector boundary_defects(const Solution& solution, const Equation& equation,
+                        const Surface& surface) {
+  // A face that is off by d, in its place or by its slope, disturbs the field in an area of d².
+  const Mesh& mesh = solution.mesh();
+  Vector defects = Vector::Zero(std::ssize(mesh.edges));
+  parallel_for(defects.size(), [&](std::int64_t index) {
+    const int e = static_cast<int>(index);
+    if (!mesh.edges[e].tag.curved) {
+      return;
+    }
+    const BoundaryCurve& curve = solution.curves()[e];
+    const Points nodes = curve.surface();
+    Vector areas = Vector::Zero(nodes.rows());
+    for (int i = 0; i < areas.size(); ++i) {
+      const auto [value, gradient] = surface.level(nodes.row(i), mesh.labels(mesh.edges[e]));
+      const double distance = std::min(std::abs(value) / (gradient.norm() + 1e-300), surface_reach);
+      const Point normal = curve.surface_normal.row(i) / curve.weights[i];
+      const double slant = (normal - normal.norm() * curve.true_normal.row(i).transpose()).norm();
+      if (std::max(distance, slant) > least_defect) {
+        areas[i] = curve.weights[i] * (distance * distance + slant * slant);
+      }
+    }
+    for (int side = 0; side < 2 && mesh.edges[e].elements[side] != none && areas.any(); ++side) {
+      defects[e] +=
+          areas.dot(trace_on(solution, equation, {e, side}, edge_rule(solution, e)).energy_density);
+    }
   });
-  return relative_norms(squares.row(0), squares.row(1).sum());
+  return defects * mesh.grid.pixel_area();
 }
 
 double surface_sensitivity(const Solution& solution, const Equation& equation) {
@@ -159,8 +217,7 @@ double surface_sensitivity(const Solution& solution, const Equation& equation) {
       rates[e] = rule.lengths.dot(jump.cwiseAbs()) * std::sqrt(mesh.grid.pixel_area());
     }
   });
-  const double energy = integrate(solution, equation).energy;
-  return energy > 0 ? rates.sum() / energy : 0;
+  return rates.sum();
 }
 
 }  // namespace pixvem::plane

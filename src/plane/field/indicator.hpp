@@ -10,12 +10,20 @@ namespace pixvem::plane {
 /// conditions. It is cheap and shows where the error is, but bounds nothing.
 Vector error_indicators(const Solution& solution, const Equation& equation);
 
-/// For each element, the energy norm of the difference of two solutions on one mesh, relative to
-/// that of the second.
-Vector energy_differences(const Solution& first, const Solution& second, const Equation& equation);
+struct Differences {
+  Vector of_elements;  ///< of the first mesh, relative to the second solution's norm
+  double energy;       ///< ∫ σ : ∇u of the second; 0 if it is only rounding
+};
 
-/// The relative change of the energy when every curved boundary and interface moves by one pixel,
-/// to first order, with no cancellation between places.
+/// The energy norm of the difference of two solutions, on the pixels. Their meshes may differ.
+Differences energy_differences(const Solution& first, const Solution& second,
+                               const Equation& equation);
+
+/// For each macro edge, about the energy of the error from where its curve leaves the surface.
+Vector boundary_defects(const Solution& solution, const Equation& equation, const Surface& surface);
+
+/// The change of the energy when every curved boundary and interface moves by one pixel, to first
+/// order, with no cancellation between places.
 double surface_sensitivity(const Solution& solution, const Equation& equation);
 
 }  // namespace pixvem::plane

@@ -5,6 +5,7 @@
 
 #include "base/error.hpp"
 #include "base/progress.hpp"
+#include "plane/geometry/missed_features.hpp"
 #include "plane/geometry/stray_pixels.hpp"
 
 namespace pixvem::plane {
@@ -24,12 +25,15 @@ void subdivide(Domain& domain, int subdivision) {
   }
 }
 
-void require_every_material(const Domain& domain, const LabelImage& image) {
-  const std::size_t count = domain.shapes.materials.size();
+void require_every_material(const Geometry& geometry) {
+  const std::vector<Label>& labels = geometry.labels.labels;
+  const std::size_t count = geometry.domain.shapes.materials.size();
   for (std::size_t label = 1; label <= count; ++label) {
-    if (std::ranges::find(image.labels, label) == image.labels.end()) {
-      throw InputError("{} is empty: no pixel lies inside {}; a level set is negative inside",
-                       domain.name, count > 1 ? fmt::format("material {}", label - 1) : "it");
+    if (std::ranges::find(labels, label) == labels.end()) {
+      throw InputError(
+          "{} is empty: no pixel lies inside {}; {}", geometry.domain.name,
+          count > 1 ? fmt::format("material {}", label - 1) : "it",
+          describe_missed_features(geometry).value_or("a level set is negative inside"));
     }
   }
 }
@@ -58,7 +62,7 @@ Geometry::Geometry(Domain given, int subdivision) : domain(std::move(given)) {
         whole && !whole.distance && domain.surface != SurfaceMode::pixels) {
       drop_stray_pixels(grid, whole, labels);
     }
-    require_every_material(domain, labels);
+    require_every_material(*this);
   }
 
   if (domain.surface != SurfaceMode::pixels && domain.has_exact_shapes()) {

@@ -195,6 +195,7 @@ std::vector<TestCase> experiments(bool quick) {
   for (TestCase& experiment : all) {
     for (Sweep& sweep : experiment.sweeps) {
       sweep.settings.emplace_back("method.fallback=false");  // the paper's method has no guard
+      sweep.settings.emplace_back("method.estimate=false");
     }
   }
   return all;
