@@ -1,24 +1,54 @@
 #include "simulate/refinement.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include <fmt/format.h>
 
 namespace pixvem {
+namespace {
+
+/// What a tolerance applies to. NaN if it is unknown.
+double largest_error(const Estimate& estimate) {
+  return std::max(estimate.errors.maxCoeff<Eigen::PropagateNaN>(), estimate.bounds_reach);
+}
+
+std::string describe(const Estimate& estimate) {
+  const double error = largest_error(estimate);
+  if (std::isnan(error)) {
+    return "The error is unknown";
+  }
+  return fmt::format("The {} {:.1e}",
+                     estimate.bounds.size() > 0 ? "bounds are within" : "estimated error is", error);
+}
+
+/// Keeps the solution with the least estimate, and the times of the last.
+void keep_better(std::optional<Measurement>& best, Measurement last) {
+  if (best && !std::isnan(largest_error(*best->estimate)) &&
+      !(largest_error(*last.estimate) <= largest_error(*best->estimate))) {
+    best->response.computation.seconds = std::move(last.response.computation.seconds);
+  } else {
+    best = std::move(last);
+  }
+}
+
+}  // namespace
 
 Measurement solve_to_tolerance(Discretisation& discretisation, std::optional<double> tolerance) {
+  std::optional<Measurement> best;
   for (int steps = 0;; ++steps) {
     discretisation.solve();
     const std::optional<Estimate> estimate = discretisation.estimate();
     if (!tolerance) {
       return {discretisation.respond(), estimate};
     }
+    keep_better(best, {discretisation.respond(), estimate});
 
     // Nothing is gained by going far below the doubt in the surface.
-    const double error = std::max(estimate->errors.maxCoeff(), estimate->bounds_reach);
     const double doubt = estimate->surface_error.value_or(0);
     std::optional<std::string> obstacle;
-    if (!(error <= std::max(*tolerance, doubt / 2))) {
+    if (!(largest_error(*estimate) <= std::max(*tolerance, doubt / 2))) {
       obstacle = discretisation.refine(*tolerance);
       if (!obstacle) {
         continue;
@@ -30,14 +60,13 @@ Measurement solve_to_tolerance(Discretisation& discretisation, std::optional<dou
           doubt);
     }
 
-    Response response = discretisation.respond();
+    Response& response = best->response;
     response.computation.refinement = {steps, !obstacle};
     if (obstacle) {
-      response.warnings.push_back(fmt::format(
-          "the tolerance {:g} is not met: {}. {} {:.1e}", *tolerance, *obstacle,
-          estimate->bounds.size() > 0 ? "The bounds are within" : "The estimated error is", error));
+      response.warnings.push_back(fmt::format("the tolerance {:g} is not met: {}. {}", *tolerance,
+                                              *obstacle, describe(*best->estimate)));
     }
-    return {std::move(response), estimate};
+    return std::move(*best);
   }
 }
 

@@ -257,6 +257,14 @@ def test_a_tolerance_is_met_at_a_thin_wall(pixvem):
     assert error_from_conductance(result, conductance) < 0.08
 
 
+def test_a_tolerance_out_of_reach_gives_the_best_solution(pixvem):
+    *looser, tight = (solve(pixvem, l_shape(0.3), method__tolerance=t) for t in (0.1, 0.05, 1e-4))
+    assert not tight["tolerance_met"]
+    assert tight["error_estimate"] <= min(result["error_estimate"] for result in looser)
+    assert tight["error"]["h1"] < looser[0]["error"]["h1"]
+    assert_covers(tight, tight["error"]["h1"])
+
+
 def test_a_checkerboard_claims_no_tolerance_that_it_misses(pixvem):
     # Its conductance is the geometric mean, by Keller's duality. The singularity is r^0.127.
     problem = {
