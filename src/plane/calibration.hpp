@@ -30,6 +30,12 @@ constexpr int usual_block(int order) {
   return order <= 6 ? 8 : 16;
 }
 
+/// Default blocks are split at walls and throats as long as that adds no more than this many.
+inline constexpr double blocks_for_walls = 4 * ample_blocks;
+
+/// A side is a throat if its element is on average this many times as wide.
+inline constexpr double width_per_throat = 2;
+
 /// The error over the change to a neighbouring order. That change is the error itself for a smooth
 /// solution, and about half of it at the worst corner singularity.
 inline constexpr double error_per_change = 2;

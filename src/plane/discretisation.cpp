@@ -19,6 +19,7 @@
 #include "plane/mesh/parts.hpp"
 #include "plane/meshing.hpp"
 #include "plane/vem/solve_vem.hpp"
+#include "plane/walls.hpp"
 
 namespace pixvem::plane {
 namespace {
@@ -62,6 +63,9 @@ class PlaneDiscretisation final : public Discretisation {
     }
     method_ = asked_;
     use_block(choose_block(method_, *geometry_));
+    if (loading_.goal == Goal::field && !method_.block && !method_.delta_refinement) {
+      follow_walls();
+    }
     mesh_seconds_ = watch.seconds();
     estimate_seconds_ = 0;
     since_first_solution_.reset();
@@ -130,6 +134,18 @@ class PlaneDiscretisation final : public Discretisation {
     mesh_ = mesh_geometry(*geometry_, geometry_->labels, blocks_, loading_.equation.boundaries);
     if (loading_.goal == Goal::energy) {
       find_loaded_parts();
+    }
+  }
+
+  void follow_walls() {
+    const int smallest =
+        geometry_->surface() != nullptr ? calibration::least_block(method_.order) : 2;
+    const double most = blocks_.size() + calibration::blocks_for_walls;
+    while (auto split = split_at_walls(*mesh_, blocks_, smallest)) {
+      if (std::ssize(*split) > most) {
+        break;
+      }
+      use_blocks(std::move(*split));
     }
   }
 

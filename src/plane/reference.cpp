@@ -138,9 +138,10 @@ Reference choose_reference(const Solved& solved, const Method& method,
     return {Method().at_order(method.order + 3),
             uniform_blocks(shape, calibration::least_cut_block)};
   }
-  if (const int size = blocks.front().size; solved.report.unknowns > calibration::many_unknowns &&
-                                            !method.tolerance && method.gradings.empty() &&
-                                            size >= calibration::least_block(method.order)) {
+  const int size = blocks.front().size;
+  if (solved.report.unknowns > calibration::many_unknowns && !method.tolerance &&
+      size >= calibration::least_block(method.order) &&
+      std::ranges::count(blocks, size, &Block::size) == std::ssize(blocks)) {
     return {Method().at_order(method.order), shifted_blocks(shape, size)};
   }
   return {Method().at_order(method.order + 1), blocks};

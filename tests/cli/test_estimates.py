@@ -231,6 +231,17 @@ def test_the_estimate_sees_an_element_that_wraps_round_a_wall(pixvem, block):
     assert_covers(result, error_from_conductance(result, conductance))
 
 
+def test_default_blocks_are_split_at_a_wall_and_given_ones_are_not(pixvem):
+    problem, conductance = baffle(pixvem.folder)
+    split = solve(pixvem, problem)
+    block = split["settings"]["method"]["block"]
+    uniform = solve(pixvem, problem, method__block=block)
+    assert split["elements"] < 1.3 * uniform["elements"]
+    error = error_from_conductance(split, conductance)
+    assert error < error_from_conductance(uniform, conductance) / 1.5
+    assert_covers(split, error)
+
+
 @pytest.mark.parametrize(
     ("equation", "motion"),
     [({}, 1), ({"type": "elasticity", "young": 1, "poisson": 0.3}, ["-y", "x"])],
