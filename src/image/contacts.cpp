@@ -11,7 +11,7 @@ namespace {
 
 // A cube is 2 × 2 × 2 pixels, with one bit for each that is not void. Bit a of a corner's number
 // says that it lies above along the axis a.
-using Corners = std::array<std::int64_t, 8>;
+using CubeVoxels = std::array<std::int64_t, 8>;
 
 /// The cube's faces through its corner 0. Each edge between pixels is the middle of one such face.
 constexpr std::array<unsigned, 3> low_faces{0b00001111, 0b00110011, 0b01010101};
@@ -88,7 +88,7 @@ std::int64_t count_loose_contacts(std::span<const Label> pages, std::span<const 
 
 std::int64_t join_loose_contacts(Image& image, std::span<const Selection> materials) {
   const auto [nx, ny, nz] = image.shape;
-  const Corners steps{0, 1, nx, nx + 1, nx * ny, nx * ny + 1, nx * ny + nx, nx * ny + nx + 1};
+  const CubeVoxels steps{0, 1, nx, nx + 1, nx * ny, nx * ny + 1, nx * ny + nx, nx * ny + nx + 1};
   std::vector<Label> labels = label_pixels(image, materials).labels;
   std::int64_t added = 0;
   for (std::int64_t before = -1; before < added;) {  // a bridge may make a new contact

@@ -12,6 +12,7 @@
 #include "plane/calibration.hpp"
 #include "plane/fem/solve_fem.hpp"
 #include "plane/field/analysis.hpp"
+#include "plane/field/indicator.hpp"
 #include "plane/field_estimate.hpp"
 #include "plane/fields.hpp"
 #include "plane/geometry/missed_features.hpp"
@@ -63,9 +64,6 @@ class PlaneDiscretisation final : public Discretisation {
     }
     method_ = asked_;
     use_block(choose_block(method_, *geometry_));
-    if (loading_.goal == Goal::field && !method_.block && !method_.delta_refinement) {
-      follow_walls();
-    }
     mesh_seconds_ = watch.seconds();
     estimate_seconds_ = 0;
     since_first_solution_.reset();
@@ -127,6 +125,9 @@ class PlaneDiscretisation final : public Discretisation {
   void use_block(int block) {
     block_ = block;
     use_blocks(lay_blocks(method_, geometry_->grid, block));
+    if (!method_.block && !method_.delta_refinement) {
+      follow_walls();
+    }
   }
 
   void use_blocks(std::vector<Block> blocks) {
@@ -187,15 +188,23 @@ class PlaneDiscretisation final : public Discretisation {
     });
   }
 
-  /// From the change to the next lower order.
+  /// From the change to a finer solution. Errors of opposite signs may cancel in that, but not in
+  /// the squared distance.
   Estimate estimate_energies() const {
-    const Method other = method_.at_order(method_.order > 1 ? method_.order - 1 : 2);
     const Vector energies = mean_energy_.diagonal();
     Vector errors = Vector::Zero(energies.size());
     for (int i = 0; i < errors.size() && !is_blocked_; ++i) {
-      const Totals totals =
-          integrate(*solve_equation(equations_[i], other).solution, equations_[i]);
-      errors[i] = calibration::error_per_change * std::abs(mean_work(totals)[i] / energies[i] - 1);
+      const Equation& equation = equations_[i];
+      const Solution& solution = *solved_[i].solution;
+      const auto [method, blocks] = choose_reference(solved_[i], method_, blocks_);
+      const auto mesh = mesh_geometry(*geometry_, geometry_->labels,
+                                      split_at_residuals(solution, *geometry_, equation, blocks),
+                                      equation.boundaries);
+      const auto finer = solve_vem(mesh, geometry_->surface(), equation, method).solution;
+      const double change = mean_work(integrate(*finer, equation))[i] / energies[i] - 1;
+      const Vector distances = energy_differences(solution, *finer, equation).of_elements;
+      errors[i] =
+          std::max(calibration::error_per_change * std::abs(change), distances.squaredNorm());
     }
     return {errors_of_loaded(errors, energies)};
   }
