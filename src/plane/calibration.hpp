@@ -43,6 +43,9 @@ inline constexpr double error_per_change = 2;
 /// The margin on the error over the change that theory gives at a singularity.
 inline constexpr double singular_margin = 1.75;
 
+/// The squared error that stays at a notch in the gap, over the singular energy there, at most.
+inline constexpr double notch_margin = 1.5;
+
 /// The share of a block's squared error that stays at its kinks when it is split, as at a crack.
 inline constexpr double error_left_at_kinks = 0.5;
 

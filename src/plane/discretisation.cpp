@@ -257,10 +257,9 @@ class PlaneDiscretisation final : public Discretisation {
       return "more refinement would make the system too large";
     }
     const Vector& errors = field_estimate_->element_errors;
-    if (field_estimate_->of_boundary > std::max(tolerance, errors.norm())) {
-      return fmt::format(
-          "the grid's resolution is the limit, since it cuts off a corner or a thin feature{}",
-          geometry_->image ? "" : ", so raise domain.pixels");
+    if (field_estimate_->of_boundary > std::max(tolerance, 2 * errors.norm())) {
+      return fmt::format("the grid's resolution is the limit at a corner or a thin feature{}",
+                         geometry_->image ? "" : ", so raise domain.pixels");
     }
     const std::vector<int> marked = mark_elements(errors);
     const bool can_raise = method_.order < max_refined_order;

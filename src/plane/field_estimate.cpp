@@ -7,6 +7,7 @@
 #include "plane/calibration.hpp"
 #include "plane/field/indicator.hpp"
 #include "plane/field/kinks.hpp"
+#include "plane/field/notches.hpp"
 #include "plane/mesh/rectangle_index.hpp"
 #include "plane/meshing.hpp"
 #include "plane/vem/solve_vem.hpp"
@@ -115,9 +116,11 @@ FieldEstimate estimate_field(const Geometry& geometry, const Equation& equation,
   FieldEstimate estimate{
       0, errors_per_change(geometry, equation, solution, *finer).cwiseProduct(differences), 0, 0,
       report.unknowns};
-  if (energy > 0) {
+  if (geometry.exact && energy > 0) {
     // A defect that only one of the two has is in their distance.
-    estimate.of_boundary = std::sqrt(std::min(own_defect, comparison.defects.sum()) / energy);
+    const double defect = std::min(own_defect, comparison.defects.sum());
+    estimate.of_boundary = std::sqrt(
+        (defect + calibration::notch_margin * energy_in_notches(*finer, equation)) / energy);
   }
   if (geometry.recovered && energy > 0) {
     estimate.of_surface = calibration::surface_uncertainty(geometry.surface_model()) *

@@ -12,7 +12,7 @@ namespace pixvem::plane {
 struct FieldEstimate {
   double error;           ///< the whole
   Vector element_errors;  ///< what finer elements can take away
-  double of_boundary;     ///< what they cannot: the method's boundary falls short of the exact one
+  double of_boundary;     ///< what they cannot: what the pixels leave of an exact shape's details
   double of_surface;      ///< what the doubt in a recovered surface may add
   std::int64_t unknowns;  ///< of the reference
 };

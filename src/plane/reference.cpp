@@ -98,7 +98,7 @@ std::vector<Block> split_worst(std::vector<Candidate> candidates) {
   for (Candidate& candidate : candidates) {
     consider(std::move(candidate));
   }
-  for (double added = 0; !queue.empty(); added += 3) {
+  for (int added = 0; !queue.empty(); added += 3) {
     const Candidate worst = queue.top();
     queue.pop();
     if (queued > calibration::unsplit_share * total && added < calibration::added_blocks(in_use)) {

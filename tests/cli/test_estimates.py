@@ -253,7 +253,7 @@ def test_a_field_without_energy_has_no_error(pixvem, equation, motion):
 
 
 @pytest.mark.parametrize(
-    ("name", "tolerance"), [("L", 0.02), ("turned L", 0.05), ("peak", 0.01), ("wave front", 1e-3)]
+    ("name", "tolerance"), [("L", 0.02), ("turned L", 0.08), ("peak", 0.01), ("wave front", 1e-3)]
 )
 def test_a_tolerance_that_is_claimed_holds(pixvem, name, tolerance):
     result = solve(pixvem, EXACT[name], method__tolerance=tolerance)
@@ -269,11 +269,22 @@ def test_a_tolerance_is_met_at_a_thin_wall(pixvem):
 
 
 def test_a_tolerance_out_of_reach_gives_the_best_solution(pixvem):
-    *looser, tight = (solve(pixvem, l_shape(0.3), method__tolerance=t) for t in (0.1, 0.05, 1e-4))
+    *looser, tight = (solve(pixvem, l_shape(0.3), method__tolerance=t) for t in (0.1, 0.08, 1e-4))
     assert not tight["tolerance_met"]
     assert tight["error_estimate"] <= min(result["error_estimate"] for result in looser)
     assert tight["error"]["h1"] < looser[0]["error"]["h1"]
     assert_covers(tight, tight["error"]["h1"])
+
+
+@pytest.mark.parametrize("tolerance", [0.2, 0.1, 0.01])
+def test_a_slit_between_pixels_claims_no_tolerance_that_it_misses(pixvem, tolerance):
+    # The pixels on both sides are void, and the tip is in the gap. A conformal map gives 1 / √2.
+    domain = UNIT_SQUARE | {"pixels": 32, "level_set": "min(1e-5 - abs(x - 0.5), 0.5 - y)"}
+    problem = {"domain": domain, "boundary": ends_held(1, 0)}
+    result = solve(pixvem, problem, method__tolerance=tolerance)
+    error = error_from_conductance(result, math.sqrt(0.5))
+    assert error < tolerance or not result["tolerance_met"]
+    assert_covers(result, error)
 
 
 def test_a_checkerboard_claims_no_tolerance_that_it_misses(pixvem):
