@@ -92,7 +92,7 @@ def bonded_modulus(solid: NDArray[np.bool_], poisson: float) -> float:
     shift = ((level == height) & (np.arange(len(level)) % 2 == 1)).astype(float)
     factors = splu(matrix[free][:, free], "MMD_AT_PLUS_A", diag_pivot_thresh=0)
     shift[free] = -factors.solve((matrix @ shift)[free])
-    return float(shift @ matrix @ shift) * height / width
+    return float(shift @ matrix @ shift * height / width)
 
 
 def converged_modulus(image: NDArray[Any], poisson: float) -> float:

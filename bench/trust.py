@@ -39,9 +39,9 @@ def measure(command: str, image: Labels, options: str) -> Result:
     return result | dict(result.get("axes", {}).get(axis, {}))
 
 
-def images(dimension: int, side: int, count: int) -> Iterator[tuple[str, Labels]]:
+def images(dimension: int, side: int, count: int, seed: int) -> Iterator[tuple[str, Labels]]:
     """Each with the group that it belongs to: `count` of each family, and of each scan."""
-    random = np.random.default_rng(SEED + dimension)
+    random = np.random.default_rng(seed + dimension)
     groups = {"generated": hard_images.FAMILIES}
     if path := os.environ.get("PIXVEM_FAMILIES"):
         groups["other families"] = runpy.run_path(path)["FAMILIES"]
@@ -92,7 +92,7 @@ def conduction() -> None:
     groups: dict[str, list[Trial]] = {}
     met = false_claims = broken_bounds = 0
     for dimension, side, count in (2, 64, 8), (3, 20, 4):
-        for group, image in images(dimension, side, count):
+        for group, image in images(dimension, side, count, SEED):
             converged = converged_conductivity(np.array([0, 1, SECOND_CONDUCTIVITY])[image])
             if converged == 0:
                 continue
@@ -116,7 +116,7 @@ def conduction() -> None:
 
 def compression() -> None:
     groups: dict[str, list[Trial]] = {}
-    for group, image in images(2, 32, 3):
+    for group, image in images(2, 32, 3, SEED + 100):
         solid = np.asarray(image == 1, np.uint8)
         if converged := converged_modulus(solid, 0.3):
             result = measure("compress", solid, "--material=1=1,0.3 --ends=bonded")

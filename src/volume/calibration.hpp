@@ -21,6 +21,9 @@ inline constexpr double usual_compression_aim = 0.03;
 /// Its struts bend, and then the error is up to this many times what the penalty shows.
 inline constexpr double bending_factor = 2;
 
+/// Its error over the change from blocks twice as large. That is 1 at a crack; the rest is margin.
+inline constexpr double error_per_change = 1.5;
+
 /// Follows the size of the features.
 double default_block(const Geometry& geometry);
 

@@ -184,7 +184,8 @@ class VolumeDiscretisation final : public Discretisation {
     const double change =
         last_.coarser_energy > 0 ? std::abs(last_.coarser_energy / mean_energy()(0, 0) - 1) : 0;
     return std::max(
-        change, calibration::bending_factor * calibration::error_per_penalty * penalty_shares()[0]);
+        calibration::error_per_change * change,
+        calibration::bending_factor * calibration::error_per_penalty * penalty_shares()[0]);
   }
 
   /// Halves the blocks, or nearly so, if the estimate is poor or rests on one mesh alone.
