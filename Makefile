@@ -71,6 +71,7 @@ bench: packages $(VENV)/installed $(PEERS)/installed
 	build/bench/kernels
 	$(VENV)/bin/python bench/accuracy.py build
 	$(VENV)/bin/python bench/volume_accuracy.py build
+	$(VENV)/bin/python bench/trust.py build
 	OMP_NUM_THREADS=1 build/bench/recovery
 
 clean:

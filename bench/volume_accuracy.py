@@ -1,10 +1,9 @@
 """Errors on volumes: the 3D tables of docs/accuracy.md.
 
-Usage: python bench/volume_accuracy.py BUILD_FOLDER [staircases] [surfaces] [fields] [published]
+Usage: python bench/volume_accuracy.py BUILD_FOLDER [surfaces] [fields] [published]
 """
 
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -28,43 +27,6 @@ def diffusivity(volume: NDArray[Any], options: str = "") -> float:
 
 def percent(value: float, reference: float) -> str:
     return f"{100 * (value / reference - 1):+.2f} %"
-
-
-def unseen_volumes() -> Iterator[tuple[str, phantoms.Mask]]:
-    """None of these took part in setting the penalty."""
-    if path := scan("nmc_cathode.tif"):
-        cathode = tifffile.imread(path)
-        yield "cathode, pore", cathode[150:214, 200:264, 100:164] == 0
-        yield "cathode, pore", cathode[20:68, 100:148, 200:248] == 0
-        yield "cathode, particles", cathode[170:218, 120:168, 10:58] == 1
-    if path := scan("bone_mask_100.tif"):
-        yield "bone", tifffile.imread(path)[36:, :64, 36:] > 0
-    for radius, porosity, side in [(3, 0.5, 40), (5, 0.25, 48), (6, 0.35, 64), (10, 0.3, 64)]:
-        pack = phantoms.sphere_pack(side, radius, porosity, seed=100 + radius)
-        yield f"spheres of radius {radius}", pack
-    for blur, porosity, side in [(1.2, 0.4, 40), (2, 0.3, 48), (2.5, 0.6, 48), (4, 0.4, 64)]:
-        yield f"random field, blur {blur}", phantoms.random_field(side, blur, porosity, seed=200)
-
-
-def staircases() -> None:
-    rows = []
-    for name, volume in unseen_volumes():
-        split = [diffusivity(phantoms.split_voxels(volume, n), "--method voxel") for n in (1, 2, 3)]
-        converged = phantoms.extrapolate(split)
-        result = measure("tortuosity", volume, "--axis z")
-        along = result["axes"]["z"]
-        rows.append(
-            [
-                f"{name}, {len(volume)}³",
-                f"{result['porosity']:.2f}",
-                str(result["settings"]["method"]["block"]),
-                percent(split[0], converged),
-                percent(along["effective_diffusivity"], converged),
-                f"{100 * along['error_estimate']:.2f} %",
-            ]
-        )
-    header = ["Volume", "Porosity", "Block", "Voxel method", "pixvem", "Its estimate"]
-    table("D_eff against the staircase's converged value", header, rows)
 
 
 def as_grey(fractions: phantoms.Array) -> NDArray[np.uint8]:
@@ -176,4 +138,4 @@ def published() -> None:
 
 
 if __name__ == "__main__":
-    run_sections(staircases, surfaces, fields, published)
+    run_sections(surfaces, fields, published)

@@ -187,8 +187,7 @@ class Checked final : public Discretisation {
     if (gives_value() && method().samples_fields && distance > tolerable_field_distance) {
       response.warnings.push_back(
           fmt::format("the fields are those of the elements, whose value is {:.2g} % from the "
-                      "result; a smaller "
-                      "--block brings them closer",
+                      "result; a smaller --block brings them closer",
                       100 * distance));
     }
     return response;

@@ -323,8 +323,7 @@ class PlaneDiscretisation final : public Discretisation {
     if (!report.fallback_elements.empty()) {
       warnings.push_back(
           fmt::format("on {} of {} elements the boundary correction falls back towards the "
-                      "staircase, because a "
-                      "feature is too thin for it{}",
+                      "staircase, because a feature is too thin for it{}",
                       report.fallback_elements.size(), mesh_->elements.size(),
                       geometry_->exact ? " or the exact shape is not near the pixels" : ""));
     }

@@ -78,11 +78,10 @@ void warn_of_joints(const Joints& joints, int axis, Laboratory& laboratory) {
   const double section = joints.pixels / static_cast<double>(laboratory.domain().grid.shape[axis]);
   for (int end = 0; end < 2; ++end) {
     if (joints.on_ends[end] < small_end * section) {
-      laboratory.warn(
-          fmt::format("the load enters the {} end through only {} pixels, where the mean "
-                      "cross-section has {:.0f}, "
-                      "so that contact sets the result; --crop gives a flat end",
-                      end == 0 ? "lower" : "upper", joints.on_ends[end], section));
+      laboratory.warn(fmt::format(
+          "the load enters the {} end through only {} pixels, where the mean "
+          "cross-section has {:.0f}, so that contact sets the result; --crop gives a flat end",
+          end == 0 ? "lower" : "upper", joints.on_ends[end], section));
     }
   }
 }
