@@ -20,7 +20,8 @@ std::string describe(const Estimate& estimate) {
     return "The error is unknown";
   }
   return fmt::format("The {} {:.1e}",
-                     estimate.bounds.size() > 0 ? "bounds are within" : "estimated error is", error);
+                     estimate.bounds.size() > 0 ? "bounds are within" : "estimated error is",
+                     error);
 }
 
 /// Keeps the solution with the least estimate, and the times of the last.

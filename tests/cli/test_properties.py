@@ -290,7 +290,7 @@ def test_a_column_under_each_kind_of_ends(pixvem, method):
     volume = np.zeros((12, 8, 8), np.uint8)
     volume[:, 2:6, 1:7] = 1
     volume[4:6, 7, 7] = 1  # a loose speck
-    options = f"--material 1=1000,0.3 --pixel-size 0.5 --method {method} --ends"
+    options = f"--material 1=1000,0.3 --pixel-size 0.5 --method {method} --solver direct --ends"
     free, sliding, bonded = (
         measure(pixvem, "compress", volume, f"{options} {ends}")
         for ends in ("frictionless", "fixed-sliding", "bonded")
