@@ -150,7 +150,7 @@ class PIXVEM_API Job {
   /// A key of the problem file, as --set does: the value is TOML if it is that, and else text.
   Job& set(std::string_view key, std::string_view value);
   /// The same, with messages that name `origin` in the place of "--set".
-  Job& set(std::string_view key, std::string_view value, const std::string& origin);
+  Job& set_from(std::string_view key, std::string_view value, const std::string& origin);
   /// For text that is never to be read as TOML.
   Job& set_text(std::string_view key, std::string text);
   /// In place of a formula. It is kept for as long as the result's fields are, and the result's

@@ -137,10 +137,10 @@ Job& Job::option(std::string_view name, const std::string& value) {
 }
 
 Job& Job::set(std::string_view key, std::string_view value) {
-  return set(key, value, "--set");
+  return set_from(key, value, "--set");
 }
 
-Job& Job::set(std::string_view key, std::string_view value, const std::string& origin) {
+Job& Job::set_from(std::string_view key, std::string_view value, const std::string& origin) {
   state_->context.call([&] { state_->request.document.set(key, value, origin); });
   return *this;
 }

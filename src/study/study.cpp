@@ -56,7 +56,7 @@ PlannedRun plan_run(const Study& study, std::size_t index) {
   for (const Variation& variation : study.variations) {
     for (const Variation::Key& key : variation.keys) {
       const std::string& value = key.values[index % variation.steps()];
-      run.job.set(key.name, value, "--vary");
+      run.job.set_from(key.name, value, "--vary");
       run.varied.push_back({key.name, parse_cell(value)});
     }
     index /= variation.steps();
