@@ -1,5 +1,6 @@
 #include <cmath>
 #include <map>
+#include <numbers>
 #include <queue>
 
 #include "base/none.hpp"
@@ -95,7 +96,7 @@ class CentreNetwork {
             const double conductance = cells_.conductivity(place) * cells_.conductance(axis);
             const double scale = conductance > 0 ? 1 / std::sqrt(conductance) : 0;
             rows.row(axis) *= scale;
-            rows.row(3 + axis) *= scale / std::sqrt(3.0);
+            rows.row(3 + axis) *= scale / std::numbers::sqrt3;
           }
           return rows;
         });
@@ -118,7 +119,7 @@ class CentreNetwork {
 
   /// Each node's side towards the root. A part that has no held end has a root of its own.
   struct Tree {
-    std::vector<std::int8_t> parent_side;
+    std::vector<std::int16_t> parent_side;
     std::vector<int> order;  ///< parents first
   };
 
@@ -157,10 +158,10 @@ class CentreNetwork {
 
   /// It takes the best conductors first, where a correction costs least.
   Tree spanning_tree() const {
-    constexpr std::int8_t unreached = -2;
-    Tree tree{std::vector<std::int8_t>(size(), unreached), {}};
+    constexpr std::int16_t unreached = -2;
+    Tree tree{std::vector<std::int16_t>(size(), unreached), {}};
     tree.order.reserve(size());
-    std::map<int, std::queue<std::pair<int, std::int8_t>>, std::greater<>> offers;
+    std::map<int, std::queue<std::pair<int, std::int16_t>>, std::greater<>> offers;
     const auto grow = [&] {
       while (!offers.empty()) {
         auto& best = offers.begin()->second;

@@ -118,7 +118,8 @@ Multigrid::Multigrid(Laplacian matrix, std::vector<Index> positions) {
     }
     std::vector<Index> coarse_positions(count);
     for (int i = fine.size(); i-- > 0;) {
-      if ((coarse_node[i] = renumbered[coarse_node[i]]) != none) {
+      coarse_node[i] = renumbered[coarse_node[i]];
+      if (coarse_node[i] != none) {
         coarse_positions[coarse_node[i]] = positions[i];
       }
     }

@@ -15,7 +15,7 @@ namespace {
 /// For each set of those that conduct, one bit each: which are joined through faces.
 struct Groups {
   int count;
-  std::array<std::int8_t, 8> of_octant;
+  std::array<int, 8> of_octant;
 };
 
 std::array<Groups, 256> find_groups() {

@@ -85,6 +85,7 @@ void write_grid(const Fields& fields, const GridSamples& samples,
     return values;
   };
   std::vector<VtkField> arrays;
+  arrays.reserve(layout.size());
   for (std::size_t i = 0; i < layout.size(); ++i) {
     arrays.push_back({layout[i].name, VtkField::Deferred([&, i] { return sample_and_save(i); }),
                       width_of(layout[i])});

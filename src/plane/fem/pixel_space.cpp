@@ -9,9 +9,9 @@
 namespace pixvem::plane {
 
 PixelSpace::PixelSpace(std::shared_ptr<const Mesh> pixels, const Surface* surface,
-                       const Equation& equation, const Method& settings, CellShape shape)
+                       const Equation& equation, Method settings, CellShape shape)
     : mesh(std::move(pixels)),
-      method(settings),
+      method(std::move(settings)),
       components(equation.components()),
       basis(shape, method.order),
       rule(basis.quadrature(method.order + 1)),

@@ -16,7 +16,7 @@ namespace pixvem::plane {
 /// pixel's unknown c n + i is component i at its node n.
 struct PixelSpace {
   PixelSpace(std::shared_ptr<const Mesh> pixels, const Surface* surface, const Equation& equation,
-             const Method& settings, CellShape shape);
+             Method settings, CellShape shape);
 
   int local_size() const { return components * basis.size(); }
   int perimeter_size() const { return components * basis.perimeter_size(); }

@@ -16,10 +16,10 @@ namespace pixvem::plane {
 
 /// The scalar virtual element space on a mesh, with its corrected boundary.
 struct Space {
-  Space(std::shared_ptr<const Mesh> on, const Surface* surface, const Method& options,
+  Space(std::shared_ptr<const Mesh> on, const Surface* surface, Method options,
         const std::function<EdgeRole(const MacroEdge&)>& role)
       : mesh(std::move(on)),
-        method(options),
+        method(std::move(options)),
         curves(trace_boundary(*mesh, surface, method.order, method.correction)),
         shapes(*mesh, method.order),
         guards(guard_elements(*mesh, shapes, curves, method, role)),
