@@ -14,15 +14,15 @@ inline constexpr double error_per_penalty = 0.38;
 /// And that of a field in the energy norm, as a multiple of the share's root.
 inline constexpr double field_error_per_penalty = 2.5;
 
-/// A compression test on a staircase. Without a tolerance, blocks shrink until the estimate is
-/// below this.
-inline constexpr double usual_compression_aim = 0.03;
-
-/// Its struts bend, and then the error is up to this many times what the penalty shows.
+/// On a solid's staircase, struts bend, and the error is up to this many times as large.
 inline constexpr double bending_factor = 2;
 
-/// Its error over the change from blocks twice as large. That is 1 at a crack; the rest is margin.
+/// A property's error over its change from blocks twice as large. That is 1 at a crack; the rest is
+/// margin.
 inline constexpr double error_per_change = 1.5;
+
+/// Without a tolerance, blocks shrink until a property's estimate is below this.
+inline constexpr double usual_aim = 0.03;
 
 /// Follows the size of the features.
 double default_block(const Geometry& geometry);

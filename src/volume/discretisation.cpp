@@ -23,8 +23,8 @@ constexpr std::array block_ladder{48.0, 32.0, 24.0, 16.0, 12.0, 8.0, 6.0,
                                   4.0,  3.0,  2.0,  1.0,  0.5,  0.25};
 constexpr int max_refined_order = 5;
 
-/// The most unknowns that a compression test takes on to confirm a good estimate, and to mend a
-/// poor one.
+/// The most work that a property takes on to confirm a good estimate, and to mend a poor one: in
+/// unknowns of a single load case.
 constexpr double most_to_confirm = 5e5;
 constexpr double most_to_mend = 1e7;
 
@@ -33,6 +33,10 @@ constexpr double exact_error = 1e-8;
 
 /// The voxel methods use blocks only to find the parts and the walls.
 constexpr double voxel_method_block = 8;
+
+Vector distances(const Vector& energies, const Vector& better) {
+  return errors_of_loaded((energies.array() / better.array() - 1).abs(), better);
+}
 
 class VolumeDiscretisation final : public Discretisation {
  public:
@@ -60,13 +64,11 @@ class VolumeDiscretisation final : public Discretisation {
   }
 
   std::optional<Estimate> estimate() override {
-    Vector errors = loading_.goal == Goal::field ? field_errors()
-                    : by_voxels()                ? distance_to_default()
-                                  : calibration::error_per_penalty * penalty_shares();
-    if (compares_meshes()) {
-      errors[0] = asked_.is_prescribed() && is_default_cheap() ? distance_to_default()[0]
-                                                               : compression_error();
-    }
+    const bool asks_default =
+        by_voxels() || (compares_meshes() && asked_.is_prescribed() && is_default_cheap());
+    const Vector errors = loading_.goal == Goal::field ? field_errors()
+                          : asks_default               ? distance_to_default()
+                                                       : energy_errors();
     last_.error = errors.maxCoeff();
     return Estimate{errors};
   }
@@ -123,6 +125,8 @@ class VolumeDiscretisation final : public Discretisation {
  private:
   bool by_voxels() const { return method_.space == SpaceKind::voxel; }
 
+  bool is_solid() const { return model_.equation.physics() == Physics::elasticity; }
+
   Workload workload(int order) const {
     return {method_.at_order(order), model_.equation.physics(), model_.cases()};
   }
@@ -141,9 +145,10 @@ class VolumeDiscretisation final : public Discretisation {
   }
 
   void solve_once() {
-    const double coarser_energy = last_.body && compares_meshes() ? mean_energy()(0, 0) : 0;
+    const Vector coarser = last_.body && compares_meshes() ? energies() : Vector();
     last_ = {};
-    last_.coarser_energy = coarser_energy;
+    last_.block = block_;
+    last_.coarser_energies = coarser;
     const Stopwatch watch;
     last_.body = std::make_shared<const Body>(mesh(), loading_.keep);
     const double mesh_seconds = watch.seconds();
@@ -171,40 +176,45 @@ class VolumeDiscretisation final : public Discretisation {
     }
   }
 
-  /// Whether this is a compression test of a staircase, whose error the penalty alone does not
-  /// show.
+  /// The penalty does not show what an element leaks across a wall. Conduction on a staircase has
+  /// a better check than a second mesh. On fractions, smaller blocks only resolve the voxels.
   bool compares_meshes() const {
-    return loading_.goal == Goal::energy && model_.equation.physics() == Physics::elasticity &&
-           model_.cases() == 1 && !geometry_->is_smooth() && !by_voxels() &&
-           last_.body->elements() > 0;
+    return loading_.goal == Goal::energy && !by_voxels() && last_.body->elements() > 0 &&
+           (geometry_->is_smooth() ? geometry_->is_recovered() : is_solid());
   }
 
   /// By the penalty, and by the change from the mesh before.
-  double compression_error() const {
-    const double change =
-        last_.coarser_energy > 0 ? std::abs(last_.coarser_energy / mean_energy()(0, 0) - 1) : 0;
-    return std::max(
-        calibration::error_per_change * change,
-        calibration::bending_factor * calibration::error_per_penalty * penalty_shares()[0]);
+  Vector energy_errors() const {
+    const bool bends = is_solid() && !geometry_->is_smooth();
+    const Vector errors = (bends ? calibration::bending_factor : 1) *
+                          calibration::error_per_penalty * penalty_shares();
+    return last_.coarser_energies.size() == 0
+               ? errors
+               : errors.cwiseMax(calibration::error_per_change *
+                                 distances(last_.coarser_energies, energies()));
   }
 
   /// Halves the blocks, or nearly so, if the estimate is poor or rests on one mesh alone.
   bool shrink_blocks_unasked() {
-    const double error = compression_error();
-    const bool is_poor = error > calibration::usual_compression_aim && !asked_.tolerance;
-    if (!is_poor && (last_.coarser_energy > 0 || error < exact_error)) {
+    const double error = energy_errors().maxCoeff();
+    const bool is_poor = error > calibration::usual_aim && !asked_.tolerance;
+    if (!is_poor && (last_.coarser_energies.size() > 0 || error < exact_error)) {
       return false;
     }
     const double coarse = block_;
     for (const double finer : block_ladder) {
-      const double unknowns = static_cast<double>(last_.solved.unknowns) *
-                              std::pow(coarse / finer, geometry_->domain().dimension);
       if (finer < coarse && 2 * finer >= coarse && fits(method_.order, finer) &&
-          unknowns <= (is_poor && finer >= 1 ? most_to_mend : most_to_confirm)) {
+          work_on(finer) <= (is_poor && finer >= 1 ? most_to_mend : most_to_confirm)) {
         block_ = finer;
       }
     }
     return block_ < coarse;
+  }
+
+  /// Of a solution on other blocks than the last. Load cases share about half of it.
+  double work_on(double block) const {
+    return static_cast<double>(last_.solved.unknowns) * (1 + model_.cases()) / 2 *
+           std::pow(last_.block / block, geometry_->domain().dimension);
   }
 
   void analyse_field() {
@@ -221,12 +231,14 @@ class VolumeDiscretisation final : public Discretisation {
     return last_.solved.energy / last_.body->mesh().lattice().extent().prod();
   }
 
+  Vector energies() const { return mean_energy().diagonal(); }
+
   /// For each case, the stabilisation's share of the energy.
   Vector penalty_shares() const {
-    const Vector energies = last_.analysis ? Vector::Constant(1, last_.analysis->totals.energy)
-                                           : Vector(last_.solved.energy.diagonal());
-    return by_voxels() ? Vector::Constant(energies.size(), std::numeric_limits<double>::quiet_NaN())
-                       : errors_of_loaded(last_.solved.penalty.cwiseQuotient(energies), energies);
+    const Vector totals = last_.analysis ? Vector::Constant(1, last_.analysis->totals.energy)
+                                         : Vector(last_.solved.energy.diagonal());
+    return by_voxels() ? Vector::Constant(totals.size(), std::numeric_limits<double>::quiet_NaN())
+                       : errors_of_loaded(last_.solved.penalty.cwiseQuotient(totals), totals);
   }
 
   Vector field_errors() const {
@@ -234,10 +246,7 @@ class VolumeDiscretisation final : public Discretisation {
   }
 
   bool is_default_cheap() const {
-    const double ratio = block_ / calibration::default_block(*geometry_);
-    return static_cast<double>(last_.solved.unknowns) *
-               std::pow(ratio, geometry_->domain().dimension) <=
-           most_to_confirm / 2;
+    return work_on(calibration::default_block(*geometry_)) <= most_to_confirm / 2;
   }
 
   /// A prescribed method's error is judged by the default one, on the same voxels.
@@ -251,11 +260,8 @@ class VolumeDiscretisation final : public Discretisation {
     VolumeDiscretisation better(geometry_, method);
     better.load(loading_);
     better.solve();
-    const Vector reference = better.mean_energy().diagonal();
     last_.solved.seconds[Stage::estimate] = watch.seconds();
-    return errors_of_loaded((mean_energy().diagonal().array() / reference.array() - 1).abs(),
-                            reference) +
-           better.estimate()->errors;
+    return distances(energies(), better.energies()) + better.estimate()->errors;
   }
 
   /// The solver's field has G x where a load case has at_origin + G (x − origin).
@@ -316,7 +322,8 @@ class VolumeDiscretisation final : public Discretisation {
     Solved solved;
     Vector used_entries;
     double error = 0;
-    double coarser_energy = 0;  ///< that of the mesh before, if it is compared with
+    double block = 0;
+    Vector coarser_energies;  ///< those of the mesh before, if it is compared with
     // For a field.
     std::optional<Solution> field;
     std::optional<Analysis> analysis;
