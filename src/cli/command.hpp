@@ -10,6 +10,9 @@
 
 namespace pixvem::cli {
 
+/// Parses the arguments, and runs the command that they name.
+void run_command_line(int argc, char** argv);
+
 /// What every command takes.
 struct CommonOptions {
   std::optional<std::filesystem::path> out;
