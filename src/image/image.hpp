@@ -67,7 +67,7 @@ constexpr std::uint32_t colour_value(std::uint32_t red, std::uint32_t green, std
 }
 
 /// The material of a pixel, counted from 1.
-using Label = std::uint8_t;
+using Label = std::uint16_t;
 inline constexpr Label void_label = 0;
 
 /// A segmented image, laid out like an Image.

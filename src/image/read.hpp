@@ -24,6 +24,7 @@ struct ReadOptions {
   /// Reads only the pages first <= k < last of the crop. With none, it reads the header alone, and
   /// the shape is that of the whole crop.
   std::optional<std::array<std::int64_t, 2>> pages{};
+  std::string dataset{};  ///< which array, of a file that holds several
 };
 
 /// Reads an image file of any supported format, or a folder of slices.

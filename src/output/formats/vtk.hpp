@@ -19,7 +19,8 @@ struct VtkField {
   using Deferred = std::function<std::vector<float>()>;
   using Values =
       std::variant<std::span<const double>, std::span<const float>, std::span<const std::int64_t>,
-                   std::span<const std::int32_t>, std::span<const std::uint8_t>, Deferred>;
+                   std::span<const std::int32_t>, std::span<const std::uint16_t>,
+                   std::span<const std::uint8_t>, Deferred>;
 
   std::string name;
   Values values;
