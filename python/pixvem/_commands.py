@@ -39,7 +39,7 @@ def read_image(path: FilePath, **options: Unpack[ReadOptions]) -> Image:
 
     Args:
         path: The file or folder.
-        **options: pixel_size, crop, max_pixels, and for a raw file shape and dtype.
+        **options: pixel_size, crop, dataset, max_pixels, and for a raw file shape and dtype.
     """
     job = Job(_core.Job.empty())
     job.set_image(path)
@@ -68,8 +68,8 @@ def tortuosity(
         periodic: Whether the image is a periodic cell.
         bounds: Adds `bounds` under each axis, which are guaranteed for the staircase.
         **options: The command line's flags: order, block, tolerance, surface, method, solver,
-            pixel_size, crop, shape, dtype, max_pixels, max_memory, join_contacts, threads and
-            out.
+            pixel_size, crop, shape, dtype, dataset, max_pixels, max_memory, join_contacts,
+            threads and out.
 
     Returns:
         `porosity`, and under `axes["z"]`: `tortuosity`, `effective_diffusivity`, `percolates`,

@@ -21,6 +21,7 @@ class ReadOptions(TypedDict, total=False):
     crop: str | None
     shape: Sequence[int] | str | None
     dtype: DTypeLike | None
+    dataset: str | None
     max_pixels: int | None
 
 

@@ -49,6 +49,7 @@ void add_shared_keys(CLI::App& command, ProblemOptions& options) {
   add("--crop", "X0:X1,Y0:Y1[,Z0:Z1]", "Read only these pixels (half-open)");
   add("--shape", "NX,NY[,NZ]", "Size of a raw file");
   add("--dtype", "TYPE", "Pixel type of a raw file: uint8, uint16, float32, ...");
+  add("--dataset", "NAME", "Which array, of a file that holds several");
   add("--max-pixels", "N", "Refuse images with more pixels than this");
   add("--max-memory", "GB", "Refuse a 3D job that needs more. Default: what is free");
 }
@@ -190,6 +191,8 @@ void add_read_options(CLI::App& command, ReadOptions& read) {
   command
       .add_option("--dtype", read.dtype, "Pixel type of a raw file: uint8, uint16, float32, ...")
       ->type_name("TYPE");
+  command.add_option("--dataset", read.dataset, "Which array, of a file that holds several")
+      ->type_name("NAME");
   command.add_option("--max-pixels", read.max_pixels, "Refuse images with more pixels than this")
       ->capture_default_str();
 }

@@ -36,6 +36,7 @@ constexpr auto key_flags = std::to_array<KeyFlag>({
     {"--crop", "domain.crop", KeyFlag::text},
     {"--shape", "domain.raw_shape", KeyFlag::text},
     {"--dtype", "domain.dtype", KeyFlag::text},
+    {"--dataset", "domain.dataset", KeyFlag::text},
     {"--max-pixels", "domain.max_pixels"},
     {"--order", "method.order"},
     {"--block", "method.block"},

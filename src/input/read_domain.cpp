@@ -70,8 +70,9 @@ Corners read_region(const Sections& sections, const Setting& table, Region& regi
 /// The pixels fill the box exactly, so they may be slightly oblong.
 void lay_grid(const Setting& table, Corners box, Domain& domain) {
   const int dimension = domain.dimension;
-  table.forbid({"select", "pixel_size", "origin", "crop", "raw_shape", "dtype", "join_contacts"},
-               "needs an image");
+  table.forbid(
+      {"select", "pixel_size", "origin", "crop", "raw_shape", "dtype", "dataset", "join_contacts"},
+      "needs an image");
   if (const Setting* given = table.find("box")) {
     box = {read_point(given->array(2)[0], dimension), read_point(given->array(2)[1], dimension)};
     if ((box.high.array() <= box.low.array()).any()) {
@@ -177,6 +178,9 @@ ReadOptions read_image_options(const Setting& table) {
       *text = setting->list();
     }
   }
+  if (const Setting* dataset = table.find("dataset")) {
+    read.dataset = dataset->text();
+  }
   if (const Setting* limit = table.find("max_pixels")) {
     read.max_pixels = limit->integer(1, std::int64_t{1} << 62);
   }
@@ -198,8 +202,8 @@ Domain open_domain(const Request& request) {
   }
   const Setting& table = Sections{root, {}, 0}.table("domain");
   table.allow_keys({"image", "select", "pixel_size", "origin", "surface", "crop", "raw_shape",
-                    "dtype", "max_pixels", "shape", "center", "radius", "level_set", "box",
-                    "pixels", "pixel_rule", "periodic", "join_contacts"});
+                    "dtype", "dataset", "max_pixels", "shape", "center", "radius", "level_set",
+                    "box", "pixels", "pixel_rule", "periodic", "join_contacts"});
   Domain domain;
   domain.name = table.name();
   if (request.image || request.names_image_file()) {
