@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "image/units.hpp"
 
 namespace pixvem::formats {
 
@@ -58,6 +59,14 @@ void Header::set_step(int axis, const std::array<double, 3>& step) {
   }
 }
 
+void Header::set_units(const std::array<std::string, 3>& units) {
+  const auto factors = factors_to_first_unit(units);
+  for (int axis = 0; axis < 3; ++axis) {
+    placement.pixel_size[axis] *= factors[axis];
+  }
+  unit = unit_name(units[0]);
+}
+
 void Header::assume_cubic_voxels() {
   auto& size = placement.pixel_size;
   size[2] = size[0];
@@ -80,6 +89,21 @@ std::int64_t checked_product(std::initializer_list<std::int64_t> extents) {
     product *= extent;
   }
   return product;
+}
+
+std::array<double, 3> factors_to_first_unit(const std::array<std::string, 3>& units) {
+  std::array<double, 3> factors{1, 1, 1};
+  const std::string first = unit_name(units[0]);
+  for (int axis = 1; axis < 3; ++axis) {
+    if (const std::string own = unit_name(units[axis]); !own.empty() && own != first) {
+      const auto ratio = unit_ratio(own, first);
+      if (!ratio) {
+        throw InputError("its pixel sizes mix the units '{}' and '{}'", first, own);
+      }
+      factors[axis] = *ratio;
+    }
+  }
+  return factors;
 }
 
 void require_bytes(const Header& header, std::int64_t needed, std::int64_t available,

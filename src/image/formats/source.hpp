@@ -42,6 +42,9 @@ struct Rescale {
   bool operator==(const Rescale&) const = default;
 };
 
+/// The red, green, blue and alpha of each index.
+using Palette = std::vector<std::array<std::uint8_t, 4>>;
+
 struct Header {
   std::string format;
   Shape shape{1, 1, 1};
@@ -49,6 +52,10 @@ struct Header {
   int channels = 1;  ///< 1 grey, 2 grey and alpha, 3 RGB, 4 RGB and alpha
   /// What the values are, if not plain numbers: "palette indices".
   std::string meaning;
+  std::vector<Palette> palettes;  ///< none, one for all pages, or one for each
+  bool lossy = false;             ///< compressed by JPEG or the like
+  bool may_have_data_bar = false;
+  bool lists_its_files = false;  ///< the other files of the image are named in this one
   Placement placement;
   std::string unit;
   std::vector<std::string> notes;
@@ -68,6 +75,8 @@ struct Header {
   void set_step(int axis, const std::array<double, 3>& step);
   /// The unit normal of a page, from the steps along x and y.
   std::array<double, 3> normal() const;
+  /// Converts the pixel sizes from a unit for each axis to that of x. An empty one is that of x.
+  void set_units(const std::array<std::string, 3>& units);
   /// For a stack whose file gives no slice spacing: takes it to be the pixel size along x.
   void assume_cubic_voxels();
 };
@@ -106,6 +115,9 @@ class Buffer {
 
 /// The product of positive extents. Throws if it is beyond any image.
 std::int64_t checked_product(std::initializer_list<std::int64_t> extents);
+
+/// The factors that turn lengths along each axis into the unit of x. Throws if there is none.
+std::array<double, 3> factors_to_first_unit(const std::array<std::string, 3>& units);
 
 /// Deflate's greatest ratio of compression.
 inline constexpr double deflate_ratio = 1032;

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "base/error.hpp"
 #include "base/text.hpp"
+#include "image/units.hpp"
 
 namespace pixvem::formats {
 namespace {
@@ -47,33 +47,6 @@ class Description {
   std::string ome_pixels_;
 };
 
-/// One spelling for each unit. ImageJ escapes the micro sign, and XML may.
-std::string unit_name(std::string_view written) {
-  for (const std::string_view micron :
-       {"micron", "microns", "\\u00B5m", "\xB5m", "\xC2\xB5m", "\xCE\xBCm", "&#181;m", "&#xB5;m"}) {
-    if (written == micron) {
-      return "um";
-    }
-  }
-  return written.starts_with("pixel") ? "" : std::string(written);
-}
-
-/// Gives all axes the unit of x.
-void convert_units(Header& header, const std::array<std::string, 3>& units) {
-  static const std::map<std::string, double> nanometres{
-      {"pm", 1e-3}, {"nm", 1}, {"um", 1e3}, {"mm", 1e6}, {"cm", 1e7}, {"m", 1e9}, {"inch", 2.54e7}};
-  header.unit = units[0];
-  for (int axis = 1; axis < 3; ++axis) {
-    if (units[axis].empty() || units[axis] == units[0]) {
-      continue;
-    }
-    if (!nanometres.contains(units[axis]) || !nanometres.contains(units[0])) {
-      throw InputError("its pixel sizes mix the units '{}' and '{}'", units[0], units[axis]);
-    }
-    header.placement.pixel_size[axis] *= nanometres.at(units[axis]) / nanometres.at(units[0]);
-  }
-}
-
 /// libtiff gives a resolution as a float. This is the shortest decimal whose inverse rounds to it.
 double size_from_resolution(float resolution) {
   for (int digits = 1; digits < 8; ++digits) {
@@ -95,7 +68,7 @@ void read_ome(const Description& description, Header& header) {
       units[axis] = unit.empty() ? "um" : unit_name(unit);
     }
   }
-  convert_units(header, units);
+  header.set_units(units);
   if (units[2].empty()) {
     header.assume_cubic_voxels();
   }
@@ -105,9 +78,8 @@ void read_imagej(const Description& description, float x, float y, Header& heade
   const auto spacing = text::to_number<double>(description.field("spacing"));
   header.placement.pixel_size = {size_from_resolution(x), size_from_resolution(y),
                                  std::abs(spacing.value_or(1))};
-  convert_units(header,
-                {unit_name(description.field("unit")), unit_name(description.field("yunit")),
-                 spacing ? unit_name(description.field("zunit")) : ""});
+  header.set_units({unit_name(description.field("unit")), unit_name(description.field("yunit")),
+                    spacing ? unit_name(description.field("zunit")) : ""});
   if (header.unit == "inch" && x <= max_print_dpi) {
     header.pixel_size_doubts.push_back(
         fmt::format("the pixel size comes from {:g} dpi, which may be only a print setting", x));
