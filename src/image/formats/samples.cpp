@@ -108,6 +108,7 @@ void apply_rescales(const std::vector<Rescale>& of_page, Image& image) {
 
 void read_samples(Source& source, const Box& box, Image& image) {
   const SampleType type = source.header().type;
+  source.limit_to(box);
   const std::vector<Rescale> rescales = box_reader(type)(source, box, image.values);
   if (std::ranges::count(rescales, Rescale{}) != std::ssize(rescales)) {
     apply_rescales(rescales, image);

@@ -81,6 +81,14 @@ struct Header {
   void assume_cubic_voxels();
 };
 
+/// The half-open box of pixels [begin, end).
+struct Box {
+  Shape begin;
+  Shape end;
+
+  Shape shape() const { return {end[0] - begin[0], end[1] - begin[1], end[2] - begin[2]}; }
+};
+
 /// An open image file.
 class Source {
  public:
@@ -90,6 +98,10 @@ class Source {
   virtual ~Source() = default;
 
   const Header& header() const { return header_; }
+
+  /// Says, before any page is read, that only `box` is wanted. The rest of a page may stay
+  /// unfilled.
+  virtual void limit_to(const Box& /*box*/) {}
 
   /// Fills `page` with header().page_bytes() bytes in this machine's byte order, the channels
   /// interleaved. Each call asks for a later page than the one before.

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <bit>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "image/formats/source.hpp"
+
+namespace pixvem::formats {
+
+struct NumpyType {
+  SampleType sample;
+  std::endian byte_order;
+  bool boolean;
+};
+
+/// Reads a byte order, a kind and a size, as in "<u2". Throws unless they are of real numbers.
+NumpyType parse_numpy_type(std::string_view descr);
+
+/// The start of an .npy file.
+struct NpyHeader {
+  std::string descr;
+  std::vector<std::int64_t> shape;
+  bool fortran_order;
+};
+
+/// `read_up_to` gives the next bytes of the file, and is left at the start of the array.
+NpyHeader read_npy_header(const std::function<std::string(std::int64_t)>& read_up_to);
+
+}  // namespace pixvem::formats
