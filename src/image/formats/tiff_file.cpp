@@ -3,7 +3,6 @@
 #include <array>
 #include <cstdarg>
 #include <cstdio>
-#include <string_view>
 
 namespace pixvem::formats {
 namespace {
@@ -38,6 +37,17 @@ TiffFile::TiffFile(const std::filesystem::path& path, const char* mode) {
   TIFFOpenOptionsSetErrorHandlerExtR(options.get(), keep_error, &error_);
   TIFFOpenOptionsSetWarningHandlerExtR(options.get(), keep_damage, &error_);
   tiff_.reset(TIFFOpenExt(path.c_str(), mode, options.get()));
+}
+
+std::string_view TiffFile::private_text(ttag_t id) const {
+  const TIFFField* const field = TIFFFindField(get(), id, TIFF_ANY);
+  std::uint32_t count = 0;
+  const char* bytes = nullptr;
+  if (field == nullptr || TIFFFieldSetGetCountSize(field) != sizeof(count) ||
+      TIFFGetField(get(), id, &count, &bytes) == 0) {
+    return {};
+  }
+  return {bytes, count};
 }
 
 }  // namespace pixvem::formats

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include <tiffio.h>
@@ -29,6 +30,9 @@ class TiffFile {
     TIFFGetField(get(), id, &fallback);
     return fallback;
   }
+
+  /// The bytes of a tag of the current page that libtiff does not know. Empty if there is none.
+  std::string_view private_text(ttag_t id) const;
 
  private:
   std::string error_;
