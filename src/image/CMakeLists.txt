@@ -3,11 +3,13 @@ find_package(PNG REQUIRED)
 find_package(TIFF 4.5 REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(pugixml REQUIRED)
+pkg_check_modules(OpenJPEG REQUIRED IMPORTED_TARGET libopenjp2)
 
 # Debian's CMake packages for these name tools that it does not install with them. DICOM is read by
 # DCMTK because GDCM builds its dictionaries as it loads, which would slow the start of every run.
 find_path(NIFTI_INCLUDE_DIR nifti2_io.h PATH_SUFFIXES nifti REQUIRED)
-set(format_libraries JPEG::JPEG PNG::PNG TIFF::TIFF ZLIB::ZLIB pugixml::pugixml)
+set(format_libraries JPEG::JPEG PNG::PNG TIFF::TIFF ZLIB::ZLIB pugixml::pugixml
+                     PkgConfig::OpenJPEG)
 foreach(name nifti2 teem dcmjpeg dcmjpls dcmdata oflog ofstd)
   find_library(${name}_LIBRARY ${name} REQUIRED)
   list(APPEND format_libraries ${${name}_LIBRARY})

@@ -8,7 +8,7 @@
 #include "base/error.hpp"
 #include "base/text.hpp"
 #include "image/formats/formats.hpp"
-#include "image/formats/samples.hpp"
+#include "image/formats/values.hpp"
 
 namespace pixvem {
 namespace {
@@ -110,16 +110,14 @@ void warn_of_nan(Image& image) {
   }
 }
 
-Image read_source(formats::Source& source, const ReadOptions& options) {
-  const formats::Header& header = source.header();
+Image read_source(const formats::OpenSource& open, const ReadOptions& options) {
+  const auto source = open();
+  const formats::Header& header = source->header();
   header.total_bytes();  // throws for a shape that cannot be
   Box box = parse_crop(options.crop, header.shape);
   check_size(header, box, options.max_pixels);
   Image image{box.shape(),     header.placement, {},         header.notes,
               header.warnings, header.format,    header.unit};
-  if (!header.meaning.empty()) {
-    image.notes.push_back("values are " + header.meaning);
-  }
   if (options.pixel_size.empty()) {
     std::ranges::copy(header.pixel_size_doubts, std::back_inserter(image.warnings));
   } else {
@@ -137,8 +135,7 @@ Image read_source(formats::Source& source, const ReadOptions& options) {
     image.shape = box.shape();
     move_origin(image.placement, {0, 0, first});
   }
-  formats::read_samples(source, box, image);
-  formats::merge_channels(image, header.channels);
+  formats::read_values(*source, box, open, image);
   warn_of_nan<float>(image);
   warn_of_nan<double>(image);
   return image;
@@ -170,13 +167,12 @@ class MemorySource final : public formats::Source {
 }  // namespace
 
 Image read_image(const Image& image, const ReadOptions& options) {
-  MemorySource source(image);
-  return read_source(source, options);
+  return read_source([&] { return std::make_unique<MemorySource>(image); }, options);
 }
 
 Image read_image(const std::filesystem::path& path, const ReadOptions& options) {
   try {
-    return read_source(*formats::open_source(path, options), options);
+    return read_source([&] { return formats::open_source(path, options); }, options);
   } catch (const InputError& error) {
     throw InputError("cannot read {}: {}", path.string(), error.what());
   } catch (const std::bad_alloc&) {

@@ -377,9 +377,6 @@ def test_compressed_dicom(pixvem, tmp_path, syntax, encode):
     image.PixelData = pydicom.encaps.encapsulate([encode(page) for page in VOLUME.astype("u2")])
     image.file_meta.TransferSyntaxUID = syntax
     image.save_as(tmp_path / "v.dcm", enforce_file_format=True)
-    if syntax == pydicom.uid.JPEG2000Lossless:
-        assert "JPEG 2000" in pixvem.error("info", "v.dcm")
-        return
     assert_holds(pixvem, "v.dcm", VOLUME)
     image.Rows = 9
     image.save_as(tmp_path / "v.dcm")

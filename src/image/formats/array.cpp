@@ -50,6 +50,19 @@ class Inflater {
     }
   }
 
+  /// Reads on to the end of the last stream, and counts the bytes.
+  std::int64_t count_rest() {
+    const Buffer scrap(chunk_bytes);
+    std::int64_t count = 0;
+    while (!ended_ || stream_.avail_in > 0 || file_.position() < file_.size()) {
+      if (ended_) {
+        inflateReset(&stream_);
+      }
+      count += static_cast<std::int64_t>(inflate_some(scrap.span()));
+    }
+    return count;
+  }
+
  private:
   std::size_t inflate_some(std::span<std::byte> bytes) {
     if (stream_.avail_in == 0) {
@@ -124,6 +137,22 @@ class ArraySource final : public Source {
 
 std::unique_ptr<Source> open_array(Header header, const ArrayLayout& layout) {
   return std::make_unique<ArraySource>(std::move(header), layout);
+}
+
+bool is_gzipped(const std::filesystem::path& path) {
+  return InputFile(path).read_up_to(3) == "\x1F\x8B\x08";
+}
+
+std::int64_t inflated_size(const std::filesystem::path& path, std::int64_t expected) {
+  InputFile file(path);
+  std::array<std::byte, 4> field{};
+  file.seek(file.size() - std::ssize(field));
+  file.read(field);
+  if (little_endian(field) == static_cast<std::uint32_t>(expected)) {
+    return expected;
+  }
+  file.seek(0);
+  return Inflater(file).count_rest();
 }
 
 std::string inflate_start(const std::filesystem::path& path, std::size_t count) {

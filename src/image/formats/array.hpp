@@ -24,6 +24,12 @@ struct ArrayLayout {
 
 std::unique_ptr<Source> open_array(Header header, const ArrayLayout& layout);
 
+bool is_gzipped(const std::filesystem::path& path);
+
+/// How many bytes a gzipped file inflates to. It is inflated only if its last field, which has the
+/// low 32 bits of the last stream's size, is not that of `expected`.
+std::int64_t inflated_size(const std::filesystem::path& path, std::int64_t expected);
+
 /// The first `count` bytes that a gzipped file inflates to.
 std::string inflate_start(const std::filesystem::path& path, std::size_t count);
 

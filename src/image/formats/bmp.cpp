@@ -36,6 +36,10 @@ class BmpSource final : public Source {
     header_.shape = {width, std::abs(height), 1};
     header_.channels = indexed ? 1 : 3;
     header_.meaning = indexed ? "palette indices" : "";
+    if (indexed) {
+      const std::uint32_t most = 1U << bits_;
+      read_palette(14 + std::int64_t{field(14)}, field(46) == 0 ? most : std::min(field(46), most));
+    }
     row_bytes_ = (checked_product({width, bits_}) + 31) / 32 * 4;
     require_bytes(header_, checked_product({row_bytes_, header_.shape[1]}), file_.size() - start_,
                   run_lengths_ ? 128 : 1);
@@ -59,6 +63,17 @@ class BmpSource final : public Source {
   }
 
  private:
+  /// Entries of blue, green, red and a spare byte, up to where the pixels start.
+  void read_palette(std::int64_t offset, std::int64_t count) {
+    Palette palette(std::clamp<std::int64_t>((start_ - offset) / 4, 0, count));
+    file_.seek(offset);
+    for (auto& entry : palette) {
+      file_.read(std::as_writable_bytes(std::span(entry)));
+      entry = {entry[2], entry[1], entry[0], 255};
+    }
+    header_.palettes = {std::move(palette)};
+  }
+
   bool has_bgr_masks() {
     return bits_ == 32 && file_.read_up_to(12) == std::string("\0\0\xFF\0\0\xFF\0\0\xFF\0\0\0", 12);
   }

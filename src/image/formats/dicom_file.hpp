@@ -2,21 +2,33 @@
 
 #include <cstdint>
 #include <filesystem>
-#include <span>
+#include <set>
 #include <string>
 #include <vector>
 
-#include <dcmtk/dcmdata/dcfcache.h>
 #include <dcmtk/dcmdata/dcfilefo.h>
 
 #include "image/formats/source.hpp"
 
 namespace pixvem::formats {
 
-/// One file. Its pixels stay on disk until a frame is asked for.
+/// A modality's values for the stored numbers from `first` on. Those beyond it get the nearest.
+struct LookupTable {
+  std::int64_t first = 0;
+  std::vector<std::uint16_t> values;
+};
+
+/// Throws unless DCMTK has succeeded.
+void require_dicom(const OFCondition& status);
+
+/// The tags of one file.
 class DicomFile {
  public:
   explicit DicomFile(const std::filesystem::path& path);
+
+  DcmDataset& data() { return *file_.getDataset(); }
+  DcmXfer syntax() { return data().getOriginalXfer(); }
+  DcmElement& pixel_data();
 
   /// False for a directory or a report, but true for an image that ends before its pixels.
   bool is_image();
@@ -28,29 +40,27 @@ class DicomFile {
 
   /// Empty unless the tag has `count` finite numbers.
   std::vector<double> numbers(const DcmTagKey& tag, std::size_t count, std::int64_t frame = 0);
-
   double number(const DcmTagKey& tag, double fallback, std::int64_t frame = 0);
+  int word(const DcmTagKey& tag);
+  /// The names of the tags that were asked for as numbers, and hold something else.
+  const std::set<std::string>& malformed_tags() const { return malformed_tags_; }
 
-  /// The header of one frame, but for its position.
+  /// The header of one frame as it is stored, but for its position.
+  Header describe_stored();
+  /// The same after the lookup table.
   Header describe();
 
-  void read_frame(std::int64_t frame, const Header& header, std::span<std::byte> page);
+  /// Empty if there is none.
+  LookupTable lookup_table();
+  Rescale rescale(std::int64_t frame);
 
  private:
-  DcmDataset& data() { return *file_.getDataset(); }
-
-  int word(const DcmTagKey& tag);
+  SampleType sample_type();
   void read_plane(Header& header);
-  void decode_frame(DcmElement& pixels, std::int64_t frame, const Header& header,
-                    std::span<std::byte> page);
-  /// The bits above BitsStored may hold an overlay, and need not repeat the sign.
-  void clear_unused_bits(SampleType type, std::span<std::byte> page);
 
   std::int64_t size_;
   DcmFileFormat file_;
-  DcmFileCache cache_;
-  std::int64_t next_frame_ = 0;
-  Uint32 next_fragment_ = 0;
+  std::set<std::string> malformed_tags_;
 };
 
 }  // namespace pixvem::formats

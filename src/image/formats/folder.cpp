@@ -137,6 +137,9 @@ class FolderSource final : public Source {
     if (header_.placement.pixel_size[2] == header_.placement.pixel_size[0]) {
       header_.assume_cubic_voxels();
     }
+    if (!header_.palettes.empty()) {
+      read_palettes();
+    }
   }
 
   Rescale read_page(std::int64_t index, std::span<std::byte> page) override {
@@ -154,6 +157,20 @@ class FolderSource final : public Source {
   }
 
  private:
+  /// A slice that is damaged, or has no palette, is an error only once it is read.
+  void read_palettes() {
+    header_.palettes.resize(files_.size());
+    for (std::size_t k = 1; k < files_.size(); ++k) {
+      try {
+        if (const auto slice = open_slice(files_[k].path); !slice->header().palettes.empty()) {
+          header_.palettes[k] = slice->header().palettes[0];
+        }
+      } catch (const InputError&) {
+        continue;
+      }
+    }
+  }
+
   std::vector<SliceFile> files_;
 };
 
@@ -177,6 +194,13 @@ std::unique_ptr<Source> open_folder(const Path& folder) {
   }
   if (slices.empty()) {
     throw InputError("the folder holds no image");
+  }
+  const Path& first = slices[0].path;
+  if (text::lower_case(first.filename().string()).find(".ome.tif") != std::string::npos) {
+    if (auto set = in_file(first, [&] { return open_slice(first); });
+        set->header().lists_its_files) {
+      return set;
+    }
   }
   return std::make_unique<FolderSource>(std::move(slices));
 }

@@ -37,6 +37,12 @@ bool is_metaimage(std::string_view start) {
          (start.starts_with("NDims") || start.find("\nNDims") != std::string_view::npos);
 }
 
+/// Analyze has no signature, but its small header file starts with the size 348.
+bool is_analyze(std::string_view start) {
+  return start.size() >= 348 && start.size() < 1024 &&
+         (start.starts_with("\x5C\x01\0\0"sv) || start.starts_with("\0\0\x01\x5C"sv));
+}
+
 /// Old DICOM files have no preamble, and start with a low element of group 0008.
 bool is_bare_dicom(std::string_view start) {
   return start.starts_with("\x08\0"sv) && start.find("1.2.840.10008.") != std::string_view::npos;
@@ -54,6 +60,9 @@ Opener detect_format(const Path& path) {
   if (is_bmp(start)) {
     return open_bmp;
   }
+  if (is_analyze(start)) {
+    return open_nifti;
+  }
   if (is_metaimage(start)) {
     return open_metaimage;
   }
@@ -67,6 +76,11 @@ std::unique_ptr<Source> open_source(const Path& path, const ReadOptions& options
   std::error_code ignored;
   if (std::filesystem::is_directory(path, ignored)) {
     return open_folder(path);
+  }
+  if (const Path header = Path(path).replace_extension(".hdr");
+      path.extension() == ".img" && exists(header, ignored) &&
+      detect_format(header) == open_nifti) {
+    return open_nifti(header);
   }
   if (const Opener open = detect_format(path)) {
     return open(path);

@@ -56,7 +56,7 @@ class JpegSource final : public Source {
     header_.format = "JPEG";
     header_.shape = {jpeg.image_width, jpeg.image_height, 1};
     header_.channels = jpeg.num_components;
-    header_.notes.emplace_back("JPEG is lossy: select ranges, not single values");
+    header_.lossy = true;
     require_bytes(header_, header_.page_bytes(), file_.size(), jpeg_ratio);
   }
 

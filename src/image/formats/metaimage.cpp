@@ -1,16 +1,26 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <utility>
 
 #include "base/text.hpp"
 #include "image/formats/array.hpp"
 #include "image/formats/formats.hpp"
 #include "image/formats/input_file.hpp"
+#include "image/units.hpp"
 
 namespace pixvem::formats {
 namespace {
 
-/// The lines "Key = value" of an .mha or .mhd file, of which ElementDataFile is the last.
+/// Headers that are written by hand have comments after their values.
+std::string_view without_comment(std::string_view value) {
+  for (const std::string_view mark : {" #", "\t#", " //", "\t//"}) {
+    value = value.substr(0, value.find(mark));
+  }
+  return text::trim(value);
+}
+
+/// The lines "Key = value" of an .mha or .mhd file. Data that are LOCAL follow ElementDataFile.
 class HeaderFields {
  public:
   using Synonyms = std::initializer_list<const char*>;
@@ -18,18 +28,21 @@ class HeaderFields {
   explicit HeaderFields(const Path& path) {
     constexpr std::int64_t max_header_bytes = 1 << 20;
     const std::string start = InputFile(path).read_up_to(max_header_bytes);
-    while (!values_.contains("ElementDataFile")) {
-      if (size_ >= start.size()) {
-        throw InputError("it is truncated or corrupt: its header has no ElementDataFile");
-      }
+    while (size_ < start.size() && !holds_data()) {
       const auto rest = std::string_view(start).substr(size_);
       const auto line = rest.substr(0, rest.find('\n'));
       size_ += line.size() + 1;
-      if (const std::size_t sign = line.find('='); sign != std::string_view::npos) {
-        values_[std::string(text::trim(line.substr(0, sign)))] = text::trim(line.substr(sign + 1));
+      if (const std::size_t sign = line.find_first_of("=:"); sign != std::string_view::npos) {
+        values_[std::string(text::trim(line.substr(0, sign)))] =
+            without_comment(line.substr(sign + 1));
       }
     }
+    if (value({"ElementDataFile"}).empty()) {
+      throw InputError("it is truncated or corrupt: its header has no ElementDataFile");
+    }
   }
+
+  bool holds_data() const { return text::lower_case(value({"ElementDataFile"})) == "local"; }
 
   std::int64_t size() const { return static_cast<std::int64_t>(size_); }
 
@@ -51,12 +64,17 @@ class HeaderFields {
     return word.empty() ? fallback : word == "true" || word == "1";
   }
 
-  /// `count` numbers, or `fallback` if there is one and the line is missing.
+  /// `count` numbers, or `fallback` if there is one and the line is missing. As in MetaIO, any
+  /// text may follow them.
   template <class Number>
   std::vector<Number> numbers(Synonyms keys, std::size_t count,
                               std::vector<Number> fallback = {}) const {
     const std::string_view line = value(keys);
-    auto found = line.empty() ? std::move(fallback) : text::to_numbers<Number>(text::words(line));
+    auto words = text::words(line.substr(0, line.find_first_of("#/")));
+    words.erase(std::ranges::find_if_not(
+                    words, [](auto word) { return text::to_number<double>(word).has_value(); }),
+                words.end());
+    auto found = line.empty() ? std::move(fallback) : text::to_numbers<Number>(words);
     if (found.size() != count) {
       throw InputError("its {} is '{}', not {} number{}", *keys.begin(), text::excerpt(line), count,
                        count == 1 ? "" : "s");
@@ -113,6 +131,37 @@ void read_placement(const HeaderFields& fields, int n, Header& header) {
     header.assume_cubic_voxels();
   }
   header.set_first_centre(centre, dimension);
+  if (const std::string unit = unit_name(fields.value({"DistanceUnits"})); unit != "?") {
+    header.unit = unit;
+  }
+}
+
+/// As MetaIO does, looks for a missing file under its gzipped name.
+Path find_data_file(const Path& named) {
+  std::error_code ignored;
+  const Path gzipped = named.string() + ".gz";
+  return !exists(named, ignored) && exists(gzipped, ignored) ? gzipped : named;
+}
+
+/// Tools for pore networks gzip the data without saying so in the header.
+std::unique_ptr<Source> open_data_file(Header header, ArrayLayout layout) {
+  if (layout.deflated) {
+    return open_array(std::move(header), layout);
+  }
+  std::int64_t size = InputFile(layout.file).size();
+  if (size != layout.start + header.total_bytes() && is_gzipped(layout.file)) {
+    layout.deflated = true;
+    size = inflated_size(layout.file, layout.start + header.total_bytes());
+    layout.skip = layout.skip == ArrayLayout::all_but_array
+                      ? std::max<std::int64_t>(size - header.total_bytes(), 0)
+                      : layout.skip + std::exchange(layout.start, 0);
+  }
+  if (layout.start == 0 && layout.skip == 0 && size > header.total_bytes() + 2) {  // or a line end
+    header.warnings.push_back(
+        fmt::format("{} holds {} bytes, but DimSize and ElementType describe only the first {}",
+                    layout.file.filename().string(), size, header.total_bytes()));
+  }
+  return open_array(std::move(header), layout);
 }
 
 }  // namespace
@@ -139,20 +188,24 @@ std::unique_ptr<Source> open_metaimage(const Path& path) {
       (data_file.find('%') != std::string_view::npos && text::words(data_file).size() > 1)) {
     throw InputError("MetaImage data as text or in several files are not supported");
   }
-  const bool local = text::lower_case(data_file) == "local";
-  ArrayLayout layout{local ? path : path.parent_path() / data_file, local ? fields.size() : 0};
+  const bool local = fields.holds_data();
+  ArrayLayout layout{local ? path : find_data_file(path.parent_path() / data_file),
+                     local ? fields.size() : 0};
   layout.deflated = fields.flag({"CompressedData"});
   if (fields.flag({"BinaryDataByteOrderMSB", "ElementByteOrderMSB"})) {
     layout.byte_order = std::endian::big;
   }
   const std::int64_t header_size = fields.numbers<std::int64_t>({"HeaderSize"}, 1, {0})[0];
+  if (header_size < ArrayLayout::all_but_array || header_size > std::int64_t{1} << 56) {
+    throw InputError("its HeaderSize is {}", header_size);
+  }
   if (header_size > 0) {
     layout.start = header_size;
   } else {
     layout.skip = header_size;
   }
-  const auto open = [&] { return open_array(header, layout); };
-  return local ? open() : in_file(layout.file, open);
+  return local ? open_array(header, layout)
+               : in_file(layout.file, [&] { return open_data_file(header, layout); });
 }
 
 }  // namespace pixvem::formats

@@ -50,12 +50,13 @@ Micrograph read_tescan(std::string_view block) {
   return {{number("PixelSizeX="), number("PixelSizeY=")}, 0, 0, number("ImageStripSize=")};
 }
 
-/// Lines of bare numbers, and then of labels with values. Old files lack the image's pixel size, but
-/// the fourth number is that of a display 1024 pixels wide, in metres.
+/// Lines of bare numbers, and then of labels with values. Old files lack the image's pixel size,
+/// but the fourth number is that of a display 1024 pixels wide, in metres.
 Micrograph read_zeiss(std::string_view block, std::int64_t width) {
   const std::string_view stated = text::between(block, "Image Pixel Size =", '\n');
   const auto words = text::words(stated.substr(0, stated.find('\0')));
-  double size = words.size() == 2 ? leading_number(stated) * unit_ratio(words[1], "m").value_or(0) : 0;
+  double size =
+      words.size() == 2 ? leading_number(stated) * unit_ratio(words[1], "m").value_or(0) : 0;
   if (const auto lines = text::split(block, '\n'); size == 0 && lines.size() > 3) {
     size = leading_number(lines[3]) * 1024 / static_cast<double>(width);
   }
@@ -76,8 +77,8 @@ void cut_data_bar(const Micrograph& picture, Header& header) {
     header.may_have_data_bar = true;
   } else if (kept < height) {
     header.shape[1] = static_cast<std::int64_t>(kept);
-    header.notes.push_back(
-        fmt::format("the last {} rows are the microscope's data bar, and are cut off", height - kept));
+    header.notes.push_back(fmt::format(
+        "the last {} rows are the microscope's data bar, and are cut off", height - kept));
   }
 }
 

@@ -5,21 +5,19 @@
 #include <cmath>
 #include <cstring>
 
+#include <fmt/format.h>
 #include <nifti2_io.h>
 
 #include "base/text.hpp"
 #include "image/formats/array.hpp"
 #include "image/formats/formats.hpp"
 #include "image/formats/input_file.hpp"
+#include "image/units.hpp"
 
 namespace pixvem::formats {
 namespace {
 
 using text::as_written;
-
-bool is_gzipped(const Path& path) {
-  return InputFile(path).read_up_to(2) == "\x1F\x8B";
-}
 
 template <class T>
 T read_start(const Path& path) {
@@ -93,6 +91,23 @@ nifti_dmat44 index_to_world(const NiftiHeader& nifti) {
   return affine;
 }
 
+/// Readers differ: nibabel goes by the sform, and ITK takes the pixel size from pixdim.
+template <class NiftiHeader>
+void compare_with_pixdim(const NiftiHeader& nifti, Header& header) {
+  const auto sform = std::span(header.placement.pixel_size).first(dimension_of(header.shape));
+  std::vector<double> pixdim;
+  for (std::size_t axis = 0; axis < sform.size(); ++axis) {
+    pixdim.push_back(std::abs(nifti.pixdim[axis + 1]));
+  }
+  const auto agree = [](double a, double b) { return b == 0 || std::abs(a - b) <= 1e-3 * b; };
+  if (!std::ranges::equal(sform, pixdim, agree)) {
+    header.pixel_size_doubts.push_back(fmt::format(
+        "the sform has pixels of {:g}, and pixdim {:g}; the sform is taken, and --pixel-size "
+        "replaces it",
+        fmt::join(sform, " x "), fmt::join(pixdim, " x ")));
+  }
+}
+
 template <class NiftiHeader>
 Header describe(const NiftiHeader& nifti) {
   if (nifti.dim[0] < 1 || nifti.dim[0] > 7) {
@@ -114,7 +129,13 @@ Header describe(const NiftiHeader& nifti) {
     const bool unset = axis == 2 && header.shape[2] == 1 && column(2) == std::array<double, 3>{};
     header.set_step(axis, unset ? header.normal() : column(axis));
   }
+  if (nifti.sform_code <= 0 && nifti.pixdim[3] == 0 && header.shape[2] > 1) {
+    header.assume_cubic_voxels();
+  }
   header.set_first_centre(column(3));
+  if (nifti.sform_code > 0) {
+    compare_with_pixdim(nifti, header);
+  }
   if (const int unit = XYZT_TO_SPACE(nifti.xyzt_units); unit > 0 && unit <= NIFTI_UNITS_MICRON) {
     header.unit = nifti_units_string(unit);
   }
@@ -132,17 +153,44 @@ Path data_file_of(Path path) {
   return std::filesystem::exists(gzipped, ignored) ? gzipped : path;
 }
 
+/// Analyze 7.5 has the layout of NIfTI 1 up to the scale that SPM put into it, and no frame.
+template <class NiftiHeader>
+void clear_what_analyze_lacks(NiftiHeader& nifti) {
+  nifti.sform_code = nifti.qform_code = 0;
+  nifti.xyzt_units = 0;
+  while (nifti.dim[0] > 3 && nifti.dim[0] < 8 && nifti.dim[nifti.dim[0]] == 0) {
+    --nifti.dim[0];
+  }
+}
+
+std::string analyze_unit(const Path& path) {
+  constexpr std::size_t vox_units = 56;
+  const auto bytes = read_start<std::array<char, vox_units + 4>>(path);
+  const std::string_view field(&bytes[vox_units], 4);
+  const std::string_view name = field.substr(0, field.find_first_of(std::string_view(".\0", 2)));
+  return unit_ratio(name, "m") ? unit_name(name) : "";
+}
+
 template <class NiftiHeader>
 std::unique_ptr<Source> open_version(const Path& path, int version, bool swapped) {
   auto nifti = read_start<NiftiHeader>(path);
   if (swapped) {
     swap_nifti_header(&nifti, version);
   }
+  const bool analyze = version == 1 && NIFTI_VERSION(nifti) == 0;
+  if (analyze) {
+    clear_what_analyze_lacks(nifti);
+  }
   const auto offset = static_cast<double>(nifti.vox_offset);
-  if (NIFTI_VERSION(nifti) != version || !std::isfinite(offset) || offset < 0 || offset > 1e15) {
+  if ((!analyze && NIFTI_VERSION(nifti) != version) || !std::isfinite(offset) || offset < 0 ||
+      offset > 1e15) {
     throw InputError("its NIfTI header is corrupt");
   }
-  const Header header = describe(nifti);
+  Header header = describe(nifti);
+  if (analyze) {
+    header.format = "Analyze";
+    header.unit = analyze_unit(path);
+  }
   ArrayLayout layout{path};
   layout.skip = static_cast<std::int64_t>(offset);
   layout.byte_order = swapped == (std::endian::native == std::endian::little) ? std::endian::big
@@ -150,7 +198,7 @@ std::unique_ptr<Source> open_version(const Path& path, int version, bool swapped
   if (std::isnormal(nifti.scl_slope) && std::isfinite(nifti.scl_inter) && header.channels == 1) {
     layout.rescale = {nifti.scl_slope, nifti.scl_inter};
   }
-  if (NIFTI_ONEFILE(nifti)) {
+  if (!analyze && NIFTI_ONEFILE(nifti)) {
     constexpr std::int64_t extension_flag_bytes = 4;
     layout.skip = std::max<std::int64_t>(layout.skip, sizeof(nifti) + extension_flag_bytes);
     layout.deflated = is_gzipped(path);
@@ -174,7 +222,8 @@ std::unique_ptr<Source> open_nifti(const Path& path) {
     }
     nifti_swap_4bytes(1, &header_size);
   }
-  throw InputError("{}", is_gzipped(path) ? "it is gzipped, but not NIfTI: unpack it first"
+  throw InputError("{}", is_gzipped(path) ? "it is gzipped, but not NIfTI: unpack it, or if it "
+                                            "holds raw pixels give --shape NX,NY,NZ and --dtype"
                                           : "its NIfTI header is corrupt");
 }
 

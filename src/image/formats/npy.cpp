@@ -60,9 +60,12 @@ std::unique_ptr<Source> open_npy(const Path& path) {
   while (extents.size() > 3 && extents.front() == 1) {  // one component
     extents.erase(extents.begin());
   }
-  header.set_extents(extents);
+  header.set_array_extents(extents);
 
   if (array.fortran_order) {
+    if (header.channels > 1) {
+      throw InputError("RGB pixels in Fortran order are not supported: save them in C order");
+    }
     return std::make_unique<TransposedSource>(header, layout);
   }
   return open_array(std::move(header), layout);

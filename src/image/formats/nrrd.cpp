@@ -11,6 +11,7 @@
 #include "image/formats/array.hpp"
 #include "image/formats/formats.hpp"
 #include "image/formats/input_file.hpp"
+#include "image/units.hpp"
 
 namespace pixvem::formats {
 namespace {
@@ -73,11 +74,28 @@ SampleType sample_type(int type) {
           bytes};
 }
 
-/// A vector of the file's space in LPS, with 0 for what it lacks.
-std::array<double, 3> to_lps(const Nrrd& nrrd, const double* vector) {
+std::string unit_text(const char* unit) {
+  return unit != nullptr ? unit : "";
+}
+
+/// Of the three axes of space, or else of the image's axes.
+std::array<std::string, 3> length_units_of(const Nrrd& nrrd, std::span<const NrrdAxisInfo> axes) {
+  std::array<std::string, 3> units;
+  for (std::size_t a = 0; a < 3; ++a) {
+    units[a] = unit_text(nrrd.spaceUnits[a]);
+    if (units[a].empty() && a < axes.size()) {
+      units[a] = unit_text(axes[a].units);
+    }
+  }
+  return units;
+}
+
+/// A vector of the file's space in LPS and in one unit, with 0 for what it lacks.
+std::array<double, 3> to_lps(const Nrrd& nrrd, const double* vector,
+                             const std::array<double, 3>& factors) {
   std::array<double, 3> lps{};
   for (unsigned row = 0; row < std::min(nrrd.spaceDim, 3U); ++row) {
-    lps[row] = std::isnan(vector[row]) ? 0 : vector[row];
+    lps[row] = std::isnan(vector[row]) ? 0 : vector[row] * factors[row];
   }
   const bool ras = nrrd.space == nrrdSpaceRightAnteriorSuperior ||
                    nrrd.space == nrrdSpaceRightAnteriorSuperiorTime;
@@ -87,29 +105,31 @@ std::array<double, 3> to_lps(const Nrrd& nrrd, const double* vector) {
 }
 
 void read_placement(const Nrrd& nrrd, std::span<const NrrdAxisInfo> axes, Header& header) {
-  std::array<double, 3> centre = to_lps(nrrd, nrrd.spaceOrigin);
+  const auto units = length_units_of(nrrd, axes);
+  const auto factors = factors_to_first_unit(units);
+  header.unit = unit_name(units[0]);
+  std::array<double, 3> centre = to_lps(nrrd, nrrd.spaceOrigin, factors);
+  bool spaced_slices = axes.size() > 2;
   for (int a = 0; a < std::min<int>(3, std::ssize(axes)); ++a) {
     const NrrdAxisInfo& axis = axes[a];
-    std::array<double, 3> step = to_lps(nrrd, axis.spaceDirection);
+    std::array<double, 3> step = to_lps(nrrd, axis.spaceDirection, factors);
     if (step == std::array<double, 3>{}) {  // the older fields, for each axis on its own
       const bool nodes = axis.center == nrrdCenterNode;
       const double from_ends = (axis.max - axis.min) / (axis.size - (nodes ? 1 : 0));
-      step[a] = std::isfinite(axis.spacing) ? axis.spacing
-                : std::isnormal(from_ends)  ? from_ends
-                                            : 1;
+      const double spacing = std::isfinite(axis.spacing) ? axis.spacing : from_ends;
+      step[a] = std::isnormal(spacing) ? spacing * factors[a] : 1;
+      spaced_slices = spaced_slices && (a < 2 || std::isnormal(spacing));
       if (std::isfinite(axis.min)) {
-        centre[a] = axis.min + (nodes ? 0 : step[a] / 2);
+        centre[a] = axis.min * factors[a] + (nodes ? 0 : step[a] / 2);
       }
     }
     header.set_step(a, step);
   }
-  if (axes.size() == 2) {
+  if (!spaced_slices) {
     header.set_step(2, header.normal());
     header.assume_cubic_voxels();
   }
   header.set_first_centre(centre, axes.size() == 2 && nrrd.spaceDim < 3 ? 2 : 3);
-  const char* const unit = nrrd.spaceDim > 0 ? nrrd.spaceUnits[0] : axes[0].units;
-  header.unit = unit != nullptr ? text::excerpt(unit) : "";
 }
 
 Header describe(const Nrrd& nrrd) {

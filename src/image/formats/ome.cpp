@@ -97,7 +97,8 @@ std::vector<OmePlanes> list_planes(const pugi::xml_node& pixels, const OmeFiles&
   }
   std::ranges::sort(runs, {}, &OmePlanes::first);
   for (std::size_t k = 0; k < runs.size(); ++k) {
-    const std::int64_t room = (k + 1 < runs.size() ? runs[k + 1].first : plane_count) - runs[k].first;
+    const std::int64_t room =
+        (k + 1 < runs.size() ? runs[k + 1].first : plane_count) - runs[k].first;
     if (runs[0].first > 0 || room == 0 || (runs[k].count != all_pages && runs[k].count < room)) {
       throw InputError("its OME-XML does not list each of its {} planes once", plane_count);
     }
@@ -107,8 +108,9 @@ std::vector<OmePlanes> list_planes(const pugi::xml_node& pixels, const OmeFiles&
 }
 
 bool are_pages_of_one_file(const std::vector<OmePlanes>& runs) {
-  return std::ranges::all_of(
-      runs, [&](const OmePlanes& run) { return run.file == runs[0].file && run.page == run.first; });
+  return std::ranges::all_of(runs, [&](const OmePlanes& run) {
+    return run.file == runs[0].file && run.page == run.first;
+  });
 }
 
 void read_physical_sizes(const pugi::xml_node& pixels, OmeImage& image, Header& header) {

@@ -25,8 +25,8 @@ struct OmeImage {
   std::array<std::string, 3> units;  ///< empty for an axis without a size
 };
 
-/// The first image that has planes in the file `path`, if `description` is OME-XML. `header` has the
-/// size and the channels of a page, and gets the warnings.
+/// The first image that has planes in the file `path`, if `description` is OME-XML. `header` has
+/// the size and the channels of a page, and gets the warnings.
 std::optional<OmeImage> read_ome(const std::filesystem::path& path, std::string_view description,
                                  Header& header);
 

@@ -50,12 +50,15 @@ class PngSource final : public Source {
     header_.channels = png_get_channels(png, info);
     if (png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE) {
       header_.meaning = "palette indices";
+      header_.palettes = {read_palette()};
     } else if (bits < 8) {
       header_.meaning = fmt::format("{}-bit samples", bits);
     }
     require_bytes(header_, header_.page_bytes() / header_.type.bytes / 8 * bits, file_.size(),
                   deflate_ratio);
-    read_resolution();
+    if (!read_scale()) {
+      read_resolution();
+    }
   }
 
   Rescale read_page(std::int64_t /*index*/, std::span<std::byte> page) override {
@@ -79,6 +82,33 @@ class PngSource final : public Source {
   }
 
  private:
+  Palette read_palette() const {
+    png_colorp colours = nullptr;
+    png_bytep alphas = nullptr;
+    int count = 0;
+    int alpha_count = 0;
+    png_get_PLTE(decoder_.png, decoder_.info, &colours, &count);
+    png_get_tRNS(decoder_.png, decoder_.info, &alphas, &alpha_count, nullptr);
+    Palette palette(count);
+    for (int i = 0; i < count; ++i) {
+      palette[i] = {colours[i].red, colours[i].green, colours[i].blue,
+                    i < alpha_count ? alphas[i] : png_byte{255}};
+    }
+    return palette;
+  }
+
+  /// ITK, the usual writer of the sCAL chunk, says metres whatever the unit is.
+  bool read_scale() {
+    int unit = 0;
+    double x = 0;
+    double y = 0;
+    if (png_get_sCAL(decoder_.png, decoder_.info, &unit, &x, &y) == 0) {
+      return false;
+    }
+    header_.placement.pixel_size = {x, y, x};
+    return x != 1 || y != 1;
+  }
+
   void read_resolution() {
     const double x = png_get_x_pixels_per_meter(decoder_.png, decoder_.info);
     const double y = png_get_y_pixels_per_meter(decoder_.png, decoder_.info);

@@ -41,12 +41,16 @@ std::unique_ptr<Source> open_raw(const Path& path, const ReadOptions& options) {
   header.format = "raw";
   header.set_extents(extents);
   header.type = parse_type(dtype);
-  const std::int64_t size = InputFile(path).size();
+  std::int64_t size = InputFile(path).size();
+  layout.deflated = size != header.total_bytes() && is_gzipped(path);
+  if (layout.deflated) {
+    size = inflated_size(path, header.total_bytes());
+  }
   if (size != header.total_bytes()) {
-    throw InputError(
-        "it has {} bytes, but the shape {} of {} takes {}{}", size, options.shape, dtype,
-        header.total_bytes(),
-        detect_format(path) != nullptr ? "; it has a header, so it needs no shape" : "");
+    const bool headed = !layout.deflated && detect_format(path) != nullptr;
+    throw InputError("it {} {} bytes, but the shape {} of {} takes {}{}",
+                     layout.deflated ? "inflates to" : "has", size, options.shape, dtype,
+                     header.total_bytes(), headed ? "; it has a header, so it needs no shape" : "");
   }
   return open_array(std::move(header), layout);
 }

@@ -81,19 +81,40 @@ auto box_reader(SampleType type) {
   throw InputError("pixels of type {} are not supported", type.name());
 }
 
+/// How far from a whole number the rescale can have put one, or 0. To store floats as integers,
+/// nibabel and SPM stretch their range to the end of the type's, and keep the line as two floats.
+double rounding_of_whole_numbers(const Rescale& line, SampleType type) {
+  const double greatest =
+      std::ldexp(1, 8 * type.bytes - (type.kind == SampleType::signed_integer)) - 1;
+  const double top = line.slope * greatest + line.intercept;
+  const double noise = 2e-7 * (std::abs(line.slope * greatest) + std::abs(line.intercept));
+  const bool stretched = type.kind != SampleType::real && std::abs(line.slope) < 1 &&
+                         std::abs(top - std::round(top)) <= noise;
+  return stretched ? std::abs(line.slope) / 2 + noise : 0;
+}
+
 /// The result is int16 if that holds it exactly, as it does Hounsfield units, and else float32.
-void apply_rescales(const std::vector<Rescale>& of_page, Image& image) {
+void apply_rescales(const std::vector<Rescale>& of_page, SampleType type, Image& image) {
   const std::size_t count = std::visit([](const auto& all) { return all.size(); }, image.values);
   const std::size_t page_size = count / of_page.size();
   std::vector<float> scaled(count);
-  bool fits_int16 = true;
-  for (std::size_t i = 0; i < count; ++i) {
-    const auto [slope, intercept] = of_page[i / page_size];
-    const double value = slope * image.value(static_cast<std::int64_t>(i)) + intercept;
-    fits_int16 = fits_int16 && value == std::floor(value) && value >= -32768 && value <= 32767;
-    scaled[i] = static_cast<float>(value);
+  bool whole = true;
+  bool rounded = false;
+  for (std::size_t k = 0; k < of_page.size(); ++k) {
+    const auto [slope, intercept] = of_page[k];
+    const double rounding = rounding_of_whole_numbers(of_page[k], type);
+    for (std::size_t i = k * page_size; i < (k + 1) * page_size; ++i) {
+      const double value = slope * image.value(static_cast<std::int64_t>(i)) + intercept;
+      const double off = std::abs(value - std::round(value));
+      whole = whole && off <= rounding;
+      rounded = rounded || off > 0;
+      scaled[i] = static_cast<float>(value);
+    }
   }
-  if (fits_int16) {
+  if (whole && rounded) {
+    std::ranges::transform(scaled, scaled.begin(), [](float value) { return std::round(value); });
+  }
+  if (whole && std::ranges::min(scaled) >= -32768 && std::ranges::max(scaled) <= 32767) {
     image.values = std::vector<std::int16_t>(scaled.begin(), scaled.end());
   } else {
     image.values = std::move(scaled);
@@ -102,16 +123,18 @@ void apply_rescales(const std::vector<Rescale>& of_page, Image& image) {
   image.notes.push_back(uniform ? fmt::format("values are {:g} * stored {:+g}, as the file asks",
                                               of_page[0].slope, of_page[0].intercept)
                                 : "values are rescaled slice by slice, as the file asks");
+  if (whole && rounded) {
+    image.notes.emplace_back("values are within half a stored step of whole numbers, and rounded");
+  }
 }
 
 }  // namespace
 
 void read_samples(Source& source, const Box& box, Image& image) {
   const SampleType type = source.header().type;
-  source.limit_to(box);
   const std::vector<Rescale> rescales = box_reader(type)(source, box, image.values);
   if (std::ranges::count(rescales, Rescale{}) != std::ssize(rescales)) {
-    apply_rescales(rescales, image);
+    apply_rescales(rescales, type, image);
   } else if (type.name() != dtype_name(image)) {
     image.notes.push_back(fmt::format("the file stores the values as {}", type.name()));
   }

@@ -8,7 +8,4 @@ namespace pixvem::formats {
 /// them. Types that an Image lacks are converted without loss, and a file's rescaling is applied.
 void read_samples(Source& source, const Box& box, Image& image);
 
-/// Turns `channels` samples for each pixel into one value, and notes how.
-void merge_channels(Image& image, int channels);
-
 }  // namespace pixvem::formats

@@ -43,6 +43,19 @@ void Header::set_extents(std::span<const std::int64_t> extents) {
   }
 }
 
+void Header::set_array_extents(std::span<const std::int64_t> extents) {
+  const bool like_colours = extents.size() > 2 && (extents[0] == 3 || extents[0] == 4);
+  if (like_colours && extents.size() == 4 && extents[3] != 1 && type == SampleType{}) {
+    channels = static_cast<int>(extents[0]);
+    extents = extents.subspan(1);
+  } else if (like_colours && std::min(extents[1], extents[2]) > 2 * extents[0]) {
+    warnings.push_back(fmt::format(
+        "the array is read as a volume {} pixels wide; if it is an RGB picture, save one channel",
+        extents[0]));
+  }
+  set_extents(extents);
+}
+
 std::array<double, 3> Header::normal() const {
   const auto& d = placement.direction;
   const std::array cross{d[3] * d[7] - d[6] * d[4], d[6] * d[1] - d[0] * d[7],

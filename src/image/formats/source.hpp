@@ -71,6 +71,8 @@ struct Header {
   void set_first_centre(const std::array<double, 3>& centre, int space_dimension = 3);
   /// Sets the shape from extents with x first. Throws if it takes more than three axes.
   void set_extents(std::span<const std::int64_t> extents);
+  /// The same for an array of a known type, in which red, green and blue may be the first axis.
+  void set_array_extents(std::span<const std::int64_t> extents);
   /// Sets the pixel size and direction of an axis from the step between two pixels along it.
   void set_step(int axis, const std::array<double, 3>& step);
   /// The unit normal of a page, from the steps along x and y.

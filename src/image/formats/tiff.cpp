@@ -17,8 +17,9 @@ std::string meaning_of(const PageFormat& format) {
   if (format.photometric == PHOTOMETRIC_PALETTE) {
     return "palette indices";
   }
-  const std::string text =
-      std::has_single_bit(format.bits) && format.bits >= 8 ? "" : fmt::format("{}-bit ", format.bits);
+  const std::string text = std::has_single_bit(format.bits) && format.bits >= 8
+                               ? ""
+                               : fmt::format("{}-bit ", format.bits);
   if (format.photometric == PHOTOMETRIC_MINISWHITE) {
     return text + "MinIsWhite samples as stored: viewers show 0 as white";
   }

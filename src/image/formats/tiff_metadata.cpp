@@ -56,7 +56,8 @@ struct Resolution {
   /// libtiff gives a resolution as a float. This is the shortest decimal that rounds to it.
   static double size_from(float resolution, double factor) {
     for (int digits = 1; digits < 8; ++digits) {
-      const auto size = text::to_number<double>(fmt::format("{:.{}g}", factor / resolution, digits));
+      const auto size =
+          text::to_number<double>(fmt::format("{:.{}g}", factor / resolution, digits));
       if (size && static_cast<float>(factor / *size) == resolution) {
         return *size;
       }
@@ -77,10 +78,11 @@ double imagej_unit_factor(const Resolution& resolution, const std::string& unit,
   const double ratio = unit_ratio(tagged, unit).value_or(1);
   const bool by_tag = metric || resolution.x > max_print_dpi;
   if (ratio != 1 && !(metric && unit == "um")) {
-    header.pixel_size_doubts.push_back(fmt::format(
-        "the resolution is {:g} pixels per {} by its tag, but per {} by ImageJ's description; it is "
-        "taken to be per {}",
-        resolution.x, tagged, unit, by_tag ? tagged : unit));
+    header.pixel_size_doubts.push_back(
+        fmt::format("the resolution is {:g} pixels per {} by its tag, but per {} by ImageJ's "
+                    "description; it is "
+                    "taken to be per {}",
+                    resolution.x, tagged, unit, by_tag ? tagged : unit));
   }
   return by_tag ? ratio : 1;
 }
@@ -141,8 +143,9 @@ std::int64_t count_slices(std::int64_t channels, std::vector<std::int64_t> other
 
 std::int64_t declared_pages(const TiffFile& file, Header& header) {
   if (const ImageJFields fields(file); fields.exist()) {
-    const std::int64_t count = count_slices(header.channels == 1 ? fields.count("channels") : 1,
-                                            {fields.count("slices"), fields.count("frames")}, header);
+    const std::int64_t count =
+        count_slices(header.channels == 1 ? fields.count("channels") : 1,
+                     {fields.count("slices"), fields.count("frames")}, header);
     return count == 1 ? fields.count("images", 0) : count;
   }
   auto axes = text::to_numbers<std::int64_t>(  // tifffile's, slowest first
@@ -157,8 +160,8 @@ std::int64_t declared_pages(const TiffFile& file, Header& header) {
 void read_pixel_size(const TiffFile& file, Header& header) {
   const ImageJFields fields(file);
   const Resolution resolution(file);
-  const bool only_the_tag_has_a_unit = fields.text("unit").empty() && !fields.number("spacing") &&
-                                       resolution.unit > RESUNIT_NONE;
+  const bool only_the_tag_has_a_unit =
+      fields.text("unit").empty() && !fields.number("spacing") && resolution.unit > RESUNIT_NONE;
   if (fields.exist() && !only_the_tag_has_a_unit) {
     read_imagej_size(fields, resolution, header);
   } else if (resolution.x != 1 || resolution.y != 1) {

@@ -82,10 +82,10 @@ PageFormat::PageFormat(const TiffFile& file)
     : width(file.tag<std::uint32_t>(TIFFTAG_IMAGEWIDTH)),
       height(file.tag<std::uint32_t>(TIFFTAG_IMAGELENGTH)),
       depth(file.tag<std::uint32_t>(TIFFTAG_IMAGEDEPTH, 1)),
-        bits(file.tag<std::uint16_t>(TIFFTAG_BITSPERSAMPLE, 1)),
-        samples(file.tag<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL, 1)),
-        sample_format(file.tag<std::uint16_t>(TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_UINT)),
-        photometric(file.tag<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK)) {}
+      bits(file.tag<std::uint16_t>(TIFFTAG_BITSPERSAMPLE, 1)),
+      samples(file.tag<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL, 1)),
+      sample_format(file.tag<std::uint16_t>(TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_UINT)),
+      photometric(file.tag<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK)) {}
 
 SampleType PageFormat::sample_type() const {
   const auto bytes = static_cast<int>(std::bit_ceil((bits + 7U) / 8));
@@ -223,13 +223,13 @@ TiffPages::Tiling TiffPages::tiling(const PageFormat& format, const Header& head
   const auto length = [&](ttag_t tag, std::uint32_t fallback) -> std::int64_t {
     return tiff_.tag<std::uint32_t>(tag, fallback);
   };
-  const Shape shape =
-      is_tiled()
-          ? Shape{length(TIFFTAG_TILEWIDTH, 0), length(TIFFTAG_TILELENGTH, 0),
-                  length(TIFFTAG_TILEDEPTH, 1)}
-          : Shape{format.width,
-                  std::min<std::int64_t>(format.height, length(TIFFTAG_ROWSPERSTRIP, format.height)),
-                  1};
+  const Shape shape = is_tiled()
+                          ? Shape{length(TIFFTAG_TILEWIDTH, 0), length(TIFFTAG_TILELENGTH, 0),
+                                  length(TIFFTAG_TILEDEPTH, 1)}
+                          : Shape{format.width,
+                                  std::min<std::int64_t>(
+                                      format.height, length(TIFFTAG_ROWSPERSTRIP, format.height)),
+                                  1};
   const bool separate = tiff_.tag<std::uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE;
   const int planes = separate ? header.channels : 1;
   const std::int64_t row_bytes =
