@@ -1,4 +1,8 @@
+find_package(BZip2 REQUIRED)
+find_package(HDF5 1.10 REQUIRED COMPONENTS C)
 find_package(JPEG REQUIRED)
+find_package(LibLZMA REQUIRED)
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 find_package(PNG REQUIRED)
 find_package(TIFF 4.5 REQUIRED)
 find_package(ZLIB REQUIRED)
@@ -9,8 +13,9 @@ pkg_check_modules(OpenJPEG REQUIRED IMPORTED_TARGET libopenjp2)
 # DCMTK because GDCM builds its dictionaries as it loads, which would slow the start of every run.
 find_path(NIFTI_INCLUDE_DIR nifti2_io.h PATH_SUFFIXES nifti REQUIRED)
 set(format_libraries JPEG::JPEG PNG::PNG TIFF::TIFF ZLIB::ZLIB pugixml::pugixml
-                     PkgConfig::OpenJPEG)
-foreach(name nifti2 teem dcmjpeg dcmjpls dcmdata oflog ofstd)
+                     PkgConfig::OpenJPEG BZip2::BZip2 HDF5::HDF5 LibLZMA::LibLZMA OpenSSL::Crypto
+                     nlohmann_json::nlohmann_json)
+foreach(name nifti2 teem dcmjpeg dcmjpls dcmdata oflog ofstd matio netcdf zip blosc lz4 lzf zstd)
   find_library(${name}_LIBRARY ${name} REQUIRED)
   list(APPEND format_libraries ${${name}_LIBRARY})
 endforeach()

@@ -16,13 +16,18 @@ std::unique_ptr<Source> open_source(const Path& path, const ReadOptions& options
 
 using Opener = std::unique_ptr<Source> (*)(const Path&);
 
-/// The reader that a file's first bytes call for, or null.
+/// The reader that the first bytes of a file of one image call for, or null.
 Opener detect_format(const Path& path);
 
+bool is_mrc(std::string_view start);
+
+std::unique_ptr<Source> open_aim(const Path& path);
 std::unique_ptr<Source> open_bmp(const Path& path);
 std::unique_ptr<Source> open_dicom(const Path& path);
+std::unique_ptr<Source> open_isq(const Path& path);
 std::unique_ptr<Source> open_jpeg(const Path& path);
 std::unique_ptr<Source> open_metaimage(const Path& path);
+std::unique_ptr<Source> open_mrc(const Path& path);
 std::unique_ptr<Source> open_nifti(const Path& path);
 std::unique_ptr<Source> open_npy(const Path& path);
 std::unique_ptr<Source> open_nrrd(const Path& path);

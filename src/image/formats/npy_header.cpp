@@ -36,13 +36,17 @@ std::string read_dictionary(const std::function<std::string(std::int64_t)>& read
 
 }  // namespace
 
-NumpyType parse_numpy_type(std::string_view descr) {
+bool is_real_numpy_type(std::string_view descr) {
   const int bytes = descr.size() > 2 ? text::to_number<int>(descr.substr(2)).value_or(0) : 0;
-  if (bytes < 1 || bytes > 16 ||
-      std::string_view("<>|=").find(descr[0]) == std::string_view::npos ||
-      std::string_view("buif").find(descr[1]) == std::string_view::npos) {
+  return bytes >= 1 && bytes <= 16 && descr.find_first_of("<>|=") == 0 &&
+         descr.find_first_of("buif") == 1;
+}
+
+NumpyType parse_numpy_type(std::string_view descr) {
+  if (!is_real_numpy_type(descr)) {
     throw InputError("its NumPy type '{}' is not one of real numbers", text::excerpt(descr));
   }
+  const int bytes = *text::to_number<int>(descr.substr(2));
   const bool boolean = descr[1] == 'b';
   return {{boolean ? SampleType::unsigned_integer : SampleType::Kind{descr[1]}, bytes},
           descr[0] == '>' ? std::endian::big : std::endian::little,

@@ -4,19 +4,14 @@
 #include "image/formats/array.hpp"
 #include "image/formats/formats.hpp"
 #include "image/formats/input_file.hpp"
+#include "image/formats/numbers.hpp"
 
 namespace pixvem::formats {
 namespace {
 
 SampleType parse_type(std::string_view name) {
-  for (const auto kind :
-       {SampleType::unsigned_integer, SampleType::signed_integer, SampleType::real}) {
-    for (const int bytes : {1, 2, 4, 8}) {
-      const SampleType type{kind, bytes};
-      if (name == type.name() && name != "float8") {
-        return type;
-      }
-    }
+  if (const auto type = sample_type_named(name)) {
+    return *type;
   }
   throw InputError(
       "the dtype '{}' is unknown: use uint8 to uint64, int8 to int64 or float16 to float64, with "

@@ -1,0 +1,139 @@
+#include <algorithm>
+#include <map>
+
+#include <matio.h>
+
+#include "base/text.hpp"
+#include "image/formats/containers/containers.hpp"
+#include "image/formats/containers/dataset.hpp"
+#include "image/formats/input_file.hpp"
+#include "image/formats/numbers.hpp"
+
+namespace pixvem::formats {
+namespace {
+
+/// matio logs some failures that it does not return.
+thread_local std::string matio_failure;
+
+void keep_matio_failure(int level, char* message) {
+  if (level <= MATIO_LOG_LEVEL_CRITICAL && matio_failure.empty()) {
+    matio_failure = message;
+  }
+}
+
+void check_matio(bool succeeded) {
+  if (const std::string cause = std::exchange(matio_failure, ""); !succeeded || !cause.empty()) {
+    throw InputError("it is truncated or corrupt{}{}", cause.empty() ? "" : ": ",
+                     text::excerpt(cause));
+  }
+}
+
+/// matio reads zeros past the end of a file. After its header come variables, each with its size.
+void require_whole_variables(const Path& path) {
+  constexpr std::int64_t header_bytes = 128;
+  constexpr std::int64_t tag_bytes = 8;
+  InputFile file(path);
+  const auto order =
+      file.read_up_to(header_bytes).ends_with("IM") ? std::endian::little : std::endian::big;
+  while (file.size() - file.position() >= tag_bytes) {
+    const std::int64_t size = number_at<std::uint32_t>(file.read_up_to(tag_bytes), 4, order);
+    file.seek(file.position() + size);
+  }
+}
+
+std::optional<SampleType> matlab_sample_type(const matvar_t& variable) {
+  static const std::map<matio_classes, SampleType> types{
+      {MAT_C_INT8, SampleType::of<std::int8_t>()},
+      {MAT_C_UINT8, SampleType::of<std::uint8_t>()},
+      {MAT_C_INT16, SampleType::of<std::int16_t>()},
+      {MAT_C_UINT16, SampleType::of<std::uint16_t>()},
+      {MAT_C_INT32, SampleType::of<std::int32_t>()},
+      {MAT_C_UINT32, SampleType::of<std::uint32_t>()},
+      {MAT_C_INT64, SampleType::of<std::int64_t>()},
+      {MAT_C_UINT64, SampleType::of<std::uint64_t>()},
+      {MAT_C_SINGLE, SampleType::of<float>()},
+      {MAT_C_DOUBLE, SampleType::of<double>()}};
+  const auto found = types.find(variable.class_type);
+  return found == types.end() || variable.isComplex != 0 ? std::nullopt
+                                                         : std::optional(found->second);
+}
+
+/// The arrays of a file of version 5 to 7, and those in its structs.
+class MatlabFile final : public StoredArray {
+ public:
+  MatlabFile(const Path& path, std::string_view wanted) {
+    require_whole_variables(path);
+    [[maybe_unused]] static const int logs = Mat_LogInitFunc("pixvem", keep_matio_failure);
+    file_.reset(Mat_Open(path.c_str(), MAT_ACC_RDONLY));
+    check_matio(file_ != nullptr);
+    while (matvar_t* const variable = Mat_VarReadNextInfo(file_.get())) {
+      variables_.emplace_back(variable, Mat_VarFree);
+      list(*variable, "");
+    }
+    check_matio(true);
+    chosen_ = choose_dataset(datasets_, wanted);
+    const Extents& extents = datasets_[chosen_].extents;
+    form = {{extents.rbegin(), extents.rend()}, *matlab_sample_type(*arrays_[chosen_])};
+    form.chunk = form.extents;  // each read inflates from the start
+    form.axis_names = matlab_axis_names(extents.size());
+    // MATLAB stores whole numbers in as few bytes as they need.
+    if (checked_volume(extents) > deflate_ratio * InputFile(path).size()) {
+      throw InputError("it is truncated or corrupt: it is too small for its array");
+    }
+  }
+
+  const std::string& name() const { return datasets_[chosen_].name; }
+
+  void read(const Region& region, std::span<std::byte> packed) override {
+    std::vector<int> start(region.start.rbegin(), region.start.rend());
+    std::vector<int> count(region.count.rbegin(), region.count.rend());
+    std::vector<int> stride(count.size(), 1);
+    check_matio(Mat_VarReadData(file_.get(), arrays_[chosen_], packed.data(), start.data(),
+                                stride.data(), count.data()) == 0);
+  }
+
+ private:
+  void list(matvar_t& variable, const std::string& group) {
+    if (variable.name == nullptr || *variable.name == 0 || variable.dims == nullptr) {
+      return;
+    }
+    const Dataset dataset{path_in(group, variable.name),
+                          {variable.dims, variable.dims + variable.rank}};
+    if (matlab_sample_type(variable)) {
+      datasets_.push_back(dataset);
+      arrays_.push_back(&variable);
+    } else if (variable.class_type == MAT_C_STRUCT && dataset.extents == Extents{1, 1} &&
+               variable.data != nullptr) {
+      for (unsigned index = 0; index < Mat_VarGetNumberOfFields(&variable); ++index) {
+        if (matvar_t* const field = Mat_VarGetStructFieldByIndex(&variable, index, 0)) {
+          list(*field, dataset.name);
+        }
+      }
+    }
+  }
+
+  std::unique_ptr<mat_t, int (*)(mat_t*)> file_{nullptr, Mat_Close};
+  std::vector<std::unique_ptr<matvar_t, void (*)(matvar_t*)>> variables_;
+  std::vector<Dataset> datasets_;
+  std::vector<matvar_t*> arrays_;  ///< of the datasets
+  std::size_t chosen_ = 0;
+};
+
+}  // namespace
+
+std::vector<std::string> matlab_axis_names(std::size_t rank) {
+  std::vector<std::string> names{"y", "x"};
+  names.resize(rank);
+  std::ranges::reverse(names);
+  return names;
+}
+
+std::unique_ptr<Source> open_matlab(const Path& path, std::string_view dataset) {
+  auto file = std::make_unique<MatlabFile>(path, dataset);
+  const std::string name = file->name();
+  StoredImage image(std::move(file), "MATLAB");
+  note_dataset(image.header, name);
+  return open_slabs(std::move(image));
+}
+
+}  // namespace pixvem::formats
