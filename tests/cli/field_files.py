@@ -239,6 +239,9 @@ BARE = {
     "struct.mat": lambda path: savemat(
         path, {"s": {"a": 1, "v": MATLAB_VOLUME}}, do_compression=True
     ),
+    "montage.mat": lambda path: savemat(
+        path, {"v": MATLAB_VOLUME[:, :, None]}, do_compression=True
+    ),
     "hdf5.mat": lambda path: write_matlab_73(path, {"v": MATLAB_VOLUME, "c": [np.eye(9)]}),
     "plain.npz": lambda path: np.savez(path, VOLUME.astype(">i2"), size=SPACING, title="rock"),
     "fortran.npz": lambda path: np.savez_compressed(path, v=np.asfortranarray(VOLUME)),

@@ -155,6 +155,12 @@ std::int64_t inflated_size(const std::filesystem::path& path, std::int64_t expec
   return Inflater(file).count_rest();
 }
 
+void verify_deflated(const std::filesystem::path& path, std::int64_t start) {
+  InputFile file(path);
+  file.seek(start);
+  Inflater(file).verify();
+}
+
 std::string inflate_start(const std::filesystem::path& path, std::size_t count) {
   InputFile file(path);
   std::string bytes(count, '\0');

@@ -30,6 +30,9 @@ bool is_gzipped(const std::filesystem::path& path);
 /// low 32 bits of the last stream's size, is not that of `expected`.
 std::int64_t inflated_size(const std::filesystem::path& path, std::int64_t expected);
 
+/// Throws if the deflated stream at `start` is damaged, as its checksum shows.
+void verify_deflated(const std::filesystem::path& path, std::int64_t start);
+
 /// The first `count` bytes that a gzipped file inflates to.
 std::string inflate_start(const std::filesystem::path& path, std::size_t count);
 
