@@ -17,6 +17,7 @@ from field_files import BARE, OBLIQUE, UPRIGHT, WRITERS
 from image_files import AXES, CENTRE, SLICE, SPACING, VOLUME, counts
 from problems import with_quick
 from scipy.io import savemat
+from test_ranks import launch
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkImagingCore import vtkRTAnalyticSource
 from vtkmodules.vtkIOXML import vtkXMLImageDataWriter
@@ -76,6 +77,29 @@ def test_booleans_and_colours_in_hdf5(pixvem, tmp_path):
     read_back(pixvem, "mask.h5", VOLUME > 99)
     files.write_hdf5(tmp_path / "rgb.h5", np.stack([VOLUME] * 3, axis=-1), chunks=(2, 1, 4, 2))
     read_back(pixvem, "rgb.h5", VOLUME)
+
+
+@pytest.mark.parametrize("save", [savemat, files.write_matlab_73])
+def test_three_pages_of_matlab_may_be_colours(pixvem, tmp_path, save):
+    save(tmp_path / "v.mat", {"picture": np.ones((8, 9, 3), "u1")})
+    assert "RGB" in pixvem.result("info", "v.mat")["warnings"][0]
+
+
+def test_hdf5_that_is_being_written(pixvem, tmp_path):
+    with h5py.File(tmp_path / "v.h5", "w") as file:
+        file["v"] = VOLUME
+        file.flush()
+        assert "locked" in pixvem.error("info", "v.h5")
+
+
+def test_hdf5_on_two_ranks_beside_that_of_petsc(pixvem, tmp_path):
+    layers = np.indices((16, 6, 6))[0] // 8  # in series
+    files.write_hdf5(tmp_path / "v.h5", layers, chunks=(5, 4, 4), compression="gzip")
+    flags = "--material 0=1 --material 1=3 --axis z --method voxel --solver iterative --json"
+    process = launch(pixvem, 2, "conductivity", "v.h5", *flags.split())
+    assert process.returncode == 0, process.stderr
+    along_z = json.loads(process.stdout)["axes"]["z"]
+    assert along_z["effective_conductivity"] == pytest.approx(1.5)
 
 
 @pytest.mark.parametrize("compression", ["lzf", hdf5plugin.Blosc(), hdf5plugin.Zstd()], ids=str)
@@ -300,6 +324,17 @@ def test_a_truncated_file_gives_one_line(pixvem, tmp_path, name):
     (tmp_path / name).write_bytes((tmp_path / name).read_bytes()[:-lost])
     message = pixvem.error("info", name)
     assert "truncated" in message
+    assert message.count("\n") == 1
+
+
+@pytest.mark.parametrize(("name", "at"), [("classic.nc", 12), ("four.nc", 100)])
+def test_a_damaged_netcdf_header_gives_one_line(pixvem, tmp_path, name, at):
+    WRITERS[name](tmp_path / name)
+    damaged = bytearray((tmp_path / name).read_bytes())
+    damaged[at] ^= 0x5F
+    (tmp_path / name).write_bytes(damaged)
+    message = pixvem.error("info", name)
+    assert "corrupt" in message
     assert message.count("\n") == 1
 
 

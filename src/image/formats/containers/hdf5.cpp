@@ -98,9 +98,13 @@ void place_by_directions(const std::vector<double>& origin, const std::vector<do
   header.set_first_centre(centre, static_cast<int>(n));
 }
 
+bool is_of_matlab(const Hdf5File& file, const std::string& path) {
+  return !file.attribute(path, "MATLAB_class").texts.empty();
+}
+
 /// The names that MATLAB, ilastik, NeXus, netCDF-4 or HDF5 itself gives to the axes of an array.
 void name_axes(const Hdf5File& file, const std::string& path, ArrayForm& form) {
-  if (!file.attribute(path, "MATLAB_class").texts.empty()) {
+  if (is_of_matlab(file, path)) {
     form.axis_names = matlab_axis_names(form.extents.size());
     return;
   }
@@ -142,7 +146,7 @@ std::string choose_hdf5_dataset(const Hdf5File& file, std::string_view wanted) {
 }
 
 std::string hdf5_format(const Hdf5File& file, const std::string& path) {
-  if (!file.attribute(path, "MATLAB_class").texts.empty()) {
+  if (is_of_matlab(file, path)) {
     return "MATLAB";
   }
   return file.attribute("", "_NCProperties").texts.empty() ? "HDF5" : "netCDF";
@@ -160,7 +164,9 @@ std::unique_ptr<Source> open_hdf5(const Path& path, std::string_view dataset) {
   name_axes(file, name, array->form);
   StoredImage image(std::move(array), hdf5_format(file, name));
   note_dataset(image.header, name);
-  if (name.starts_with("ITKImage/") && name.ends_with("/VoxelData")) {
+  if (is_of_matlab(file, name)) {
+    warn_of_matlab_colours(image.header);
+  } else if (name.starts_with("ITKImage/") && name.ends_with("/VoxelData")) {
     const auto field = [&](const char* key) { return file.numbers(path_in(group_of(name), key)); };
     place_by_directions(field("Origin"), field("Spacing"), field("Directions"), image.header);
   } else {

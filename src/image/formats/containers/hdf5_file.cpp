@@ -12,21 +12,10 @@
 namespace pixvem::formats {
 namespace {
 
-/// Keeps HDF5 from printing its errors, for a while: the process may want them for its own calls.
-class QuietHdf5 {
- public:
-  QuietHdf5() {
-    H5Eget_auto2(H5E_DEFAULT, &print_, &data_);
-    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-  }
-  QuietHdf5(const QuietHdf5&) = delete;
-  QuietHdf5& operator=(const QuietHdf5&) = delete;
-  ~QuietHdf5() { H5Eset_auto2(H5E_DEFAULT, print_, data_); }
-
- private:
-  H5E_auto2_t print_ = nullptr;
-  void* data_ = nullptr;
-};
+/// Lasts for this thread. HDF5 would otherwise also print at the exit, after a damaged file.
+void silence_hdf5() {
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+}
 
 /// Throws the deepest of the library's errors if `result` is negative.
 template <class Result>
@@ -40,12 +29,18 @@ Result hdf5_checked(Result result) {
     return 0;
   };
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_DOWNWARD, keep, &cause);
-  throw InputError("it is corrupt, or HDF5 {}.{} cannot read it: {}", H5_VERS_MAJOR, H5_VERS_MINOR,
-                   printable_name(cause));
+  if (cause.starts_with("unable to lock")) {
+    throw InputError("it is locked: close it in the program that writes it");
+  }
+  if (cause.starts_with("bad version")) {
+    throw InputError("it is corrupt, or too new for HDF5 {}.{}: save it without libver='latest'",
+                     H5_VERS_MAJOR, H5_VERS_MINOR);
+  }
+  throw InputError("it is truncated or corrupt: {}", printable_name(cause));
 }
 
 Hdf5Id open_hdf5_file(const Path& path) {
-  const QuietHdf5 quiet;
+  silence_hdf5();
   return Hdf5Id(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
 }
 
@@ -184,7 +179,6 @@ class Hdf5Array final : public StoredArray {
   }
 
   void read(const Region& region, std::span<std::byte> packed) override {
-    const QuietHdf5 quiet;
     const std::vector<hsize_t> start(region.start.begin(), region.start.end());
     const std::vector<hsize_t> count(region.count.begin(), region.count.end());
     const Hdf5Id in_file(H5Dget_space(dataset_));
@@ -230,19 +224,16 @@ std::optional<Hdf5Id> Hdf5File::find(const std::string& path) const {
 }
 
 bool Hdf5File::has_array(const std::string& path) const {
-  const QuietHdf5 quiet;
   const auto object = find(path);
   return object && type_of_dataset(*object);
 }
 
 bool Hdf5File::has_group(const std::string& path) const {
-  const QuietHdf5 quiet;
   const auto object = find(path);
   return object && H5Iget_type(*object) == H5I_GROUP;
 }
 
 std::vector<Dataset> Hdf5File::datasets() const {
-  const QuietHdf5 quiet;
   using Links = std::vector<std::pair<std::string, H5L_info_t>>;
   const auto keep = [](hid_t, const char* name, const H5L_info_t* link, void* kept) {
     static_cast<Links*>(kept)->emplace_back(name, *link);
@@ -267,7 +258,6 @@ std::vector<Dataset> Hdf5File::datasets() const {
 }
 
 std::unique_ptr<StoredArray> Hdf5File::open(const std::string& path) const {
-  const QuietHdf5 quiet;
   auto object = find(path);
   const auto type = object ? type_of_dataset(*object) : std::nullopt;
   if (!type) {
@@ -281,7 +271,6 @@ std::unique_ptr<StoredArray> Hdf5File::open(const std::string& path) const {
 }
 
 Attribute Hdf5File::attribute(const std::string& path, const std::string& name) const {
-  const QuietHdf5 quiet;
   const auto object = find(path);
   const auto found = object ? Hdf5Attribute::find(*object, name.c_str()) : std::nullopt;
   if (found && H5Tget_class(found->type) == H5T_STRING) {
@@ -291,7 +280,7 @@ Attribute Hdf5File::attribute(const std::string& path, const std::string& name) 
 }
 
 bool is_hdf5(const Path& path) {
-  const QuietHdf5 quiet;
+  silence_hdf5();
   return H5Fis_hdf5(path.c_str()) > 0;
 }
 

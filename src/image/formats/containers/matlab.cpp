@@ -158,11 +158,20 @@ std::vector<std::string> matlab_axis_names(std::size_t rank) {
   return names;
 }
 
+void warn_of_matlab_colours(Header& header) {
+  const auto [nx, ny, nz] = header.shape;
+  if (nz == 3 && std::min(nx, ny) > 2 * nz) {
+    header.warnings.emplace_back(
+        "the array is read as a volume of 3 pages; if it is an RGB picture, save one channel");
+  }
+}
+
 std::unique_ptr<Source> open_matlab(const Path& path, std::string_view dataset) {
   auto file = std::make_unique<MatlabFile>(path, dataset);
   const std::string name = file->name();
   StoredImage image(std::move(file), "MATLAB");
   note_dataset(image.header, name);
+  warn_of_matlab_colours(image.header);
   return open_slabs(std::move(image));
 }
 

@@ -1,14 +1,10 @@
-#include <cmath>
-#include <functional>
 #include <map>
 #include <mutex>
-#include <numeric>
 
 #include <netcdf.h>
 
 #include "image/formats/containers/array_tree.hpp"
 #include "image/formats/containers/containers.hpp"
-#include "image/formats/input_file.hpp"
 #include "image/formats/numbers.hpp"
 
 namespace pixvem::formats {
@@ -73,14 +69,9 @@ std::optional<SampleType> netcdf_sample_type(nc_type type) {
   return types.contains(type) ? std::optional(types.at(type)) : std::nullopt;
 }
 
-/// Text counts as bytes.
-int netcdf_type_bytes(nc_type type) {
-  return netcdf_sample_type(type).value_or(SampleType{}).bytes;
-}
-
 class NetcdfVariable final : public StoredArray {
  public:
-  NetcdfVariable(std::shared_ptr<const NetcdfHandle> file, int id)
+  NetcdfVariable(std::shared_ptr<const NetcdfHandle> file, int id, SampleType type)
       : file_(std::move(file)), id_(id) {
     std::vector<int> dimensions(file_->get<int>(nc_inq_varndims, id));
     file_->call(nc_inq_vardimid, id, dimensions.data());
@@ -89,7 +80,7 @@ class NetcdfVariable final : public StoredArray {
       form.axis_names.push_back(file_->name(nc_inq_dimname, dimension));
     }
     form.coordinates = form.axis_names;
-    form.type = netcdf_sample_type(file_->get<nc_type>(nc_inq_vartype, id)).value_or(SampleType{});
+    form.type = type;
   }
 
   void read(const Region& region, std::span<std::byte> packed) override {
@@ -105,11 +96,7 @@ class NetcdfVariable final : public StoredArray {
 
 class NetcdfFile final : public ArrayTree {
  public:
-  explicit NetcdfFile(const Path& path) : file_(std::make_shared<NetcdfHandle>(path)) {
-    if (least_size() > static_cast<double>(InputFile(path).size())) {
-      throw InputError("it is truncated");
-    }
-  }
+  explicit NetcdfFile(const Path& path) : file_(std::make_shared<NetcdfHandle>(path)) {}
 
   std::vector<Dataset> datasets() const {
     std::vector<Dataset> datasets;
@@ -124,10 +111,11 @@ class NetcdfFile final : public ArrayTree {
 
   std::unique_ptr<StoredArray> open(const std::string& path) const override {
     const std::optional<int> id = find(path);
-    if (!id || *id == NC_GLOBAL || !netcdf_sample_type(file_->get<nc_type>(nc_inq_vartype, *id))) {
+    if (!id || *id == NC_GLOBAL) {
       return nullptr;
     }
-    return std::make_unique<NetcdfVariable>(file_, *id);
+    const auto type = netcdf_sample_type(file_->get<nc_type>(nc_inq_vartype, *id));
+    return type ? std::make_unique<NetcdfVariable>(file_, *id, *type) : nullptr;
   }
 
   Attribute attribute(const std::string& path, const std::string& name) const override {
@@ -154,38 +142,13 @@ class NetcdfFile final : public ArrayTree {
     return found ? std::optional(id) : std::nullopt;
   }
 
-  /// The library reads zeros past the end of a file, so this adds up the header and the data as the
-  /// format lays them out. A list, a count or a type takes 4 bytes or more, and texts are padded.
-  double least_size() const {
-    const auto counted = [](double bytes) { return 4 + 4 * std::ceil(bytes / 4); };
-    double size = 24;
-    for (int id = 0; id < file_->get<int>(nc_inq_ndims); ++id) {
-      size += counted(file_->name(nc_inq_dimname, id).size()) + 4;
-    }
-    for (int id = NC_GLOBAL; id < file_->get<int>(nc_inq_nvars); ++id) {
-      size += 8;
-      for (int index = 0; index < file_->get<int>(nc_inq_varnatts, id); ++index) {
-        const std::string name = file_->name(nc_inq_attname, id, index);
-        const double count = file_->get<std::size_t>(nc_inq_attlen, id, name.c_str());
-        const int bytes = netcdf_type_bytes(file_->get<nc_type>(nc_inq_atttype, id, name.c_str()));
-        size += counted(name.size()) + 4 + counted(count * bytes);
-      }
-      if (id != NC_GLOBAL) {
-        const ArrayForm form = NetcdfVariable(file_, id).form;
-        size += counted(file_->name(nc_inq_varname, id).size()) + 4 * form.extents.size() + 16 +
-                std::accumulate(form.extents.begin(), form.extents.end(), 1.0 * form.type.bytes,
-                                std::multiplies());
-      }
-    }
-    return size;
-  }
-
   std::shared_ptr<const NetcdfHandle> file_;
 };
 
 }  // namespace
 
 std::unique_ptr<Source> open_netcdf(const Path& path, std::string_view dataset) {
+  require_sound_netcdf(path);
   const NetcdfFile file(path);
   const std::vector<Dataset> variables = file.datasets();
   const std::string& name = variables[choose_dataset(variables, dataset)].name;
