@@ -112,7 +112,7 @@ struct Hdf5Attribute {
   template <class Element>
   std::vector<Element> read(hid_t memory_type, std::size_t elements_each = 1) const {
     std::vector<Element> elements(count * elements_each);
-    hdf5_checked(H5Aread(id, memory_type, elements.data()));
+    hdf5_checked(H5Aread(id, memory_type, static_cast<void*>(elements.data())));
     return elements;
   }
 

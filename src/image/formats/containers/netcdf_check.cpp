@@ -21,13 +21,13 @@ class NetcdfWalk {
 
   void run() {
     const double records = count();
-    for (double left = list_length(); left > 0; --left) {
+    for (std::int64_t left = list_length(); left > 0; --left) {
       skip_name();
       dimensions_.push_back(count());
     }
     skip_attributes();
     std::vector<Variable> variables;
-    for (double left = list_length(); left > 0; --left) {
+    for (std::int64_t left = list_length(); left > 0; --left) {
       variables.push_back(read_variable());
     }
     // A record has a part of each record variable, with padding if there are several.
@@ -63,13 +63,13 @@ class NetcdfWalk {
 
   double count() { return number(version_ == 5); }
 
-  double count_up_to(double limit) {
+  std::int64_t count_up_to(std::int64_t limit) {
     const double found = count();
     require(found <= limit);
-    return found;
+    return static_cast<std::int64_t>(found);
   }
 
-  double list_length() {
+  std::int64_t list_length() {
     number(false);  // what it is a list of
     return count_up_to(file_.size());
   }
@@ -88,7 +88,7 @@ class NetcdfWalk {
   void skip_name() { skip(count_up_to(NC_MAX_NAME)); }
 
   void skip_attributes() {
-    for (double left = list_length(); left > 0; --left) {
+    for (std::int64_t left = list_length(); left > 0; --left) {
       skip_name();
       const double bytes_each = type_bytes();
       skip(bytes_each * count_up_to(file_.size()));
@@ -98,9 +98,8 @@ class NetcdfWalk {
   Variable read_variable() {
     Variable variable;
     skip_name();
-    for (double left = count_up_to(NC_MAX_VAR_DIMS); left > 0; --left) {
-      const double id = count_up_to(std::ssize(dimensions_) - 1);
-      const double length = dimensions_[static_cast<std::size_t>(id)];
+    for (std::int64_t left = count_up_to(NC_MAX_VAR_DIMS); left > 0; --left) {
+      const double length = dimensions_[count_up_to(std::ssize(dimensions_) - 1)];
       variable.in_records = variable.in_records || length == 0;
       variable.bytes *= std::max(length, 1.0);
     }

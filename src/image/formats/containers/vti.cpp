@@ -12,7 +12,7 @@ namespace {
 /// As many numbers as `fallback` has, or that if the attribute is missing.
 template <class Number>
 std::vector<Number> vti_numbers(pugi::xml_node node, const char* name,
-                                std::vector<Number> fallback) {
+                                const std::vector<Number>& fallback) {
   const pugi::xml_attribute attribute = node.attribute(name);
   auto numbers = attribute ? text::to_numbers<Number>(text::words(attribute.value())) : fallback;
   if (numbers.size() != fallback.size()) {
