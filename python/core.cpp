@@ -146,7 +146,8 @@ void bind_results(nb::module_& module) {
       .def("number", &Result::number)
       .def("cases", &Result::cases)
       .def("fields", &Result::fields, WithoutGil())
-      .def("save", &Result::save, WithoutGil());
+      .def("save", &Result::save, WithoutGil())
+      .def("save_as", &Result::save_as, WithoutGil());
 }
 
 void bind(nb::module_& module) {

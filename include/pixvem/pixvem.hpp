@@ -116,6 +116,8 @@ class PIXVEM_API Result {
 
   /// Writes the files that the command writes with --out.
   void save(const std::filesystem::path& folder) const;
+  /// The same with --field-format: "vtk", "nifti" or "nrrd".
+  void save_as(const std::filesystem::path& folder, std::string_view field_format) const;
 
  private:
   friend class Job;

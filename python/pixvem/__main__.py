@@ -1,7 +1,6 @@
 """The `pixvem` command: this process becomes the program that the package carries."""
 
 import os
-import signal
 import sys
 from pathlib import Path
 from typing import NoReturn
@@ -10,8 +9,6 @@ from . import _core
 
 
 def main() -> NoReturn:
-    for number in (signal.SIGPIPE, signal.SIGXFSZ):  # Python ignores these, and exec keeps that
-        signal.signal(number, signal.SIG_DFL)
     os.execv(Path(_core.__file__).parent / "bin" / "pixvem", ["pixvem", *sys.argv[1:]])
 
 

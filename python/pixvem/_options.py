@@ -12,6 +12,7 @@ FilePath: TypeAlias = str | PathLike[str]
 ImageLike: TypeAlias = FilePath | Image | ArrayLike
 Selection: TypeAlias = float | str | Sequence[float | str]
 Axis: TypeAlias = str | int
+FieldFormat: TypeAlias = Literal["vtk", "nifti", "nrrd"]
 
 
 class ReadOptions(TypedDict, total=False):
@@ -38,3 +39,4 @@ class Options(ReadOptions, total=False):
     max_memory: float | None
     threads: int | None
     out: FilePath | None
+    field_format: FieldFormat | None

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._errors import InputError, in_python_terms
 from ._fields import Fields
-from ._options import FilePath
+from ._options import FieldFormat, FilePath
 from ._record import Record
 
 if TYPE_CHECKING:
@@ -76,9 +76,12 @@ class Result(Record):
         """Draws a field with matplotlib: see `Fields.plot`."""
         return self.fields(case).plot(name, **options)
 
-    def save(self, folder: FilePath) -> None:
+    def save(self, folder: FilePath, *, field_format: FieldFormat | None = None) -> None:
         """Writes what the command line writes: the fields, pictures, a report and result.json."""
-        self._core.save(folder)
+        if field_format is None:
+            self._core.save(folder)
+        else:
+            self._core.save_as(folder, field_format)
 
     def to_json(self) -> str:
         """What the command line prints with --json."""

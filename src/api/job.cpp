@@ -5,10 +5,9 @@
 #include <fmt/format.h>
 
 #include "api/state.hpp"
-#include "base/file.hpp"
+#include "base/memory_budget.hpp"
 #include "base/text.hpp"
 #include "input/request.hpp"
-#include "output/folder.hpp"
 #include "simulate/simulate.hpp"
 
 namespace pixvem {
@@ -46,19 +45,40 @@ struct Job::State {
   CallContext context;
   Request request;
   std::optional<std::filesystem::path> out;
+  FieldFormat field_format = FieldFormat::vtk;
+  InputPaths problem_files;
+  std::string property_flags;  // as they were given
+
+  /// What ranks must agree on. Each may have its own copy of the image.
+  std::string settings_of(Command command) const {
+    Json settings = to_json(request.document.root());
+    if (request.names_image_file()) {
+      settings["domain"].erase("image");
+    }
+    return fmt::format("{} {} {} {}", name_of(command, command_names), out.has_value(),
+                       property_flags, json_text(settings));
+  }
 
   Result run(Command command) const {
     return context.call([&] {
+      const InputLog images;
       Problem problem = read_problem(request, command);
+      require_same_on_all_ranks(settings_of(command), images.paths());
+      const auto destination = [&] {
+        InputPaths inputs = images.paths();
+        inputs.insert(problem_files.begin(), problem_files.end());
+        return Destination{out.value_or(""), field_format, std::move(inputs)};
+      };
       if (out) {
-        require_writable(*out);
+        check_destination(problem, destination());
       }
+      const MemoryBudget budget(problem.method.max_memory);
       Report report = simulate(std::move(problem));
       if (out) {
-        write_folder(report, request.document, *out);
+        write_folder(report, request.document, destination());
       }
       return Result(std::make_shared<Result::State>(
-          Result::State{context, std::move(report), request.document}));
+          Result::State{context, std::move(report), request.document, destination()}));
     });
   }
 };
@@ -80,7 +100,9 @@ Job& Job::operator=(const Job& other) {
 
 Job Job::from_file(const std::filesystem::path& problem) {
   Job job;
+  const InputLog log;
   job.state_->request.document = job.state_->context.call([&] { return Document::read(problem); });
+  job.state_->problem_files = log.paths();
   return job;
 }
 
@@ -126,9 +148,13 @@ Job& Job::option(std::string_view name, const std::string& value) {
   } else if (flag == "--out") {
     state_->out = value;
     state_->request.samples_fields = true;
+  } else if (flag == "--field-format") {
+    state_->field_format = state_->context.call([&] { return parse_field_format(value); });
   } else {
     state_->context.call([&] {
-      if (!state_->request.flags.set(flag, value)) {
+      if (state_->request.flags.set(flag, value)) {
+        state_->property_flags += fmt::format(" {}={}", flag, value);
+      } else {
         state_->request.document.set_flag(flag, value);
       }
     });

@@ -5,9 +5,8 @@
 #include <fmt/format.h>
 
 #include "api/state.hpp"
-#include "base/file.hpp"
+#include "base/memory_budget.hpp"
 #include "base/text.hpp"
-#include "output/folder.hpp"
 #include "output/formats/text.hpp"
 
 namespace pixvem {
@@ -113,10 +112,18 @@ FieldSet Result::fields(std::string_view load_case) const {
 }
 
 void Result::save(const std::filesystem::path& folder) const {
-  state_->context.call([&] {
-    require_writable(folder);
-    Report report = state_->report;
-    write_folder(report, state_->given, folder);
+  state_->save(folder, state_->destination.format);
+}
+
+void Result::save_as(const std::filesystem::path& folder, std::string_view field_format) const {
+  state_->save(folder, state_->context.call([&] { return parse_field_format(field_format); }));
+}
+
+void Result::State::save(const std::filesystem::path& folder, FieldFormat format) const {
+  context.call([&] {
+    const MemoryBudget budget(report.problem.method.max_memory);
+    Report timed = report;
+    write_folder(timed, given, {folder, format, destination.inputs});
   });
 }
 

@@ -6,9 +6,12 @@
 #include <memory>
 #include <optional>
 
+#include "base/abridge.hpp"
+#include "base/address_space.hpp"
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
 #include "base/parallel.hpp"
+#include "output/folder.hpp"
 #include "output/presentation.hpp"
 #include "pixvem/pixvem.hpp"
 
@@ -26,14 +29,14 @@ struct CallContext {
       int before = thread_count();
       ~ThreadCount() { set_thread_count(before); }
     } const count;
-    set_thread_count(threads.value_or(count.before));
     const InterruptScope scope(interrupt_check);
     try {
+      set_thread_count(reserve_threads(threads.value_or(count.before)));
       return work();
     } catch (const InputError& error) {
-      throw Error(Error::Cause::input, error.what());
+      throw Error(Error::Cause::input, abridge(error.what(), message_length));
     } catch (const SolveError& error) {
-      throw Error(Error::Cause::solve, error.what());
+      throw Error(Error::Cause::solve, abridge(error.what(), message_length));
     }
   }
 };
@@ -42,7 +45,10 @@ struct Result::State {
   CallContext context;
   Report report;
   Document given;
+  Destination destination;
   Presentation shown = present(report, given);
+
+  void save(const std::filesystem::path& folder, FieldFormat format) const;
 };
 
 struct FieldSet::State {
@@ -59,7 +65,8 @@ inline PixelGrid pixel_grid(const ImageGrid& grid) {
 
 template <class... Args>
 [[noreturn]] void reject(fmt::format_string<Args...> format, Args&&... args) {
-  throw Error(Error::Cause::input, fmt::format(format, std::forward<Args>(args)...));
+  throw Error(Error::Cause::input,
+              abridge(fmt::format(format, std::forward<Args>(args)...), message_length));
 }
 
 }  // namespace pixvem

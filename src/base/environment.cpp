@@ -1,5 +1,6 @@
 #include "base/environment.hpp"
 
+#include <algorithm>
 #include <atomic>
 #include <cstring>
 #include <list>
@@ -31,10 +32,18 @@ void set_environment(std::vector<char*> entries) {
 
 }  // namespace
 
-EnvironmentScope::EnvironmentScope(std::initializer_list<const char*> defaults) {
-  std::vector<char*> entries = environment();
-  for (const char* entry : entries) {
-    before_.insert(variable_name(entry));
+EnvironmentScope::EnvironmentScope(std::initializer_list<const char*> defaults,
+                                   std::initializer_list<std::string_view> hidden) {
+  std::vector<char*> entries;
+  for (char* entry : environment()) {
+    const std::string name = variable_name(entry);
+    if (std::ranges::any_of(hidden,
+                            [&](std::string_view start) { return name.starts_with(start); })) {
+      hidden_.push_back(entry);
+    } else {
+      entries.push_back(entry);
+      before_.insert(name);
+    }
   }
   for (const char* entry : defaults) {
     if (!before_.contains(variable_name(entry))) {
@@ -47,6 +56,7 @@ EnvironmentScope::EnvironmentScope(std::initializer_list<const char*> defaults) 
 EnvironmentScope::~EnvironmentScope() {
   std::vector<char*> entries = environment();
   std::erase_if(entries, [&](char* entry) { return !before_.contains(variable_name(entry)); });
+  entries.insert(entries.end(), hidden_.begin(), hidden_.end());
   set_environment(std::move(entries));
 }
 

@@ -2,27 +2,26 @@
 
 #include <filesystem>
 #include <functional>
+#include <iosfwd>
+#include <limits>
 #include <string>
 #include <string_view>
 
 namespace pixvem {
 
-/// The bytes of a file. Throws an InputError that names the file and the cause.
-std::string read_file(const std::filesystem::path& path);
+/// The bytes of a file, or its first `most`. Throws an InputError that names the file and the
+/// cause.
+std::string read_file(const std::filesystem::path& path,
+                      std::size_t most = std::numeric_limits<std::size_t>::max());
 
 /// Lets `write` fill a temporary file beside `path`, then renames it. If `write` throws, what was
-/// at `path` stays. Missing folders are made.
+/// at `path` stays. The file's folder is made if it is missing, but none above that.
 void replace_file(const std::filesystem::path& path,
                   const std::function<void(const std::filesystem::path& temporary)>& write);
 
-/// replace_file for contents that are in memory.
+/// replace_file for contents that go to a stream, and for those that are in memory.
+void stream_to_file(const std::filesystem::path& path,
+                    const std::function<void(std::ostream&)>& write);
 void write_file(const std::filesystem::path& path, std::string_view contents);
-
-/// Throws an InputError unless files can be written into a folder. Leaves nothing behind.
-void require_writable(const std::filesystem::path& folder);
-
-/// From now on, Ctrl-C and SIGTERM remove replace_file's temporary files before they end the
-/// process.
-void remove_partial_files_on_signals();
 
 }  // namespace pixvem

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <optional>
 
 namespace pixvem {
 
@@ -10,10 +9,6 @@ namespace pixvem {
 double available_memory();
 
 inline constexpr double gigabyte = 1e9;
-
-/// The bytes that each rank may take, the same on all: `gigabytes`, or else its share of what is
-/// free.
-double memory_limit(std::optional<double> gigabytes);
 
 /// Asks for large pages under memory that has not been touched yet. A page fault costs as much as
 /// several passes over its page.

@@ -7,10 +7,12 @@
 #include <mutex>
 
 #include "base/interrupt.hpp"
+#include "base/memory_budget.hpp"
 #include "base/progress.hpp"
 
 #ifdef _OPENMP
 #include <omp.h>
+#include <pthread.h>
 #endif
 
 namespace pixvem {
@@ -24,6 +26,13 @@ bool keep_scratch_memory() {
   std::free(block);
   return true;
 }
+
+#ifdef _OPENMP
+/// The child of a fork has none of OpenMP's idle threads, and would wait for them. So they end
+/// before a fork, and both processes start new ones when they need them.
+[[maybe_unused]] const int ends_threads_before_forks =
+    pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
+#endif
 
 }  // namespace
 
@@ -57,6 +66,7 @@ void parallel_for(std::int64_t count, const std::function<void(std::int64_t)>& b
       try {
         if (i == begin) {
           check_interrupt();
+          MemoryBudget::check();
         }
         body(i);
       } catch (...) {

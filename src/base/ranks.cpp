@@ -7,6 +7,7 @@
 #include <mpi.h>
 
 #include "base/parallel.hpp"
+#include "base/text.hpp"
 
 namespace pixvem::ranks {
 namespace {
@@ -21,12 +22,14 @@ struct World {
   std::optional<int> failed_rank;
 } job;
 
-bool is_launched() {
-  const auto is_many = [](const char* name) {
-    const char* size = std::getenv(name);
-    return size != nullptr && std::strtol(size, nullptr, 10) > 1;
-  };
-  return is_many("OMPI_COMM_WORLD_SIZE") || is_many("PMI_SIZE") || is_many("SLURM_STEP_NUM_TASKS");
+/// Open MPI aborts in a job whose launcher does not speak PMIx.
+bool can_reach_other_tasks() {
+#ifdef OPEN_MPI
+  constexpr const char* other_protocol = "OMPI_COMM_WORLD_SIZE";
+#else
+  constexpr const char* other_protocol = "PMI_SIZE";
+#endif
+  return std::getenv("PMIX_RANK") != nullptr || std::getenv(other_protocol) != nullptr;
 }
 
 void find_failed_rank(bool has_failed) {
@@ -65,8 +68,18 @@ Failure broadcast(Failure failure, int root) {
 
 }  // namespace
 
+int launched_tasks() {
+  // mpirun may itself run in a step of Slurm's.
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+    if (const char* size = std::getenv(name)) {
+      return text::to_number<int>(size).value_or(1);
+    }
+  }
+  return 1;
+}
+
 void join() {
-  if (job.joined || !is_launched()) {
+  if (job.joined || launched_tasks() <= 1 || !can_reach_other_tasks()) {
     return;
   }
   int provided = 0;
@@ -110,7 +123,11 @@ std::optional<Failure> leave(const std::optional<Failure>& failure) {
   if (!job.failed_rank) {
     return std::nullopt;
   }
-  return broadcast(failure.value_or(Failure{}), *job.failed_rank);
+  Failure first = broadcast(failure.value_or(Failure{}), *job.failed_rank);
+  if (*job.failed_rank > 0) {
+    first.message += " (on rank " + std::to_string(*job.failed_rank) + ")";
+  }
+  return first;
 }
 
 Unchecked::Unchecked() {

@@ -14,7 +14,10 @@
 /// rank has failed, and then throws FailedElsewhere, so that no rank waits for a dead one.
 namespace pixvem::ranks {
 
-/// Starts MPI if a launcher such as mpirun or srun started this process.
+/// How many processes a launcher such as mpirun or srun has started along with this one.
+int launched_tasks();
+
+/// Starts MPI if there are several, and their launcher lets them reach each other.
 void join();
 
 int count();

@@ -89,7 +89,9 @@ std::string excerpt(std::string_view text) {
 
 std::string_view nearest_word(std::string_view word, const Names& options) {
   const std::string lower = lower_case(word);
-  const auto distance = [&](std::string_view option) { return edit_distance(lower, option); };
+  const auto distance = [&](std::string_view option) {
+    return word.size() > 2 * option.size() + 2 ? word.size() : edit_distance(lower, option);
+  };
   const auto nearest = std::ranges::min_element(options, {}, distance);
   return nearest != options.end() && distance(*nearest) <= 1 + word.size() / 4 ? *nearest : "";
 }

@@ -1,16 +1,24 @@
 #include "cli/console.hpp"
 
 #include <cstdio>
+#include <utility>
 
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include "base/abridge.hpp"
 #include "base/progress.hpp"
 #include "base/stopwatch.hpp"
 #include "output/formats/text.hpp"
 
 namespace pixvem::cli {
 namespace {
+
+/// A standard error that cannot be written does not stop the work.
+template <class... Args>
+void say(fmt::format_string<Args...> format, Args&&... args) {
+  std::fputs(fmt::format(format, std::forward<Args>(args)...).c_str(), stderr);
+}
 
 /// Draws the outermost task: the steps of a sweep matter more than those of each solve in it.
 class ProgressBar {
@@ -26,18 +34,18 @@ class ProgressBar {
     if (fraction >= 1) {
       task_.clear();
       if (is_terminal_ && announced_) {
-        fmt::print(stderr, "\r\033[K");
+        say("\r\033[K");
       }
     } else if (is_terminal_ && age_.seconds() > 1 &&
                (!announced_ || since_drawn_.seconds() > 0.1)) {
       constexpr int width = 30;
       const int done = static_cast<int>(fraction * width);
-      fmt::print(stderr, "\r\033[K{:<24} [{:#<{}}{:.<{}}] {:3.0f} %", task, "", done, "",
-                 width - done, 100 * fraction);
+      say("\r\033[K{:<24} [{:#<{}}{:.<{}}] {:3.0f} %", task, "", done, "", width - done,
+          100 * fraction);
       since_drawn_.lap();
       announced_ = true;
     } else if (!is_terminal_ && age_.seconds() > 10 && !announced_) {
-      fmt::print(stderr, "pixvem: {} ...\n", task);
+      say("pixvem: {} ...\n", task);
       announced_ = true;
     }
   }
@@ -57,7 +65,7 @@ void show_progress() {
 }
 
 void print_message(std::string_view kind, std::string_view message) {
-  fmt::print(stderr, "pixvem: {}: {}\n", kind, single_line(message));
+  say("pixvem: {}: {}\n", kind, single_line(abridge(message, message_length)));
 }
 
 void print_warnings(const std::vector<std::string>& warnings) {

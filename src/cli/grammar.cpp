@@ -51,7 +51,8 @@ void add_shared_keys(CLI::App& command, ProblemOptions& options) {
   add("--dtype", "TYPE", "Pixel type of a raw file: uint8, uint16, float32, ...");
   add("--dataset", "NAME", "Which array, of a file that holds several");
   add("--max-pixels", "N", "Refuse images with more pixels than this");
-  add("--max-memory", "GB", "Refuse a 3D job that needs more. Default: what is free");
+  add("--max-memory", "GB", "Take no more memory than this. Default: what is free");
+  add("--field-format", "vtk|nifti|nrrd", "Of the fields in the output folder. Default: vtk");
 }
 
 void add_problem_options(CLI::App& command, ProblemOptions& options) {

@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 
 #include "base/file.hpp"
+#include "base/staged_folder.hpp"
 #include "base/stopwatch.hpp"
 #include "cli/command.hpp"
 #include "cli/console.hpp"
@@ -173,6 +174,7 @@ void print_phases(const std::vector<PhaseCensus>& phases, std::int64_t all_pixel
 
 void run_info(const InfoOptions& options, const CommonOptions& common) {
   const Stopwatch watch;
+  const InputLog inputs;
   const Image image = read_image(options.image, options.read);
   const ValueSummary summary = summarize_values(image);
   const std::vector<PhaseCensus> phases = measure_phases(image, summary);
@@ -181,7 +183,9 @@ void run_info(const InfoOptions& options, const CommonOptions& common) {
   result["seconds"]["total"] = watch.seconds();
   const std::string json = json_text(result);
   if (common.out) {
-    write_file(*common.out / "info.json", json);
+    StagedFolder staged(*common.out, inputs.paths());
+    write_file(staged.stage() / "info.json", json);
+    staged.publish("info.json");
   }
   print_warnings(image.warnings);
   if (common.json) {

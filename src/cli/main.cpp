@@ -1,23 +1,33 @@
 // The process: its ranks, its signals and its exit status.
 
+#include <cerrno>
+#include <cmath>
+#include <cstdio>
+#include <cstring>
 #include <exception>
 #include <new>
 
 #include "base/error.hpp"
-#include "base/file.hpp"
+#include "base/free_memory.hpp"
 #include "base/ranks.hpp"
 #include "cli/command.hpp"
 #include "cli/console.hpp"
+#include "cli/signals.hpp"
 
 namespace pixvem::cli {
 namespace {
 
-constexpr int bad_input = 2;
-constexpr int failed_solve = 3;
+ranks::Failure output_failure() {
+  return {bad_input, fmt::format("cannot write to standard output: {}", std::strerror(errno))};
+}
 
 std::optional<ranks::Failure> try_to_run(int argc, char** argv) {
   try {
+    handle_signals();
     run_command_line(argc, argv);
+    if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+      return output_failure();
+    }
     return std::nullopt;
   } catch (const ranks::FailedElsewhere&) {
     return std::nullopt;
@@ -27,8 +37,13 @@ std::optional<ranks::Failure> try_to_run(int argc, char** argv) {
   } catch (const InputError& error) {
     return ranks::Failure{bad_input, error.what()};
   } catch (const std::bad_alloc&) {
-    return ranks::Failure{failed_solve, "out of memory"};
+    return ranks::Failure{failed_solve, std::isinf(free_address_space())
+                                            ? "out of memory"
+                                            : "out of memory, under the limit of ulimit -v or -d"};
   } catch (const std::exception& error) {
+    if (std::ferror(stdout) != 0) {  // fmt throws for a text that is longer than the buffer
+      return output_failure();
+    }
     return ranks::Failure{failed_solve, error.what()};
   }
 }
@@ -39,7 +54,6 @@ std::optional<ranks::Failure> try_to_run(int argc, char** argv) {
 int main(int argc, char** argv) {
   using namespace pixvem;
   ranks::join();
-  remove_partial_files_on_signals();
   const std::optional<ranks::Failure> failure = ranks::leave(cli::try_to_run(argc, argv));
   if (failure && ranks::own() == 0) {
     cli::print_message("error", failure->message);

@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 
+#include "base/memory_budget.hpp"
 #include "base/ranks.hpp"
 #include "cli/command.hpp"
 #include "cli/console.hpp"
+#include "cli/signals.hpp"
 #include "output/formats/text.hpp"
 #include "study/variation.hpp"
 
@@ -23,6 +25,13 @@ Job make_job(const ProblemOptions& options) {
 
 void run_job(Result (Job::*command)() const, const ProblemOptions& options,
              const std::optional<std::filesystem::path>& folder, bool as_json) {
+  if (ranks::launched_tasks() > ranks::count()) {
+    print_message("warning",
+                  fmt::format("the {} tasks of this launch cannot reach each other, so each runs "
+                              "alone; under Slurm, srun --mpi=pmix shares one job among them",
+                              ranks::launched_tasks()));
+  }
+  MemoryBudget::on_overrun = end_with_error;
   Job job = make_job(options);
   if (folder) {
     job.option("out", *folder);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/file.hpp"
+#include "base/staged_folder.hpp"
 #include "cli/command.hpp"
 #include "cli/console.hpp"
 #include "output/formats/text.hpp"
@@ -13,6 +14,7 @@ namespace pixvem::cli {
 
 void run_study(const ProblemOptions& problem, const StudyOptions& options,
                const CommonOptions& common) {
+  const InputLog inputs;
   Study study{make_job(problem), problem.file, {}, options.report, options.x};
   study.variations.resize(options.variations.size());
   std::ranges::transform(options.variations, study.variations.begin(), parse_variation);
@@ -25,9 +27,11 @@ void run_study(const ProblemOptions& problem, const StudyOptions& options,
   const std::string json = study_json(result);
   fmt::print("{}", common.json ? json : to_text(table) + '\n');
   if (const auto folder = output_folder(common, problem.file.stem().string() + "_study")) {
-    write_file(*folder / "study.csv", to_csv(table));
-    write_file(*folder / "study.svg", to_svg(study_plot(result)));
-    write_file(*folder / "study.json", json);
+    StagedFolder staged(*folder, inputs.paths());
+    write_file(staged.stage() / "study.csv", to_csv(table));
+    write_file(staged.stage() / "study.svg", to_svg(study_plot(result)));
+    write_file(staged.stage() / "study.json", json);
+    staged.publish("study.json");
     if (!common.json) {
       const bool has_rates = std::ranges::any_of(
           table.columns(), [](const auto& column) { return column.name.ends_with(".rate"); });

@@ -6,6 +6,7 @@
 #include <new>
 
 #include "base/error.hpp"
+#include "base/memory_budget.hpp"
 #include "base/text.hpp"
 #include "image/formats/formats.hpp"
 #include "image/formats/values.hpp"
@@ -135,6 +136,9 @@ Image read_source(const formats::OpenSource& open, const ReadOptions& options) {
     image.shape = box.shape();
     move_origin(image.placement, {0, 0, first});
   }
+  MemoryBudget::require(static_cast<double>(pixel_count(image.shape)) *
+                            (header.type.bytes * header.channels + sizeof(Label)),
+                        "it", "--crop reads a part");
   formats::read_values(*source, box, open, image);
   warn_of_nan<float>(image);
   warn_of_nan<double>(image);

@@ -3,10 +3,8 @@
 #include <algorithm>
 #include <bit>
 #include <cassert>
-#include <cerrno>
-#include <cstring>
-#include <fstream>
 #include <limits>
+#include <ostream>
 
 #include "base/error.hpp"
 #include "base/file.hpp"
@@ -89,14 +87,9 @@ bool write_pages(TIFF* tiff, const GridField& field) {
 
 void write_npy(const std::filesystem::path& path, const GridField& field) {
   assert(std::ssize(field.values) == pixel_count(field.shape) * field.components);
-  replace_file(path, [&](const std::filesystem::path& temporary) {
-    std::ofstream stream(temporary, std::ios::binary);
+  stream_to_file(path, [&](std::ostream& stream) {
     stream << npy_header(field);
     stream.write(reinterpret_cast<const char*>(field.values.data()), field.values.size_bytes());
-    stream.close();
-    if (!stream) {
-      throw InputError("cannot write {}: {}", path.string(), std::strerror(errno));
-    }
   });
 }
 

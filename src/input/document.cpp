@@ -9,9 +9,12 @@
 
 #include <toml++/toml.h>
 
+#include "base/abridge.hpp"
 #include "base/file.hpp"
+#include "base/input_log.hpp"
 #include "base/text.hpp"
 #include "input/encoding.hpp"
+#include "input/limits.hpp"
 
 namespace pixvem {
 namespace {
@@ -51,6 +54,11 @@ Setting child_of(const Setting& parent, const std::string& key, std::string orig
   Setting child;
   child.key = key;
   child.path = parent.path.empty() ? key : parent.path + "." + key;
+  if (child.path.size() > max_key_length) {
+    throw InputError(
+        "{}: the key '{}' exceeds the limit of {} characters, with the tables around it", origin,
+        abridge(child.path), max_key_length);
+  }
   child.origin = std::move(origin);
   return child;
 }
@@ -106,6 +114,9 @@ std::string_view advice(std::string_view toml, std::size_t line) {
 }
 
 std::optional<toml::table> parse_value(std::string_view value) {
+  if (value.size() > max_problem_bytes || line_nested_too_deeply(value)) {
+    return std::nullopt;
+  }
   try {
     toml::table table = toml::parse(fmt::format("value = {}", value));
     const toml::node& node = *table.get("value");
@@ -138,13 +149,28 @@ Setting& descend(Setting& parent, const std::string& key, const std::string& ori
              : parent.children.emplace_back(child_of(parent, key, origin));
 }
 
+void require_small(std::string_view problem, const std::filesystem::path& file) {
+  if (problem.size() > max_problem_bytes) {
+    throw InputError("{} exceeds the limit of {} MB on a problem file", file.string(),
+                     max_problem_bytes / 1'000'000);
+  }
+}
+
 }  // namespace
 
 Document Document::read(const std::filesystem::path& file) {
-  return {to_utf8(read_file(file)), file};
+  const std::string bytes = read_file(file, max_problem_bytes + 1);
+  require_small(bytes, file);
+  InputLog::note(file);
+  return {to_utf8(bytes), file};
 }
 
 Document::Document(std::string_view toml, std::filesystem::path file) : file_(std::move(file)) {
+  require_small(toml, file_);
+  if (const auto line = line_nested_too_deeply(toml)) {
+    throw InputError("{}:{}: the nesting of keys, tables and arrays exceeds the limit of {} levels",
+                     file_.string(), *line, max_nesting);
+  }
   root_.origin = file_.string();
   const OriginOf origin_of = [&](const toml::source_region& source) {
     return fmt::format("{}:{}", file_.string(), source.begin.line);

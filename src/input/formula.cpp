@@ -1,11 +1,13 @@
 #include "input/formula.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <memory>
 #include <numbers>
 
 #include <muParser.h>
 
+#include "base/abridge.hpp"
 #include "base/error.hpp"
 #include "input/formula_program.hpp"
 #include "input/formula_text.hpp"
@@ -37,6 +39,10 @@ struct Reader {
   }
 };
 
+std::string spelling_of(double value) {
+  return std::isnan(value) ? "NaN" : fmt::format("{:g}", value);
+}
+
 }  // namespace
 
 Formula::Formula(std::string_view text, const std::string& name, Scope scope,
@@ -49,7 +55,8 @@ Formula::Formula(std::string_view text, const std::string& name, Scope scope,
     const mu::varmap_type used = parser.GetUsedVar();
     for (const auto& [variable, address] : used) {
       if (address == nullptr || (variable == "grey") != (scope == Scope::value)) {
-        throw InputError("{}: unknown name '{}' in the formula \"{}\"{}", name, variable, text,
+        throw InputError("{}: unknown name '{}' in the formula \"{}\"{}", name, abridge(variable),
+                         abridge(text),
                          scope == Scope::value ? "; the stored value is called grey" : "");
       }
       if (dimension == 2 && variable.ends_with('z')) {
@@ -63,7 +70,8 @@ Formula::Formula(std::string_view text, const std::string& name, Scope scope,
     parser.Eval();
     program_ = std::make_shared<const FormulaProgram>(normalised);
   } catch (const mu::ParserError& error) {
-    throw InputError("{}: cannot read the formula \"{}\": {}", name, text, error.GetMsg());
+    throw InputError("{}: cannot read the formula \"{}\": {}", name, abridge(text),
+                     abridge(error.GetMsg()));
   }
 }
 
@@ -73,11 +81,21 @@ double Formula::operator()(double x, double y, double z) const {
   return value;
 }
 
+std::string Formula::why_not_finite(double x, double y, double z) const {
+  return program_->why_not_finite({&x, &y, &z});
+}
+
 Field Formula::field() const {
   if (is_constant_) {
-    return {(*this)(0, 0), name_};
+    const double value = (*this)(0, 0);
+    if (!std::isfinite(value)) {
+      throw InputError("{} must be finite, but is {}{}", name_, spelling_of(value),
+                       why_not_finite(0, 0));
+    }
+    return {value, name_};
   }
-  const auto evaluate = [program = program_](const Points& points, const Points& normals) {
+  const auto evaluate = [program = program_, name = name_](const Points& points,
+                                                           const Points& normals) {
     FormulaProgram::Variables variables{};
     for (int axis = 0; axis < points.cols(); ++axis) {
       variables[axis] = points.data() + axis * points.rows();
@@ -85,6 +103,15 @@ Field Formula::field() const {
     }
     Vector values(points.rows());
     program->run(variables, {values.data(), static_cast<std::size_t>(values.size())});
+    if (!values.allFinite()) {
+      const auto i = std::ranges::find_if_not(values, [](double v) { return std::isfinite(v); }) -
+                     values.begin();
+      for (const double*& variable : variables) {
+        variable += variable != nullptr ? i : 0;
+      }
+      throw InputError("{} must be finite, but is {} at {}{}", name, spelling_of(values[i]),
+                       describe_point(points.row(i)), program->why_not_finite(variables));
+    }
     return values;
   };
   return {evaluate, name_};

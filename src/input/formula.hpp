@@ -26,7 +26,11 @@ class Formula {
 
   double operator()(double x, double y, double z = 0) const;
 
-  /// A constant field if the formula has no variable.
+  /// What ends a message on a value, as in ", since log(-1) has no real value". Empty for a finite
+  /// one.
+  std::string why_not_finite(double x, double y, double z = 0) const;
+
+  /// A constant field if the formula has no variable. A value that is not finite is an InputError.
   Field field() const;
 
  private:

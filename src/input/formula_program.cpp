@@ -5,9 +5,12 @@
 #include <cmath>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <numbers>
 #include <numeric>
+#include <ranges>
 
+#include <fmt/format.h>
 #include <muParser.h>
 
 namespace pixvem {
@@ -52,8 +55,8 @@ class FormulaProgram::Recorder {
                : program_.constants_.emplace_back(program_.registers_++, value).first;
   }
 
-  double record(decltype(Step::kernel) kernel, double a, double b) {
-    Step step{kernel, register_of(a), register_of(b), 0};
+  double record(Kernel kernel, double a, double b) {
+    Step step{kernel, register_of(a), register_of(b), 0, names_[kernel]};
     for (const Step& known : program_.steps_) {
       if (known.kernel == kernel && known.first == step.first && known.second == step.second) {
         return symbol(known.target);
@@ -64,22 +67,33 @@ class FormulaProgram::Recorder {
   }
 
   template <auto Operation>
-  static double binary(double a, double b) {
-    const auto kernel = [](const double* first, const double* second, double* target, int count) {
+  static void kernel(const double* first, const double* second, double* target, int count) {
 #pragma omp simd
-      for (int i = 0; i < count; ++i) {
-        target[i] = Operation(first[i], second[i]);
-      }
-    };
-    return is_symbol(a) || is_symbol(b) ? active->record(kernel, a, b) : Operation(a, b);
+    for (int i = 0; i < count; ++i) {
+      target[i] = Operation(first[i], second[i]);
+    }
+  }
+
+  /// Constants are folded, unless that would hide where a value stops being finite.
+  template <auto Operation>
+  static double binary(double a, double b) {
+    const bool folds = !is_symbol(a) && !is_symbol(b) && std::isfinite(1.0 * Operation(a, b));
+    return folds ? Operation(a, b) : active->record(kernel<Operation>, a, b);
   }
 
   template <double (*Function)(double, double)>
   static constexpr auto of_two = binary<Function>;
 
   template <double (*Function)(double)>
-  static double unary(double a) {
-    return binary<[](double x, double /*same*/) { return Function(x); }>(a, a);
+  static double of_first(double a, double /*same*/) {
+    return Function(a);
+  }
+
+  template <double (*Function)(double)>
+  void define(const char* name) {
+    parser_.DefineFun(
+        name, +[](double a) { return binary<of_first<Function>>(a, a); });
+    names_[kernel<of_first<Function>>] = name;
   }
 
   template <auto Operation>
@@ -87,10 +101,14 @@ class FormulaProgram::Recorder {
     return std::accumulate(values + 1, values + count, *values, binary<Operation>);
   }
 
+  static double raise(double base, double exponent) {
+    return std::pow(base, exponent);
+  }
+
   static double power(double base, double exponent) {
     return exponent == 2 || exponent == 3 || exponent == 4
                ? binary<std::multiplies{}>(exponent == 2 ? base : power(base, exponent - 1), base)
-               : of_two<std::pow>(base, exponent);
+               : binary<raise>(base, exponent);
   }
 
   // c ? a : b is read as c ? (a : b). Both branches are computed, and the other becomes −0, which
@@ -125,28 +143,41 @@ class FormulaProgram::Recorder {
     parser_.DefineOprt("*", binary<std::multiplies{}>, mu::prMUL_DIV);
     parser_.DefineOprt("/", binary<std::divides{}>, mu::prMUL_DIV);
     parser_.DefineOprt("^", power, mu::prPOW, mu::oaRIGHT);
+    names_ = {{kernel<std::plus{}>, "+"},
+              {kernel<std::minus{}>, "-"},
+              {kernel<std::multiplies{}>, "*"},
+              {kernel<std::divides{}>, "/"},
+              {kernel<raise>, "^"}};
     parser_.DefineInfixOprt("-", [](double a) { return binary<std::multiplies{}>(-1, a); });
   }
 
   void define_functions() {
     using Math = mu::MathImpl<double>;
     parser_.ClearFun();
-    for (const auto& [name, function] :
-         std::initializer_list<std::pair<const char*, mu::fun_type1>>{
-             {"sin", unary<std::sin>},     {"asin", unary<std::asin>},
-             {"sinh", unary<std::sinh>},   {"cos", unary<std::cos>},
-             {"acos", unary<std::acos>},   {"cosh", unary<std::cosh>},
-             {"tan", unary<std::tan>},     {"atan", unary<std::atan>},
-             {"tanh", unary<std::tanh>},   {"asinh", unary<std::asinh>},
-             {"acosh", unary<std::acosh>}, {"atanh", unary<std::atanh>},
-             {"exp", unary<std::exp>},     {"log", unary<std::log>},
-             {"ln", unary<std::log>},      {"log2", unary<std::log2>},
-             {"log10", unary<std::log10>}, {"sqrt", unary<std::sqrt>},
-             {"abs", unary<std::fabs>},    {"sign", unary<Math::Sign>},
-             {"rint", unary<Math::Rint>},  {"floor", unary<std::floor>},
-             {"ceil", unary<std::ceil>},   {"erf", unary<std::erf>}}) {
-      parser_.DefineFun(name, function);
-    }
+    define<std::log>("ln");
+    define<std::sin>("sin");
+    define<std::asin>("asin");
+    define<std::sinh>("sinh");
+    define<std::cos>("cos");
+    define<std::acos>("acos");
+    define<std::cosh>("cosh");
+    define<std::tan>("tan");
+    define<std::atan>("atan");
+    define<std::tanh>("tanh");
+    define<std::asinh>("asinh");
+    define<std::acosh>("acosh");
+    define<std::atanh>("atanh");
+    define<std::exp>("exp");
+    define<std::log>("log");
+    define<std::log2>("log2");
+    define<std::log10>("log10");
+    define<std::sqrt>("sqrt");
+    define<std::fabs>("abs");
+    define<Math::Sign>("sign");
+    define<Math::Rint>("rint");
+    define<std::floor>("floor");
+    define<std::ceil>("ceil");
+    define<std::erf>("erf");
     parser_.DefineFun("pow", power);
     parser_.DefineFun("atan2", of_two<std::atan2>);
     parser_.DefineFun("hypot", of_two<std::hypot>);
@@ -164,6 +195,7 @@ class FormulaProgram::Recorder {
   FormulaProgram& program_;
   mu::Parser parser_;
   std::vector<double> else_branches_;
+  std::map<Kernel, std::string_view> names_;
 };
 
 FormulaProgram::FormulaProgram(const std::string& text) {
@@ -193,6 +225,36 @@ void FormulaProgram::run(const Variables& variables, std::span<double> results) 
     }
     std::copy_n(at(result_), count, &results[first]);
   }
+}
+
+std::string FormulaProgram::why_not_finite(const Variables& point) const {
+  std::vector<double> values(registers_);
+  std::ranges::transform(point, values.begin(),
+                         [](const double* x) { return x != nullptr ? *x : 0; });
+  for (const auto& [index, value] : constants_) {
+    values[index] = value;
+  }
+  for (const Step& step : steps_) {
+    step.kernel(&values[step.first], &values[step.second], &values[step.target], 1);
+  }
+  // Back from the result, so that a branch that is not taken gets no blame.
+  int suspect = result_;
+  for (const auto& [kernel, first, second, target, name] : std::views::reverse(steps_)) {
+    if (target != suspect || std::isfinite(values[target])) {
+      continue;
+    }
+    const double a = values[first];
+    const double b = values[second];
+    if (std::isfinite(a) && std::isfinite(b) && !name.empty()) {
+      return fmt::format(", since {} {}",
+                         name.size() > 1 ? fmt::format("{}({:g})", name, a)
+                         : a < 0         ? fmt::format("({:g}) {} {:g}", a, name, b)
+                                         : fmt::format("{:g} {} {:g}", a, name, b),
+                         std::isnan(values[target]) ? "has no real value" : "is infinite");
+    }
+    suspect = std::isfinite(a) ? second : first;
+  }
+  return "";
 }
 
 }  // namespace pixvem

@@ -3,6 +3,7 @@
 #include <array>
 #include <span>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -22,15 +23,20 @@ class FormulaProgram {
   /// Each variable has a value for each result, or is null for 0.
   void run(const Variables& variables, std::span<double> results) const;
 
+  /// At one point: the operation that its result stops being finite at. See Formula.
+  std::string why_not_finite(const Variables& point) const;
+
  private:
   class Recorder;
+  using Kernel = void (*)(const double* first, const double* second, double* target, int count);
 
   /// The indices are of registers. The first registers hold the variables.
   struct Step {
-    void (*kernel)(const double* first, const double* second, double* target, int count);
+    Kernel kernel;
     int first;
     int second;
     int target;
+    std::string_view name;  ///< of an operator of arithmetic, or of a function of one argument
   };
 
   std::vector<Step> steps_;

@@ -4,13 +4,15 @@
 #include <cctype>
 #include <vector>
 
+#include <fmt/format.h>
+
+#include "base/abridge.hpp"
 #include "base/error.hpp"
 #include "base/text.hpp"
+#include "input/limits.hpp"
 
 namespace pixvem {
 namespace {
-
-constexpr int max_definition_depth = 32;
 
 bool is_digit(char c) {
   return std::isdigit(static_cast<unsigned char>(c)) != 0;
@@ -87,37 +89,63 @@ std::string_view find_misreading(std::string_view text) {
   return tokens.empty() ? "is empty" : "";
 }
 
-std::string normalise(std::string_view original, const std::string& name,
-                      const Definitions& definitions, int depth) {
-  if (depth > max_definition_depth) {
-    throw InputError("{}: a name in [define] is defined through itself", name);
-  }
-  const std::string text = text::lower_case(original);
-  if (const std::string_view mistake = find_misreading(text); !mistake.empty()) {
-    throw InputError("{}: the formula \"{}\" {}", name, original, mistake);
-  }
-  static const Definitions spellings{{"**", "^"}, {"and", "&&"}, {"or", "||"}};
-  std::string result;
-  for (const std::string_view token : tokenise(text)) {
-    if (const auto defined = definitions.find(std::string(token)); defined != definitions.end()) {
-      result += "(" + normalise(defined->second, name, definitions, depth + 1) + ")";
-    } else if (const auto other = spellings.find(std::string(token)); other != spellings.end()) {
-      result += other->second;
-    } else {
-      // Keep two words apart, so that "1 000" is an error and no thousand.
-      result += !result.empty() && is_word_character(result.back()) && is_word_character(token[0])
-                    ? " " + std::string(token)
-                    : std::string(token);
+/// Writes a formula out, with each defined name replaced in parentheses.
+struct Expansion {
+  const std::string& name;
+  const Definitions& definitions;
+  std::string result{};
+  std::vector<std::string_view> open_names{};
+
+  void add_formula(std::string_view original) {
+    const std::string text = text::lower_case(original);
+    if (const std::string_view mistake = find_misreading(text); !mistake.empty()) {
+      throw InputError("{}: the formula \"{}\" {}", name, abridge(original), mistake);
+    }
+    static const Definitions spellings{{"**", "^"}, {"and", "&&"}, {"or", "||"}};
+    for (const std::string_view token : tokenise(text)) {
+      if (const auto defined = definitions.find(std::string(token)); defined != definitions.end()) {
+        add_definition(defined->first, defined->second);
+      } else {
+        const auto other = spellings.find(std::string(token));
+        add_token(other != spellings.end() ? other->second : token);
+      }
     }
   }
-  return result;
-}
+
+  void add_definition(std::string_view defined, std::string_view formula) {
+    if (const auto first = std::ranges::find(open_names, defined); first != open_names.end()) {
+      throw InputError("{}: '{}' in [define] is defined through itself: {} -> {}", name, defined,
+                       abridge(fmt::to_string(fmt::join(first, open_names.end(), " -> "))),
+                       defined);
+    }
+    open_names.push_back(defined);
+    add_token("(");
+    add_formula(formula);
+    add_token(")");
+    open_names.pop_back();
+  }
+
+  void add_token(std::string_view token) {
+    // Keep two words apart, so that "1 000" is an error and no thousand.
+    if (!result.empty() && is_word_character(result.back()) && is_word_character(token[0])) {
+      result += ' ';
+    }
+    result += token;
+    if (result.size() > max_formula_length) {
+      throw InputError("{}: the formula exceeds the limit of {} characters{}", name,
+                       max_formula_length,
+                       open_names.empty() ? "" : ", with the names of [define] written out");
+    }
+  }
+};
 
 }  // namespace
 
 std::string normalise_formula(std::string_view text, const std::string& name,
                               const Definitions& definitions) {
-  return normalise(text, name, definitions, 0);
+  Expansion expansion{name, definitions};
+  expansion.add_formula(text);
+  return expansion.result;
 }
 
 }  // namespace pixvem

@@ -24,7 +24,8 @@ LevelSet read_level_set(const Sections& sections, const Setting* setting) {
       [formula = sections.formula(*setting), name = setting->name(), dimension](const Position& x) {
         const double value = formula(x[0], x[1], x[2]);
         if (std::isnan(value)) {
-          throw InputError("{} is NaN at {}", name, describe_point(x.head(dimension)));
+          throw InputError("{} is NaN at {}{}", name, describe_point(x.head(dimension)),
+                           formula.why_not_finite(x[0], x[1], x[2]));
         }
         return value;
       };

@@ -70,8 +70,8 @@ std::function<double(double)> read_modulus_map(const std::string& text) {
     if (std::isnan(modulus) || modulus < std::numeric_limits<float>::min() ||
         modulus > std::numeric_limits<float>::max()) {
       throw InputError(
-          "--modulus must be positive on the selection, but is {:g} for the value {:g}", modulus,
-          grey);
+          "--modulus must be positive on the selection, but is {:g} for the value {:g}{}", modulus,
+          grey, formula.why_not_finite(grey, 0));
     }
     return modulus;
   };

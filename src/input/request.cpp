@@ -1,6 +1,7 @@
 #include "input/request.hpp"
 
 #include "base/text.hpp"
+#include "input/limits.hpp"
 #include "input/sections.hpp"
 
 namespace pixvem {
@@ -10,8 +11,12 @@ constexpr int max_levels = 16;
 
 Definitions read_definitions(const Setting& root, int dimension) {
   Definitions definitions;
-  const Setting* table = root.find("define");
-  for (const Setting& entry : table != nullptr ? table->children : std::vector<Setting>{}) {
+  Sections alone{root, {}, dimension};
+  const Setting& table = alone.table("define");
+  if (table.children.size() > max_definitions) {
+    table.fail("exceeds the limit of {} names", max_definitions);
+  }
+  for (const Setting& entry : table.children) {
     const std::string name = text::lower_case(entry.key);
     if (is_reserved_name(name) || definitions.contains(name)) {
       entry.fail("is a name that formulas already have; letter case does not tell names apart");
@@ -21,10 +26,12 @@ Definitions read_definitions(const Setting& root, int dimension) {
       entry.fail("must be a name of letters, digits and underscores");
     }
     definitions[name] = entry.kind == Setting::Kind::number ? entry.spelling : entry.text();
+    alone.definitions[name] = "x";
   }
-  // Check each where it stands, so that a message names its own line.
-  for (const Setting& entry : table != nullptr ? table->children : std::vector<Setting>{}) {
-    Sections{root, definitions, dimension}.formula(entry, Formula::Scope::boundary);
+  // Check each alone, so that a message names its own line, and a chain is not written out anew
+  // for each link.
+  for (const Setting& entry : table.children) {
+    alone.formula(entry, Formula::Scope::boundary);
   }
   return definitions;
 }

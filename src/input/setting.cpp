@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "base/abridge.hpp"
 #include "base/text.hpp"
 
 namespace pixvem {
@@ -13,7 +14,7 @@ namespace {
 std::string shown(const Setting& setting) {
   switch (setting.kind) {
     case Setting::Kind::text:
-      return '"' + setting.spelling + '"';
+      return '"' + abridge(setting.spelling) + '"';
     case Setting::Kind::array:
       return fmt::format("an array of {}", setting.children.size());
     case Setting::Kind::table:

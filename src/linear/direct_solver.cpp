@@ -9,6 +9,7 @@
 #include <umfpack.h>
 
 #include "base/error.hpp"
+#include "base/memory_budget.hpp"
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
 
@@ -35,6 +36,14 @@ std::array<double, UMFPACK_CONTROL> control() {
   settings[UMFPACK_BLOCK_SIZE] = 64;
   settings[UMFPACK_IRSTEP] = 0;  // its own refinement costs twice as much as that in solve()
   return settings;
+}
+
+constexpr double ordering_bytes_per_entry = 24;
+
+/// Measured: the factors, the largest front with the blocks that wait for it, and the matrix.
+double factor_bytes(const std::array<double, UMFPACK_INFO>& info, double entries) {
+  return 10 * info[UMFPACK_SYMMETRIC_LUNZ] + 44 * std::pow(info[UMFPACK_SYMMETRIC_DMAX], 2) +
+         16 * entries;
 }
 
 void check(std::int64_t status, std::int64_t size) {
@@ -69,6 +78,12 @@ double power_iteration(std::int64_t size, const std::function<Vector(const Vecto
 
 }  // namespace
 
+void require_room_to_factorise(std::int64_t unknowns, double bytes) {
+  MemoryBudget::require(
+      bytes, fmt::format("factorising {} unknowns", unknowns),
+      "A larger --block or a lower --order takes less, and in 3D so does --solver iterative");
+}
+
 double backward_error(const Vector& residual, double largest_entry, const Vector& x,
                       const Vector& load) {
   if (!x.allFinite()) {
@@ -80,7 +95,7 @@ double backward_error(const Vector& residual, double largest_entry, const Vector
                    (largest_entry * x.lpNorm<Eigen::Infinity>() + load.lpNorm<Eigen::Infinity>());
 }
 
-DirectSolver::DirectSolver(SparseMatrix matrix) : matrix_(std::move(matrix)) {
+DirectSolver::DirectSolver(SparseMatrix matrix, Pivots pivots) : matrix_(std::move(matrix)) {
   const std::int64_t n = matrix_.size();
   if (n == 0) {
     return;
@@ -88,15 +103,23 @@ DirectSolver::DirectSolver(SparseMatrix matrix) : matrix_(std::move(matrix)) {
   Progress progress("Factorising", 4);
   const SerialBlas serial;
   const auto* columns = matrix_.column_start.data();
+  auto settings = control();
+  if (pivots == Pivots::diagonal) {
+    settings[UMFPACK_SYM_PIVOT_TOLERANCE] = 0;
+  }
+  const auto entries = static_cast<double>(matrix_.values.size());
+  require_room_to_factorise(n, ordering_bytes_per_entry * entries);
+  std::array<double, UMFPACK_INFO> info{};
   void* symbolic = nullptr;
   check(umfpack_dl_symbolic(n, n, columns, matrix_.rows.data(), matrix_.values.data(), &symbolic,
-                            control().data(), nullptr),
+                            settings.data(), info.data()),
         n);
+  const std::shared_ptr<void> ordering(symbolic, [](void* own) { umfpack_dl_free_symbolic(&own); });
   progress.advance();
+  require_room_to_factorise(n, factor_bytes(info, entries));
   void* numeric = nullptr;
   const auto status = umfpack_dl_numeric(columns, matrix_.rows.data(), matrix_.values.data(),
-                                         symbolic, &numeric, control().data(), nullptr);
-  umfpack_dl_free_symbolic(&symbolic);
+                                         symbolic, &numeric, settings.data(), nullptr);
   factors_.reset(numeric, [](void* factors) { umfpack_dl_free_numeric(&factors); });
   check(status, n);
 }

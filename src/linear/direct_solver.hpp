@@ -11,11 +11,20 @@ double backward_error(const Vector& residual, double largest_entry, const Vector
                       const Vector& load);
 inline constexpr double max_backward_error = 1e-9;
 
+/// Up to this many unknowns, a factorisation is quick in 3D too.
+inline constexpr std::int64_t max_direct_unknowns = 6000;
+
+/// Throws a MemoryRefusal unless a step of a factorisation can take that many more bytes.
+void require_room_to_factorise(std::int64_t unknowns, double bytes);
+
 /// A sparse LU factorisation of any matrix with a symmetric pattern, by UMFPACK.
 class DirectSolver {
  public:
-  /// Throws an InputError if the matrix is singular, and a SolveError if memory runs out.
-  explicit DirectSolver(SparseMatrix matrix);
+  /// Those of the diagonal are stable for a coercive form, and keep the fill to what is predicted.
+  enum class Pivots { anywhere, diagonal };
+
+  /// Throws an InputError if the matrix is singular, and a MemoryRefusal if the factors do not fit.
+  explicit DirectSolver(SparseMatrix matrix, Pivots pivots = Pivots::anywhere);
 
   /// Throws a SolveError unless the result satisfies the equations to rounding.
   Vector solve(const Vector& load) const;

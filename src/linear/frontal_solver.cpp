@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <iterator>
 #include <limits>
 #include <ranges>
 #include <utility>
@@ -55,6 +56,13 @@ std::vector<RowRun> find_runs(const Unknowns& unknowns, const Unknowns& inner,
   return runs;
 }
 
+/// Of the front that joins two halves with these outer unknowns.
+double front_bytes(const Unknowns& first, const Unknowns& second) {
+  Unknowns all;
+  std::ranges::set_union(first, second, std::back_inserter(all));
+  return static_cast<double>(sizeof(double) * all.size() * all.size());
+}
+
 }  // namespace
 
 FrontalSolver::FrontalSolver(std::int64_t size, std::span<const Unknowns> elements,
@@ -85,6 +93,13 @@ FrontalSolver::FrontalSolver(std::int64_t size, std::span<const Unknowns> elemen
   Progress progress("Factorising", std::ssize(generations_) - 1);
   for (auto next = std::ssize(generations_) - 1; next > 0; --next, progress.advance()) {
     const int first = generations_[next - 1];
+    double bytes = 0;
+    for (int index = first; index < generations_[next]; ++index) {
+      if (const int half = dissection.parts[index].first_half; half != none) {
+        bytes += front_bytes(fronts_[half].outer, fronts_[half + 1].outer);
+      }
+    }
+    require_room_to_factorise(size, bytes);
     parallel_for(generations_[next] - first, [&](std::int64_t i) { factorise(first + i); });
   }
   for (int element = 0; element < std::ssize(elements); ++element) {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "base/memory_budget.hpp"
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
 #include "linear/direct_solver.hpp"
@@ -15,9 +16,6 @@
 
 namespace pixvem {
 namespace {
-
-/// Up to this many unknowns, a factorisation is quick.
-constexpr std::int64_t max_direct_unknowns = 6000;
 
 /// On rᵀ M r over the energy. The fluxes are then right to about its square root.
 constexpr double energy_tolerance = 1e-10;
@@ -38,13 +36,16 @@ void sum_over_ranks(Matrix& matrix) {
 /// The whole matrix of a single rank, with its diagonal raised.
 SparseMatrix to_columns(const Operator& a) {
   const int b = a.block_size();
+  constexpr double bytes_per_entry = 32;  // an index and a value, in two forms
+  require_room_to_factorise(a.owned_size(), bytes_per_entry * a.matrix.entries());
   const std::vector<std::int64_t> global = a.halo.global_indices();
   std::vector<std::vector<std::pair<std::int64_t, double>>> columns(a.owned_size());
   const Matrix diagonal = a.diagonal_blocks();
+  const FullPattern pattern(a.matrix);
   for (std::int64_t j = 0; j < a.owned_size(); ++j) {
+    columns[j].reserve(1 + b * pattern.columns(j / b).size());
     columns[j].emplace_back(j, diagonal_shift * diagonal(j % b, j));
   }
-  const FullPattern pattern(a.matrix);
   for (int node = 0; node < a.halo.size(); ++node) {
     for (const int other : pattern.columns(node)) {
       const Strided block = a.matrix.at(node, other);
@@ -55,6 +56,8 @@ SparseMatrix to_columns(const Operator& a) {
     }
   }
   SparseMatrix matrix;
+  matrix.rows.reserve(a.matrix.entries());
+  matrix.values.reserve(a.matrix.entries());
   for (auto& column : columns) {
     std::ranges::sort(column);
     for (const auto& [row, value] : column) {
@@ -81,7 +84,7 @@ Vector load_of(const LinearSystem& system, int load_case) {
 void solve_directly(const LinearSystem& system, bool for_energy, LinearSolution& solution) {
   const Operator& a = system.a;
   constexpr int refinements = 4;
-  const DirectSolver solver(to_columns(a));
+  const DirectSolver solver(to_columns(a), DirectSolver::Pivots::diagonal);
   const auto owned = a.owned_size();
   for (int column = 0; column < system.loads.cols(); ++column) {
     const Vector load = load_of(system, column).head(owned);
@@ -161,9 +164,15 @@ LinearSolution solve_system(const LinearSystem& system, const SolverOptions& opt
   const bool is_small = ranks::count() == 1 && solution.unknowns <= max_direct_unknowns;
   if (solution.unknowns == 0) {
     // Every element is on its own.
-  } else if (options.kind == SolverKind::direct ||
-             (options.kind == SolverKind::automatic && is_small)) {
+  } else if (options.kind == SolverKind::direct) {
     solve_directly(system, options.for_energy, solution);
+  } else if (options.kind == SolverKind::automatic && is_small) {
+    try {
+      solve_directly(system, options.for_energy, solution);
+    } catch (const MemoryRefusal&) {
+      solution.x.setZero();
+      solve_iteratively(system, options.for_energy, solution);
+    }
   } else {
     solve_iteratively(system, options.for_energy, solution);
   }

@@ -6,10 +6,14 @@
 #include <limits>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 
 #include <petscksp.h>
+#include <pthread.h>
+#include <unistd.h>
 
+#include "base/address_space.hpp"
 #include "base/environment.hpp"
 #include "base/error.hpp"
 #include "base/parallel.hpp"
@@ -51,36 +55,75 @@ const auto mpi_variables = {
 #endif
 };
 
+/// By these MPI would find the job of a launcher, and wait for all its processes to start MPI too.
+const std::initializer_list<std::string_view> launcher_variables = {
+    "OMPI_APP_",      "OMPI_COMM_", "OMPI_MCA_ess", "OMPI_MCA_orte_", "OMPI_MCA_pmix", "PMIX_ID",
+    "PMIX_NAMESPACE", "PMIX_RANK",  "PMIX_SERVER_", "PMI_",           "SLURM_"};
+
+/// For MPI's plug-ins and threads. Where it lacks that, it aborts.
+constexpr double address_space_to_start = 160 << 20;
+
+bool has_mpi_ended() {
+  int has_ended = 0;
+  MPI_Finalized(&has_ended);
+  return has_ended != 0;
+}
+
+/// The program that hosts the library may have started MPI, as mpi4py does, and may end it.
 void initialise() {
-  const EnvironmentScope scope(mpi_variables);
+  if (PetscInitializeCalled == PETSC_TRUE) {
+    return;
+  }
   int has_mpi = 0;
   MPI_Initialized(&has_mpi);
+  std::optional<EnvironmentScope> scope;
   if (has_mpi == 0) {
+    require_address_space(address_space_to_start);
+    scope.emplace(mpi_variables, launcher_variables);
     PETSC_MPI_THREAD_REQUIRED = MPI_THREAD_SERIALIZED;
+  } else if (ranks::count() == 1) {
+    PETSC_COMM_WORLD = MPI_COMM_SELF;
   }
-  if (PetscInitializeCalled == PETSC_FALSE) {
-    const int threads = thread_count();
-    check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
-    check(PetscInitializeNoArguments());
-    check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
-    std::atexit([] { PetscFinalize(); });
-    set_thread_count(threads);
-  }
+  const int threads = thread_count();
+  check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
+  check(PetscInitializeNoArguments());
+  check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
+  set_thread_count(threads);
+  static const pid_t owner = getpid();  // the child of a fork lacks the threads that MPI would join
+  std::atexit([] {
+    if (getpid() == owner && !has_mpi_ended()) {
+      PetscFinalize();
+    }
+  });
 }
 
 /// PETSc is not thread-safe, so whoever calls it holds one of these.
 class Session {
  public:
   Session() {
+    if (has_mpi_ended()) {
+      throw SolveError("this solve needs MPI, which the program has already finalised");
+    }
     static std::once_flag started;
     std::call_once(started, initialise);
   }
   static MPI_Comm communicator() { return ranks::count() > 1 ? PETSC_COMM_WORLD : PETSC_COMM_SELF; }
 
-  static inline std::recursive_mutex mutex;
+  static std::recursive_mutex& mutex() {
+    static std::recursive_mutex in_use;
+    static bool is_lost = false;  // to a thread that a fork has left behind
+    [[maybe_unused]] static const int watches_forks = pthread_atfork(
+        nullptr, nullptr, [] { is_lost = !std::unique_lock(in_use, std::try_to_lock); });
+    if (is_lost) {
+      throw SolveError(
+          "this process was forked while another thread was in PETSc, which it cannot use now; "
+          "start it by spawn instead");
+    }
+    return in_use;
+  }
 
  private:
-  std::scoped_lock<std::recursive_mutex> lock_{mutex};
+  std::scoped_lock<std::recursive_mutex> lock_{mutex()};
   ranks::Unchecked unchecked_;
 };
 
@@ -362,7 +405,7 @@ LinearMap algebraic_multigrid(const Operator& of) {
   }
   const Session session;
   const std::shared_ptr<Multigrid> multigrid(new Multigrid(of), [](Multigrid* used) {
-    const std::scoped_lock lock(Session::mutex);
+    const std::scoped_lock lock(Session::mutex());
     delete used;
   });
   return [multigrid](const Vector& b, Vector& x) {

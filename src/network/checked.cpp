@@ -8,6 +8,7 @@
 
 #include "base/error.hpp"
 #include "base/memory.hpp"
+#include "base/memory_budget.hpp"
 #include "base/ranks.hpp"
 #include "base/stopwatch.hpp"
 #include "model/boxes.hpp"
@@ -101,12 +102,12 @@ class Checked final : public Discretisation {
     }
 
     const Stopwatch watch;
-    memory_limit_ = memory_limit(method().max_memory);
+    memory_limit_ = MemoryBudget::left_on_all_ranks();
     count_cells(parts);
     if (method().bounds && !whole_fits()) {
       throw InputError(
           "--bounds needs about {:.3g} GB of memory on each rank, and {:.3g} GB is available",
-          whole_bytes_ / gigabyte, memory_limit_ / gigabyte);
+          whole_bytes_ / gigabyte, std::max(0.0, memory_limit_) / gigabyte);
     }
     if (method().bounds ||
         (whole_fits() && (domain().dimension == 2 || cells_ <= most_cells_at_once))) {
@@ -272,6 +273,7 @@ class Checked final : public Discretisation {
 
   /// False if nothing finer is within the limits.
   bool refine_check(double gain, bool is_asked_for) {
+    memory_limit_ = MemoryBudget::left_on_all_ranks();
     if (!bracket_) {
       if (whole_fits()) {
         check_whole();

@@ -5,15 +5,28 @@
 
 #include <fmt/format.h>
 
+#include "base/error.hpp"
+#include "base/memory_budget.hpp"
 #include "base/ranks.hpp"
-#include "image/write.hpp"
+#include "image/write_placed.hpp"
 #include "output/formats/vtk.hpp"
 
 namespace pixvem {
 namespace {
 
+const Names field_format_names{"vtk", "nifti", "nrrd"};
+
+std::string placed_file(const std::string& field, FieldFormat format) {
+  return field + (format == FieldFormat::nifti ? ".nii" : ".nrrd");
+}
+
 int width_of(const NamedValues& output) {
   return static_cast<int>(output.values.cols());
+}
+
+/// The solution, and the scalars that are derived from it.
+bool goes_to_tiff(const Outputs& layout, std::size_t i) {
+  return i == 0 || width_of(layout[i]) == 1;
 }
 
 /// TIFF stores a resolution as a ratio of 32-bit integers.
@@ -37,15 +50,43 @@ void write_pieces(const ImageGrid& grid, const GridSamples& samples,
       }
     }
   }
-  if (ranks::own() == 0) {
+  if (ranks::own() == 0 && grid.placement.direction == Placement{}.direction) {
     write_pvti(folder / "fields.pvti", pieces, grid.shape, grid.placement, arrays);
+  } else if (ranks::own() == 0) {
+    write_vtm(folder / "fields.vtm", pieces);
+  }
+}
+
+/// A file for each array.
+void write_placed(const ImageGrid& grid, const std::vector<VtkField>& arrays,
+                  std::span<const Label> labels, FieldFormat format,
+                  const std::filesystem::path& folder) {
+  for (const auto& [name, source, components] : arrays) {
+    const auto* sample = std::get_if<VtkField::Deferred>(&source);
+    const std::vector<float> values =
+        sample != nullptr ? (*sample)() : std::vector<float>(labels.begin(), labels.end());
+    (format == FieldFormat::nifti ? write_nifti : write_nrrd)(
+        folder / placed_file(name, format),
+        {grid.shape, grid.placement, components, values, grid.unit});
   }
 }
 
 }  // namespace
 
-void write_cells(const Fields& fields, const std::filesystem::path& folder,
-                 std::vector<std::string>& files) {
+FieldFormat parse_field_format(std::string_view name) {
+  const auto found = std::ranges::find(field_format_names, text::lower_case(name));
+  if (found == field_format_names.end()) {
+    throw InputError("--field-format must be one of {}, but is '{}'",
+                     fmt::join(field_format_names, ", "), name);
+  }
+  const auto format = static_cast<FieldFormat>(found - field_format_names.begin());
+  if (format != FieldFormat::vtk && ranks::count() > 1) {
+    throw InputError("--field-format {} needs one rank: several write their slabs as vtk", name);
+  }
+  return format;
+}
+
+void write_cells(const Fields& fields, const std::filesystem::path& folder) {
   const std::optional<CellSamples> cells = fields.on_cells();
   if (!cells) {
     return;
@@ -64,23 +105,24 @@ void write_cells(const Fields& fields, const std::filesystem::path& folder,
   }
   const auto shape =
       cells->dimension == 2 ? LagrangeShape::quadrilateral : LagrangeShape::hexahedron;
-  write_vtu(folder / files.emplace_back("solution.vtu"), {shape, cells->order, cells->coordinates},
-            on_nodes, on_cells);
+  write_vtu(folder / "solution.vtu", {shape, cells->order, cells->coordinates}, on_nodes, on_cells);
 }
 
-void write_grid(const Fields& fields, const GridSamples& samples,
-                const std::filesystem::path& folder, std::vector<std::string>& files) {
+void write_grid(const Fields& fields, const GridSamples& samples, FieldFormat format,
+                const std::filesystem::path& folder) {
   const ImageGrid grid = fields.grid();
   const Outputs layout = fields.layout();
-  // One field is in memory at a time: as the .vti comes to it, it also goes to its own files.
+  // One field is in memory at a time: as the format comes to it, it also goes to .npy and .tif.
   const auto sample_and_save = [&](std::size_t i) {
+    MemoryBudget::require(1.0 * sizeof(float) * width_of(layout[i]) * samples.labels().size(),
+                          "writing the field " + layout[i].name, "A --crop takes less");
     std::vector<float> values = fields.values(samples, i);
     const GridField field{grid.shape, grid.placement, width_of(layout[i]), values, grid.unit};
     if (fields.is_whole()) {
-      write_npy(folder / files.emplace_back(layout[i].name + ".npy"), field);
+      write_npy(folder / (layout[i].name + ".npy"), field);
     }
-    if (fields.is_whole() && (i == 0 || field.components == 1) && fits_tiff(grid.placement)) {
-      write_tiff(folder / files.emplace_back(layout[i].name + ".tif"), field);
+    if (fields.is_whole() && goes_to_tiff(layout, i) && fits_tiff(grid.placement)) {
+      write_tiff(folder / (layout[i].name + ".tif"), field);
     }
     return values;
   };
@@ -92,12 +134,28 @@ void write_grid(const Fields& fields, const GridSamples& samples,
   }
   arrays.push_back({"material", samples.labels()});
 
-  if (fields.is_whole()) {
+  if (format != FieldFormat::vtk) {
+    write_placed(grid, arrays, samples.labels(), format, folder);
+  } else if (fields.is_whole()) {
     write_vti(folder / "fields.vti", grid.shape, grid.placement, arrays);
   } else {
     write_pieces(grid, samples, arrays, folder);
   }
-  files.emplace_back(fields.is_whole() ? "fields.vti" : "fields.pvti");
+}
+
+std::vector<std::string> field_files(const Outputs& layout, FieldFormat format) {
+  std::vector<std::string> names{
+      "solution.vtu", format == FieldFormat::vtk ? "fields.vti" : placed_file("material", format)};
+  for (std::size_t i = 0; i < layout.size(); ++i) {
+    names.push_back(layout[i].name + ".npy");
+    if (goes_to_tiff(layout, i)) {
+      names.push_back(layout[i].name + ".tif");
+    }
+    if (format != FieldFormat::vtk) {
+      names.push_back(placed_file(layout[i].name, format));
+    }
+  }
+  return names;
 }
 
 }  // namespace pixvem

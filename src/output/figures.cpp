@@ -195,4 +195,9 @@ std::vector<Figure> draw_figures(const Problem& problem, std::vector<Slice> slic
   return figures;
 }
 
+std::vector<std::string> figure_files(const Problem& problem) {
+  const auto [solution, derived] = subjects(problem.equation.physics());
+  return {solution.file + ".png", derived.file + ".png", "mesh.png"};
+}
+
 }  // namespace pixvem

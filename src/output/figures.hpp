@@ -19,4 +19,7 @@ struct Figure {
 
 std::vector<Figure> draw_figures(const Problem& problem, std::vector<Slice> slices);
 
+/// The files of those that show the middle plane across z.
+std::vector<std::string> figure_files(const Problem& problem);
+
 }  // namespace pixvem

@@ -1,16 +1,21 @@
 #include "output/folder.hpp"
 
+#include <algorithm>
+#include <iterator>
+
 #include "base/file.hpp"
+#include "base/memory_budget.hpp"
 #include "base/ranks.hpp"
 #include "base/stopwatch.hpp"
-#include "output/field_files.hpp"
 #include "output/figures.hpp"
+#include "output/formats/inventory.hpp"
 #include "output/presentation.hpp"
 
 namespace pixvem {
 namespace {
 
 constexpr const char* result_file = "result.json";
+constexpr const char* report_file = "report.html";
 
 /// A value on one line, with its strings as they were typed.
 std::string plain_text(const Json& value) {
@@ -73,60 +78,99 @@ std::string report_html(const Report& report, const Presentation& shown,
   return page.html();
 }
 
-struct Written {
-  std::vector<std::string> files;
-  std::vector<Figure> figures{};
-};
+/// solution.vtu may take more memory than all else, and the run is worth having without it.
+void write_cells_if_they_fit(const Fields& fields, const std::filesystem::path& folder,
+                             Warnings& warnings) {
+  try {
+    write_cells(fields, folder);
+  } catch (const MemoryRefusal&) {
+    const std::string warning = "solution.vtu is left out, since it does not fit in memory";
+    if (std::ranges::count(warnings, warning) == 0) {
+      warnings.push_back(warning);
+    }
+  }
+}
 
-void write_case(const Problem& problem, const Report::Case& load_case,
-                const std::filesystem::path& top, Written& written) {
+/// Returns the case's figures.
+std::vector<Figure> write_case(Report& report, const Report::Case& load_case, FieldFormat format,
+                               const std::filesystem::path& top) {
   const bool is_first = ranks::own() == 0;
   const std::shared_ptr<const Fields> fields = load_case.fields();
   if (fields->is_whole() && !is_first) {
-    return;
+    return {};
   }
   const std::string& name = load_case.name;
-  std::vector<std::string> files;
-  write_cells(*fields, top / name, files);
+  write_cells_if_they_fit(*fields, top / name, report.warnings);
   const auto samples = fields->on_grid(Fields::Detail::best);
-  write_grid(*fields, *samples, top / name, files);
+  write_grid(*fields, *samples, format, top / name);
   std::vector<Slice> slices = samples->slices();
   if (!is_first) {
-    return;
+    return {};
   }
-  for (Figure& figure : draw_figures(problem, std::move(slices))) {
+  std::vector<Figure> figures = draw_figures(report.problem, std::move(slices));
+  for (Figure& figure : figures) {
     if (!figure.file.empty()) {
-      write_file(top / name / files.emplace_back(figure.file), figure.html.contents);
+      write_file(top / name / figure.file, figure.html.contents);
     }
     figure.html.caption.insert(0, name.empty() ? "" : name + ": ");
-    written.figures.push_back(std::move(figure));
   }
-  for (const std::string& file : files) {
-    written.files.push_back((std::filesystem::path(name) / file).string());
+  return figures;
+}
+
+/// The folders of the load cases, as far as the question shows them. One that is alone has none.
+Names case_folders(const Problem& problem) {
+  if (std::holds_alternative<Stiffness>(problem.question)) {
+    return {"xx", "yy", "xy"};
   }
+  const auto* transport = std::get_if<Transport>(&problem.question);
+  if (transport != nullptr && problem.domain.periodic_axes() == problem.domain.dimension) {
+    return {axis_names.begin(), axis_names.begin() + problem.domain.dimension};
+  }
+  if (transport == nullptr || transport->axes.size() == 1) {
+    return {""};
+  }
+  Names folders(transport->axes.size());
+  std::ranges::transform(transport->axes, folders.begin(),
+                         [](int axis) { return axis_names[axis]; });
+  return folders;
 }
 
 }  // namespace
 
-void write_folder(Report& report, const Document& given, const std::filesystem::path& folder) {
-  const Stopwatch watch;
-  const bool is_first = ranks::own() == 0;
-  if (std::error_code ignored; is_first) {
-    std::filesystem::remove(folder / result_file, ignored);
+void check_destination(const Problem& problem, const Destination& destination) {
+  std::vector<std::string> of_case = figure_files(problem);
+  if (ranks::count() == 1) {
+    const Outputs layout =
+        problem.equation.materials.front().law->blank_outputs(problem.domain.dimension);
+    std::ranges::copy(field_files(layout, destination.format), std::back_inserter(of_case));
   }
-  Written written{{result_file}};
+  std::vector<std::string> names{result_file, report_file};
+  for (const std::filesystem::path folder : case_folders(problem)) {
+    for (const std::string& file : of_case) {
+      names.push_back(folder / file);
+    }
+  }
+  StagedFolder(destination.folder, destination.inputs).require_replaceable(names);
+}
+
+void write_folder(Report& report, const Document& given, const Destination& destination) {
+  const Stopwatch watch;
+  StagedFolder staged(destination.folder, destination.inputs);
+  std::vector<Figure> figures;
   for (const Report::Case& load_case : report.cases) {
-    write_case(report.problem, load_case, folder, written);
+    std::ranges::move(write_case(report, load_case, destination.format, staged.stage()),
+                      std::back_inserter(figures));
   }
 
   Seconds& seconds = report.computation.seconds;
   seconds[Stage::output] = ranks::max(watch.seconds());  // also waits for the files of all ranks
   seconds[Stage::total] += seconds[Stage::output];
-  if (is_first) {
+  if (ranks::own() == 0) {
     const Presentation shown = present(report, given);
-    write_file(folder / "report.html", report_html(report, shown, written.figures, written.files));
-    write_file(folder / result_file, json_text(shown.json));
+    write_file(staged.stage() / result_file, json_text(shown.json));
+    write_file(staged.stage() / report_file, report_html(report, shown, figures, staged.files()));
   }
+  publish_with_inventory(staged, report_file, result_file);
 }
 
 }  // namespace pixvem

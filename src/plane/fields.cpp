@@ -5,7 +5,9 @@
 #include <mutex>
 #include <utility>
 
+#include "base/memory_budget.hpp"
 #include "base/parallel.hpp"
+#include "model/cell_memory.hpp"
 #include "model/world.hpp"
 #include "plane/field/indicator.hpp"
 #include "plane/field/sampling.hpp"
@@ -79,6 +81,8 @@ class PlaneFields final : public Fields {
       cells.error_indicators.resize(count, static_cast<float>(indicators()[e]));
       first_node.push_back(static_cast<std::int64_t>(count) * (k + 1) * (k + 1));
     }
+    MemoryBudget::require(first_node.back() * bytes_per_cell_node(layout()), "sampling the cells",
+                          "A --crop takes less");
     cells.resize(first_node.back(), layout());
 
     // A coefficient that jumps along a cell's side is read on the cell's own side of the jump.

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "base/memory_budget.hpp"
 #include "plane/calibration.hpp"
 #include "plane/mesh/trace_boundary.hpp"
 
@@ -70,6 +71,15 @@ FaceTag tag_face(std::span<const BoundaryEntry> entries, const Geometry& geometr
   return tag;
 }
 
+/// The least that a solve takes, measured at order 1. Its later steps check for more.
+void require_room_for_blocks(double blocks, double filled_share) {
+  constexpr double bytes_per_block = 64;
+  constexpr double bytes_per_element = 1500;
+  MemoryBudget::require(blocks * (bytes_per_block + filled_share * bytes_per_element),
+                        fmt::format("a mesh of {:.0f} blocks", blocks),
+                        "A larger --block or a --crop takes less");
+}
+
 }  // namespace
 
 int pixel_subdivision(const Method& method) {
@@ -110,6 +120,7 @@ int choose_block(const Method& method, const Geometry& geometry) {
 }
 
 std::vector<Block> lay_blocks(const Method& method, const Grid& grid, int block) {
+  require_room_for_blocks(1.0 * grid.shape[0] / block * grid.shape[1] / block, 0);
   std::vector<Block> blocks = uniform_blocks(grid.shape, block);
   for (const Grading& grading : method.gradings) {
     const Point point = grid.pixel(grading.point);
@@ -129,6 +140,8 @@ std::vector<Block> lay_blocks(const Method& method, const Grid& grid, int block)
 std::shared_ptr<const Mesh> mesh_geometry(const Geometry& geometry, const LabelImage& labels,
                                           std::span<const Block> blocks,
                                           std::span<const BoundaryEntry> entries) {
+  const auto voids = static_cast<double>(std::ranges::count(labels.labels, void_label));
+  require_room_for_blocks(blocks.size(), 1 - voids / labels.labels.size());
   const FaceTagger tagger{
       [&](const BoundaryFace& face) { return tag_face(entries, geometry, face); },
       geometry.surface() != nullptr};

@@ -6,6 +6,9 @@
 
 #include <fmt/format.h>
 
+#include "base/memory_budget.hpp"
+#include "base/ranks.hpp"
+
 namespace pixvem {
 namespace {
 
@@ -34,13 +37,32 @@ void keep_better(std::optional<Measurement>& best, Measurement last) {
   }
 }
 
+Measurement conclude(Measurement best, int steps, double tolerance,
+                     const std::optional<std::string>& obstacle) {
+  best.response.computation.refinement = {steps, !obstacle};
+  if (obstacle) {
+    best.response.warnings.push_back(fmt::format("the tolerance {:g} is not met: {}. {}", tolerance,
+                                                 *obstacle, describe(*best.estimate)));
+  }
+  return best;
+}
+
 }  // namespace
 
 Measurement solve_to_tolerance(Discretisation& discretisation, std::optional<double> tolerance) {
   std::optional<Measurement> best;
   for (int steps = 0;; ++steps) {
-    discretisation.solve();
-    const std::optional<Estimate> estimate = discretisation.estimate();
+    std::optional<Estimate> estimate;
+    try {
+      discretisation.solve();
+      estimate = discretisation.estimate();
+    } catch (const MemoryRefusal&) {
+      if (!best || ranks::count() > 1) {  // ranks are refused one by one
+        throw;
+      }
+      return conclude(std::move(*best), steps - 1, *tolerance,
+                      "a finer solution does not fit in memory");
+    }
     if (!tolerance) {
       return {discretisation.respond(), estimate};
     }
@@ -60,14 +82,7 @@ Measurement solve_to_tolerance(Discretisation& discretisation, std::optional<dou
           "{:.1e}",
           doubt);
     }
-
-    Response& response = best->response;
-    response.computation.refinement = {steps, !obstacle};
-    if (obstacle) {
-      response.warnings.push_back(fmt::format("the tolerance {:g} is not met: {}. {}", *tolerance,
-                                              *obstacle, describe(*best->estimate)));
-    }
-    return std::move(*best);
+    return conclude(std::move(*best), steps, *tolerance, obstacle);
   }
 }
 

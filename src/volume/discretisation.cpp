@@ -52,8 +52,7 @@ class VolumeDiscretisation final : public Discretisation {
     model_ = make_model(loading_, geometry_->domain(), copied_from_);
     method_ = asked_;
     block_ = asked_.block ? *asked_.block : calibration::default_block(*geometry_);
-    memory_limit_ = memory_limit(asked_.max_memory);
-    require_memory(*geometry_, workload(method_.order), block_, memory_limit_);
+    require_memory(*geometry_, workload(method_.order), block_);
   }
 
   void solve() override {
@@ -132,7 +131,7 @@ class VolumeDiscretisation final : public Discretisation {
   }
 
   bool fits(int order, double block) const {
-    return estimate_memory(*geometry_, workload(order), block) <= memory_limit_;
+    return fits_memory(*geometry_, workload(order), block);
   }
 
   std::shared_ptr<const Mesh> mesh() {
@@ -246,7 +245,8 @@ class VolumeDiscretisation final : public Discretisation {
   }
 
   bool is_default_cheap() const {
-    return work_on(calibration::default_block(*geometry_)) <= most_to_confirm / 2;
+    return work_on(calibration::default_block(*geometry_)) <= most_to_confirm / 2 &&
+           fits(default_order(3), calibration::default_block(*geometry_));
   }
 
   /// A prescribed method's error is judged by the default one, on the same voxels.
@@ -310,7 +310,6 @@ class VolumeDiscretisation final : public Discretisation {
 
   Loading loading_{};
   Model model_;
-  double memory_limit_ = 0;
 
   Method method_;
   double block_ = 0;

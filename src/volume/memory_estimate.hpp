@@ -1,6 +1,5 @@
 #pragma once
 
-#include "base/memory.hpp"
 #include "model/law.hpp"
 #include "model/method.hpp"
 #include "volume/geometry/geometry.hpp"
@@ -14,10 +13,13 @@ struct Workload {
   int cases;
 };
 
-/// The most bytes that a rank will need. It errs on the high side: see docs/performance.md.
+/// The most bytes that a rank will need. It errs on the high side: see docs/memory.md.
 double estimate_memory(const Geometry& geometry, const Workload& work, double block);
 
-/// Throws an InputError that names a setting that fits, unless this one does.
-void require_memory(const Geometry& geometry, const Workload& work, double block, double limit);
+/// Within the job's limit, beside what it holds already. All ranks must ask together.
+bool fits_memory(const Geometry& geometry, const Workload& work, double block);
+
+/// Throws a MemoryRefusal that names a setting that fits, unless this one does.
+void require_memory(const Geometry& geometry, const Workload& work, double block);
 
 }  // namespace pixvem::volume

@@ -20,5 +20,15 @@ TEST(EnvironmentScope, RemovesWhatWasAddedAndKeepsTheRest) {
   EXPECT_EQ(std::getenv("PIXVEM_ADDED"), nullptr);
 }
 
+TEST(EnvironmentScope, ShowsHiddenVariablesAgain) {
+  setenv("PIXVEM_HIDDEN", "old", 1);
+  {
+    const EnvironmentScope scope({}, {"PIXVEM_HID"});
+    EXPECT_EQ(std::getenv("PIXVEM_HIDDEN"), nullptr);
+    setenv("PIXVEM_HIDDEN", "new", 1);
+  }
+  EXPECT_STREQ(std::getenv("PIXVEM_HIDDEN"), "old");
+}
+
 }  // namespace
 }  // namespace pixvem

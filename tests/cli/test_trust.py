@@ -60,7 +60,7 @@ def test_a_tolerance_narrows_the_bounds(pixvem):
 
 def test_a_tolerance_out_of_reach_is_not_claimed(pixvem):
     board = split(1 + np.eye(2, dtype=np.uint8), 4)
-    options = "--material=1=1 --material=2=1e4 --axis=x --tolerance=0.01 --max-memory=0.02"
+    options = "--material=1=1 --material=2=1e4 --axis=x --tolerance=0.01 --max-memory=0.1"
     result = measure(pixvem, "conductivity", board, options)
     assert not result["tolerance_met"]
     assert "meet at corners" in result["warnings"][0]
@@ -82,11 +82,11 @@ def test_a_blocked_sample_has_the_bounds_zero(pixvem):
 
 
 def test_bounds_need_a_staircase_and_the_memory(pixvem):
-    np.save(pixvem.folder / "image.npy", np.ones((300, 300), np.uint8))
+    np.save(pixvem.folder / "image.npy", np.ones((600, 600), np.uint8))
     command = "tortuosity", "image.npy", "--bounds"
     assert pixvem.result(*command, "--axis=x")["surface"]["model"] == "pixels"
     assert "smooth surface" in pixvem.error(*command, "--surface=smooth")
-    assert "--bounds needs about" in pixvem.error(*command, "--max-memory=0.001")
+    assert "--bounds needs about" in pixvem.error(*command, "--max-memory=0.12")
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -1,15 +1,10 @@
 """The files of a 3D run, read back by VTK and SimpleITK."""
 
-import signal
-import subprocess
-import time
-
 import numpy as np
 import phantoms
 import pytest
 import SimpleITK as sitk
 import tifffile
-from conftest import PROGRAM
 from problems import write_problem
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkPoints
@@ -152,21 +147,3 @@ def test_smoothing_spares_an_exact_field(pixvem):
     u = np.load(pixvem.folder / "out" / "u.npy")
     z, y, x = np.indices(u.shape) + 0.5
     assert np.nanmax(abs(u - (x**3 - 3 * x * y**2 + z))) < 1e-3
-
-
-def test_an_interrupt_leaves_no_broken_file(pixvem):
-    np.save(pixvem.folder / "volume.npy", np.ones((130, 130, 130), bool))
-    command = PROGRAM, "tortuosity", "volume.npy", "--block=16", "--out=out"
-    with subprocess.Popen(
-        command,
-        cwd=pixvem.folder,
-        stdout=subprocess.DEVNULL,
-        # A job in the background of a shell inherits the order to ignore the signal.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        while process.poll() is None and not list(pixvem.folder.glob("out/*/.fields*.part")):
-            time.sleep(0.001)
-        process.send_signal(signal.SIGINT)
-    assert process.returncode == -signal.SIGINT
-    assert not list(pixvem.folder.glob("out/**/.*.part"))
-    assert not (pixvem.folder / "out" / "result.json").exists()

@@ -3,6 +3,7 @@
 #include <array>
 #include <string_view>
 
+#include "base/input_log.hpp"
 #include "image/formats/array.hpp"
 #include "image/formats/containers/containers.hpp"
 #include "image/formats/input_file.hpp"
@@ -162,6 +163,7 @@ std::unique_ptr<Source> open_source(const Path& path, const ReadOptions& options
     return source;
   }
   if (const ContainerOpener open = detect_container(path)) {
+    InputLog::note(path);  // it may be a folder
     return open(path, options.dataset);
   }
   const std::int64_t size = InputFile(path).size();

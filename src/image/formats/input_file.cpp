@@ -6,6 +6,7 @@
 #include <system_error>
 
 #include "base/error.hpp"
+#include "base/input_log.hpp"
 
 namespace pixvem::formats {
 
@@ -19,6 +20,7 @@ InputFile::InputFile(const std::filesystem::path& path) {
   if (!file_ || error) {
     throw InputError("{}", std::strerror(errno));
   }
+  InputLog::note(path);
 }
 
 void InputFile::seek(std::int64_t offset) {

@@ -11,6 +11,7 @@
 #include "image/formats/array.hpp"
 #include "image/formats/formats.hpp"
 #include "image/formats/input_file.hpp"
+#include "image/formats/teem.hpp"
 #include "image/units.hpp"
 
 namespace pixvem::formats {
@@ -24,17 +25,13 @@ struct NrrdFile {
   std::int64_t data_start = -1;
 
   NrrdFile(const Path& path, bool load_data) {
-    static std::mutex mutex;  // Teem's settings and messages are global
-    const std::lock_guard lock(mutex);
+    const std::scoped_lock lock(teem_mutex);
     nrrdStateVerboseIO = 0;
     io->skipData = io->keepNrrdDataFileOpen = load_data ? 0 : 1;
     const bool failed =
         nrrdLoad(nrrd.get(), std::filesystem::absolute(path).c_str(), io.get()) != 0;
     if (failed) {
-      const std::unique_ptr<char, decltype(&std::free)> trace(biffGetDone(NRRD), std::free);
-      const std::string_view cause = text::split(text::trim(trace.get()), '\n').back();
-      throw InputError("it is a truncated or corrupt NRRD file ({})",
-                       text::between(cause, ": ", '\n'));
+      throw InputError("it is a truncated or corrupt NRRD file ({})", take_teem_error());
     }
     if (!load_data && io->dataFile != nullptr) {
       data_start = std::ftell(io->dataFile);

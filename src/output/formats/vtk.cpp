@@ -69,6 +69,36 @@ std::vector<int> hexahedron_order(int k) {
   return points;
 }
 
+/// Whether the first cell's axes are left-handed, or if it is flat, clockwise as seen from +z.
+bool is_mirrored(const LagrangeCells& cells) {
+  if (cells.coordinates.empty()) {
+    return false;
+  }
+  const auto step_to = [&](std::size_t point) {
+    const std::span<const double> x = cells.coordinates;
+    return std::array{x[3 * point] - x[0], x[3 * point + 1] - x[1], x[3 * point + 2] - x[2]};
+  };
+  const std::size_t row = cells.order + 1;
+  const auto a = step_to(1);
+  const auto b = step_to(row);
+  const auto c =
+      cells.shape == LagrangeShape::hexahedron ? step_to(row * row) : std::array{0.0, 0.0, 1.0};
+  return (a[1] * b[2] - a[2] * b[1]) * c[0] + (a[2] * b[0] - a[0] * b[2]) * c[1] +
+             (a[0] * b[1] - a[1] * b[0]) * c[2] <
+         0;
+}
+
+/// A mirrored cell is numbered from the other end of its first axis, or it would be inside out.
+std::vector<int> oriented_order(const LagrangeCells& cells) {
+  std::vector<int> order = vtk_point_order(cells.shape, cells.order);
+  if (is_mirrored(cells)) {
+    for (int& point : order) {
+      point += cells.order - 2 * (point % (cells.order + 1));
+    }
+  }
+  return order;
+}
+
 std::string extent_of(const Shape& shape, std::int64_t first_page, std::int64_t pages) {
   return fmt::format("0 {} 0 {} {} {}", shape[0], shape[1], first_page,
                      shape[2] == 1 ? 0 : first_page + pages);
@@ -138,7 +168,7 @@ std::vector<int> vtk_point_order(LagrangeShape shape, int order) {
 void write_vtu(const std::filesystem::path& path, const LagrangeCells& cells,
                const std::vector<VtkField>& point_fields,
                const std::vector<VtkField>& cell_fields) {
-  const std::vector<int> order = vtk_point_order(cells.shape, cells.order);
+  const std::vector<int> order = oriented_order(cells);
   const std::int64_t per_cell = std::ssize(order);
   const std::int64_t cell_count = std::ssize(cells.coordinates) / (3 * per_cell);
   const std::int64_t point_count = cell_count * per_cell;
@@ -184,7 +214,8 @@ void write_pvti(const std::filesystem::path& path, const std::vector<VtkPiece>& 
                                          R"( GhostLevel="0")");
   document.open("PCellData");
   for (const VtkField& field : cell_fields) {
-    constexpr std::array types{"Float64", "Float32", "Int64", "Int32", "UInt8", "Float32"};
+    constexpr std::array<const char*, std::variant_size_v<VtkField::Values>> types{
+        "Float64", "Float32", "Int64", "Int32", "UInt16", "UInt8", "Float32"};
     document.open("PDataArray", fmt::format(R"( type="{}" Name="{}" NumberOfComponents="{}")",
                                             types.at(field.values.index()),
                                             escape_markup(field.name), field.components));
@@ -195,6 +226,16 @@ void write_pvti(const std::filesystem::path& path, const std::vector<VtkPiece>& 
     document.open("Piece", fmt::format(R"( Extent="{}" Source="{}")",
                                        extent_of(shape, piece.first_page, piece.pages),
                                        escape_markup(piece.file)));
+    document.close();
+  }
+  document.write(path);
+}
+
+void write_vtm(const std::filesystem::path& path, const std::vector<VtkPiece>& pieces) {
+  VtkDocument document("vtkMultiBlockDataSet");
+  for (std::size_t i = 0; i < pieces.size(); ++i) {
+    document.open("DataSet",
+                  fmt::format(R"( index="{}" file="{}")", i, escape_markup(pieces[i].file)));
     document.close();
   }
   document.write(path);

@@ -31,7 +31,7 @@ struct VtkField {
 /// 0 <= i, j <= k in a quadrilateral. A hexahedron has a third index.
 enum class LagrangeShape { quadrilateral, hexahedron };
 
-/// Cells that share no points, so that a field may jump between them.
+/// Cells that share no points, so that a field may jump between them. All have one handedness.
 struct LagrangeCells {
   LagrangeShape shape = LagrangeShape::quadrilateral;
   int order = 1;
@@ -68,5 +68,8 @@ void write_vti_piece(const std::filesystem::path& folder, const VtkPiece& piece,
 void write_pvti(const std::filesystem::path& path, const std::vector<VtkPiece>& pieces,
                 const Shape& shape, const Placement& placement,
                 const std::vector<VtkField>& cell_fields);
+
+/// An index that leaves each piece its own placement. VTK reads no direction from a .pvti.
+void write_vtm(const std::filesystem::path& path, const std::vector<VtkPiece>& pieces);
 
 }  // namespace pixvem

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <bit>
-#include <cerrno>
-#include <fstream>
+#include <ostream>
 #include <utility>
 
-#include "base/error.hpp"
+#include <fmt/core.h>
+
 #include "base/file.hpp"
 #include "output/formats/base64.hpp"
 #include "output/formats/text.hpp"
@@ -83,17 +83,12 @@ void VtkDocument::write(const std::filesystem::path& path) {
   while (!open_tags_.empty()) {
     close();
   }
-  replace_file(path, [&](const std::filesystem::path& temporary) {
-    std::ofstream stream(temporary, std::ios::binary);
+  stream_to_file(path, [&](std::ostream& stream) {
     stream << markup_ << "<AppendedData encoding=\"base64\">\n_";
     for (const Array& array : arrays_) {
       encode(array, stream);
     }
     stream << "\n</AppendedData>\n</VTKFile>\n";
-    stream.close();
-    if (!stream) {
-      throw InputError("cannot write {}: {}", path.string(), std::strerror(errno));
-    }
   });
 }
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "base/memory_budget.hpp"
 #include "base/progress.hpp"
 #include "plane/geometry/missed_features.hpp"
 #include "plane/geometry/stray_pixels.hpp"
@@ -57,6 +58,8 @@ Geometry::Geometry(Domain given, int subdivision) : domain(std::move(given)) {
     selections = std::move(segmented.selections);
     labels = std::move(segmented.labels);
   } else {
+    MemoryBudget::require(1.1 * sizeof(Label) * pixel_count(shape), domain.name,
+                          "A lower domain.pixels takes less");
     labels = shapes->rasterise(domain.pixel_rule);
     if (const Region& whole = domain.shapes.domain;
         whole && !whole.distance && domain.surface != SurfaceMode::pixels) {

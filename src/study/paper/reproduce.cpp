@@ -8,6 +8,7 @@
 #include "base/file.hpp"
 #include "base/parallel.hpp"
 #include "output/formats/html.hpp"
+#include "output/formats/inventory.hpp"
 #include "study/report.hpp"
 
 namespace pixvem::paper {
@@ -152,23 +153,27 @@ Reproduction reproduce(bool quick, const std::vector<std::string>& names) {
 
 std::filesystem::path write_reproduction(const Reproduction& reproduction,
                                          const std::filesystem::path& folder) {
+  StagedFolder staged(folder, {});
   HtmlPage page("The paper's experiments");
   add_introduction(page, reproduction);
   for (const Reproduction::Section& section : reproduction.sections) {
     const TestCase& experiment = section.experiment;
     page.heading(experiment.title);
     page.key_values({{"Set-up", experiment.setup}, {"In the paper", experiment.claim}});
-    add_plots(page, section, folder);
+    add_plots(page, section, staged.stage());
     for (const auto& [title, table] : section.findings.tables) {
       page.subheading(title);
       page.table(table);
     }
     for (std::size_t i = 0; i < experiment.sweeps.size(); ++i) {
-      add_sweep(page, experiment.sweeps[i], reproduction.results[section.results[i]], folder);
+      add_sweep(page, experiment.sweeps[i], reproduction.results[section.results[i]],
+                staged.stage());
     }
   }
-  write_file(folder / "index.html", page.html());
-  return folder / "index.html";
+  const std::string index = "index.html";
+  write_file(staged.stage() / index, page.html());
+  publish_with_inventory(staged, index, index);
+  return folder / index;
 }
 
 }  // namespace pixvem::paper

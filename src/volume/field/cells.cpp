@@ -1,4 +1,9 @@
+#include <algorithm>
+#include <atomic>
+#include <span>
 
+#include "base/memory_budget.hpp"
+#include "model/cell_memory.hpp"
 #include "volume/field/sampling.hpp"
 
 namespace pixvem::volume {
@@ -7,8 +12,11 @@ namespace {
 /// Beyond this many cells of the lattice, the file would run to gigabytes.
 constexpr double max_exported_cells = 300'000;
 
-/// For each element, the nodes of the boxes of cells whose centres it holds.
-std::vector<Pieces> lagrange_nodes(const Solid& solid, const CutBlock& block, int order) {
+/// Their basis functions are evaluated together, which takes far more memory than their values.
+constexpr std::size_t boxes_at_once = 16;
+
+/// For each element, the boxes of cells whose centres it holds.
+std::vector<Pieces> boxes_by_element(const Solid& solid, const CutBlock& block) {
   std::vector<Pieces> boxes(block.elements.size());
   for_each_point(block.cells.shape, [&](const Index& cell) {
     const Vec centre = cell.cast<double>() + 0.5;
@@ -16,15 +24,17 @@ std::vector<Pieces> lagrange_nodes(const Solid& solid, const CutBlock& block, in
       append_joined(boxes[element], {centre, Vec::Constant(0.5), 1});
     }
   });
-  std::vector<Pieces> nodes(boxes.size());
-  for (std::size_t element = 0; element < boxes.size(); ++element) {
-    for (const Piece& box : boxes[element]) {
-      for_each_point(Index::Constant(order + 1), [&](const Index& node) {
-        nodes[element].emplace_back(box).centre += box.half * (2 * node.cast<double>() / order - 1);
-      });
-    }
+  return boxes;
+}
+
+Points lagrange_nodes(std::span<const Piece> boxes, int order) {
+  Pieces nodes;
+  for (const Piece& box : boxes) {
+    for_each_point(Index::Constant(order + 1), [&](const Index& node) {
+      nodes.emplace_back(box).centre += box.half * (2 * node.cast<double>() / order - 1);
+    });
   }
-  return nodes;
+  return positions(nodes);
 }
 
 }  // namespace
@@ -40,30 +50,46 @@ std::optional<CellSamples> sample_hexahedra(const Solution& solution, const Mode
   }
   const int per_cell = (solution.degree + 1) * (solution.degree + 1) * (solution.degree + 1);
   CellSamples all{3, solution.degree};
-  all.resize(0, model.material(1).law->blank_outputs(3));
+  const Outputs layout = model.material(1).law->blank_outputs(3);
+  all.resize(0, layout);
   std::vector<CellSamples> by_row(solution.body->row_count(), all);
+  // They are held twice while the rows are joined.
+  const double most_nodes = MemoryBudget::left() / (2 * bytes_per_cell_node(layout));
+  std::atomic<std::int64_t> nodes = 0;
 
   solution.body->for_each_block([&](int row, int block) {
     const BlockField field = solution.on_block(block);
-    const std::vector<Pieces> nodes = lagrange_nodes(mesh.solid(), *field.block, solution.degree);
-    for (int e = 0; e < std::ssize(nodes); ++e) {
+    const std::vector<Pieces> boxes = boxes_by_element(mesh.solid(), *field.block);
+    for (int e = 0; e < std::ssize(boxes); ++e) {
       const Element& element = field.block->elements[e];
-      if (nodes[e].empty() || !solution.has(block, element)) {
+      if (boxes[e].empty() || !solution.has(block, element)) {
         continue;
       }
-      const Points local = positions(nodes[e]);
-      const Points points = physical_points(lattice, field.cells, local);
-      const Outputs outputs =
-          model.material(element.label)
-              .law->outputs(points, field.evaluate(e, local), densities_at(*field.block, local));
-      CellSamples& cells = by_row[row];
-      const auto first = std::ssize(cells.materials) * per_cell;
-      cells.resize(first + points.rows(), outputs);
-      cells.store(first, domain, points, outputs);
-      cells.materials.resize((first + points.rows()) / per_cell, element.label);
+      if ((nodes += per_cell * std::ssize(boxes[e])) > most_nodes) {
+        throw MemoryRefusal("the cells do not fit in memory");
+      }
+      for (std::span<const Piece> rest = boxes[e]; !rest.empty();) {
+        const std::size_t count = std::min(rest.size(), boxes_at_once);
+        const Points local = lagrange_nodes(rest.first(count), solution.degree);
+        rest = rest.subspan(count);
+        const Points points = physical_points(lattice, field.cells, local);
+        const Outputs outputs =
+            model.material(element.label)
+                .law->outputs(points, field.evaluate(e, local), densities_at(*field.block, local));
+        CellSamples& cells = by_row[row];
+        const auto first = std::ssize(cells.materials) * per_cell;
+        cells.resize(first + points.rows(), outputs);
+        cells.store(first, domain, points, outputs);
+        cells.materials.resize(cells.materials.size() + count, element.label);
+      }
     }
   });
 
+  all.coordinates.reserve(3 * nodes);
+  all.solution.reserve(layout.front().values.cols() * nodes);
+  for (std::size_t i = 0; i < all.derived.size(); ++i) {
+    all.derived[i].reserve(layout[i + 1].values.cols() * nodes);
+  }
   const auto move_to = [](auto& whole, auto part) {
     whole.insert(whole.end(), part.begin(), part.end());
   };
