@@ -82,11 +82,12 @@ def test_a_blocked_sample_has_the_bounds_zero(pixvem):
 
 
 def test_bounds_need_a_staircase_and_the_memory(pixvem):
-    np.save(pixvem.folder / "image.npy", np.ones((600, 600), np.uint8))
+    np.save(pixvem.folder / "image.npy", np.ones((300, 300), np.uint8))
     command = "tortuosity", "image.npy", "--bounds"
     assert pixvem.result(*command, "--axis=x")["surface"]["model"] == "pixels"
     assert "smooth surface" in pixvem.error(*command, "--surface=smooth")
-    assert "--bounds needs about" in pixvem.error(*command, "--max-memory=0.12")
+    np.save(pixvem.folder / "image.npy", np.ones((1000, 1000), np.uint8))
+    assert "--bounds needs about" in pixvem.error(*command, "--max-memory=0.2", "--block=250")
 
 
 @pytest.mark.parametrize("seed", range(3))
