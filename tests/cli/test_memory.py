@@ -83,12 +83,11 @@ def test_a_2d_job_that_does_not_fit_is_refused(pixvem, command):
         ((8, 8), "conductivity image.npy --material=0=1 --material=1=9 --axis=x --bounds"),
         ((8, 8, 8), "conductivity image.npy --material=0=1 --material=1=9 --axis=x"),
         ((8, 8, 8), "compress image.npy --material=0=1,0.3 --material=1=9,0.3"),
-        ((32, 32), "compress image.npy --material=0=1,0.3 --material=1=9,0.3 --surface=pixels"),
     ],
 )
 def test_refinement_stops_at_the_limit(pixvem, shape, command):
     save(pixvem, (np.indices(shape) // 4).sum(axis=0) % 2)
-    result = run_within(pixvem, 0.12, command + " --tolerance=1e-7")
+    result = run_within(pixvem, 0.1, command + " --tolerance=1e-7")
     assert not result["tolerance_met"]
 
 

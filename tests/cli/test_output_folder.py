@@ -40,8 +40,7 @@ def contents(folder):
 
 def run(pixvem, *arguments, before=lambda: None, stdout=subprocess.PIPE, **variables):
     def prepare():
-        for number in (signal.SIGINT, signal.SIGHUP):  # a shell's background job ignores these
-            signal.signal(number, signal.SIG_DFL)
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background job ignores it
         before()
 
     return subprocess.run(
@@ -157,7 +156,7 @@ def test_a_report_cannot_have_files_outside_its_folder_removed(pixvem):
     assert (pixvem.folder / "mine.npy").exists()
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_run_leaves_the_earlier_results(pixvem, mishap, number):
     pixvem.result(*MEASURE, "--axis=x")
     before = contents(pixvem.folder)

@@ -91,6 +91,17 @@ def test_the_callers_arrays_do_not_count_against_max_memory():
     assert result.axes.z.tortuosity == pytest.approx(1)
 
 
+def test_a_refinement_that_does_not_fit_leaves_the_best_solution():
+    board = (np.indices((16, 16)) // 8).sum(axis=0) % 2
+    materials = {0: (1, 0.3), 1: (9, 0.3)}
+    with pytest.warns(pixvem.ResultWarning, match="finer solution does not fit in memory"):
+        result = pixvem.stiffness(
+            board, materials, surface="pixels", order=2, block=8, tolerance=1e-7, max_memory=0.11
+        )
+    assert not result.tolerance_met
+    assert result.error_estimate < 0.5
+
+
 def test_saving_spares_the_input_and_takes_a_format(tmp_path):
     np.save(tmp_path / "u.npy", np.ones((4, 5), np.uint8))
     result = pixvem.tortuosity(tmp_path / "u.npy", axis="x", field_format="nrrd")
