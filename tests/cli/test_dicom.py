@@ -108,6 +108,19 @@ def test_pixels_are_those_of_pydicom(pixvem, tmp_path, kind):
     assert ("32-bit big-endian" in str(result["warnings"])) == (kind == "big_32")
 
 
+def test_a_transfer_syntax_that_is_not_read_is_named(pixvem, tmp_path):
+    pixels = pydicom.encaps.encapsulate([bytes(imagecodecs.htj2k_encode(SLICE))])
+    write_dicom(tmp_path / "s.dcm", SLICE, uid.HTJ2KLossless, PixelData=pixels)
+    assert f"transfer syntax {uid.HTJ2KLossless} is not" in pixvem.error("info", "s.dcm")
+
+
+def test_a_dose_grid(pixvem, tmp_path):
+    tags = {"GridFrameOffsetVector": [0, 2, 4, 6, 8], "DoseGridScaling": 0.5}
+    write_dicom(tmp_path / "v.dcm", **tags, **DICOM_SPACING, **DICOM_AXES, **dicom_position(0))
+    result = pixvem.result("info", "v.dcm")
+    assert (result["pixel_size"], result["range"]) == (pytest.approx(SPACING), [0, 118])
+
+
 def test_colours_in_planes(pixvem, tmp_path):
     rgb = np.array([[255, 0, 7], [0, 0, 255]], np.uint8)[SLICE % 3 % 2]
     colours = {"SamplesPerPixel": 3, "PhotometricInterpretation": "RGB", "PlanarConfiguration": 1}

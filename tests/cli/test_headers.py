@@ -24,6 +24,13 @@ def test_an_sform_that_disagrees_with_pixdim(pixvem, tmp_path):
     assert warnings_of(pixvem, "v.nii", "--pixel-size", "0.5,0.25,2") == ""
 
 
+def test_an_empty_sform_gives_way_to_pixdim(pixvem, tmp_path):
+    header = nibabel.Nifti1Image(VOLUME.T, np.diag([*SPACING, 1])).header
+    header["srow_x"] = header["srow_y"] = header["srow_z"] = 0
+    (tmp_path / "v.nii").write_bytes(header.binaryblock + bytes(4) + VOLUME.tobytes())
+    assert pixvem.result("info", "v.nii")["pixel_size"] == list(SPACING)
+
+
 @pytest.mark.parametrize("dtype", ["u1", "i2", "i4"])
 def test_labels_that_nibabel_has_scaled(pixvem, tmp_path, dtype):
     labels = np.array([0, 3, 4, 7, 19])[VOLUME % 5]

@@ -135,6 +135,7 @@ class DicomSource final : public Source {
                        frames_[0].path.filename().string());
     }
     const bool placed_frames = file.frame_count() == 1 || file.has_frame_groups();
+    const auto offsets = file.numbers(DCM_GridFrameOffsetVector, file.frame_count());  // of a dose
     for (std::int64_t index = 0; index < file.frame_count(); ++index) {
       Frame frame{
           path,
@@ -144,8 +145,11 @@ class DicomSource final : public Source {
           file.rescale(index),
           text::to_number<int>(file.string(DCM_ReferencedSegmentNumber, index)).value_or(1)};
       const auto position = file.numbers(DCM_ImagePositionPatient, 3, index);
-      if (!position.empty() && (placed_frames || index == 0)) {
+      if (!position.empty() && (placed_frames || index == 0 || !offsets.empty())) {
         frame.centre = {position[0], position[1], position[2]};
+        for (int row = 0; row < 3 && !offsets.empty(); ++row) {
+          (*frame.centre)[row] += (offsets[index] - offsets[0]) * header.normal()[row];
+        }
       }
       frames_.push_back(std::move(frame));
     }
@@ -165,6 +169,7 @@ class DicomSource final : public Source {
     };
     std::ranges::sort(frames_, {}, height);
     std::vector<double> heights;
+    heights.reserve(frames_.size());
     for (const Frame& frame : frames_) {
       heights.push_back(height(frame) - height(frames_[0]));
     }

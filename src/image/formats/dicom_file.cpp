@@ -120,6 +120,12 @@ SampleType DicomFile::sample_type() {
 }
 
 Header DicomFile::describe_stored() {
+  // DCMTK takes a syntax that it does not know for a plain one.
+  if (syntax().isNotEncapsulated() && pixel_data().getLengthField() == DCM_UndefinedLength) {
+    OFString uid;
+    file_.getMetaInfo()->findAndGetOFString(DCM_TransferSyntaxUID, uid);
+    throw InputError("its DICOM transfer syntax {} is not supported", text::excerpt(uid));
+  }
   const std::string photometric = string(DCM_PhotometricInterpretation);
   const bool one_bit = word(DCM_BitsAllocated) == 1;
   Header header;
@@ -187,7 +193,8 @@ Rescale DicomFile::rescale(std::int64_t frame) {
   if (data().tagExistsWithValue(DCM_ModalityLUTSequence)) {
     return {};
   }
-  return {number(DCM_RescaleSlope, 1, frame), number(DCM_RescaleIntercept, 0, frame)};
+  return {number(DCM_RescaleSlope, number(DCM_DoseGridScaling, 1), frame),
+          number(DCM_RescaleIntercept, 0, frame)};
 }
 
 int DicomFile::word(const DcmTagKey& tag) {

@@ -147,7 +147,7 @@ void DicomPixels::decode_with_toolkit(std::int64_t frame, std::span<std::byte> p
   next_frame_ = frame + 1;
   next_fragment_ = fragment;
   std::memcpy(page.data(), stored.span().data(), page.size());
-  arrange_colours(colours.c_str(), file_.word(DCM_PlanarConfiguration) != 0, page);
+  arrange_colours(colours, file_.word(DCM_PlanarConfiguration) != 0, page);
 }
 
 std::vector<std::byte> DicomPixels::compressed_frame(std::int64_t frame) {

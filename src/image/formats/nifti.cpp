@@ -95,9 +95,9 @@ nifti_dmat44 index_to_world(const NiftiHeader& nifti) {
 template <class NiftiHeader>
 void compare_with_pixdim(const NiftiHeader& nifti, Header& header) {
   const auto sform = std::span(header.placement.pixel_size).first(dimension_of(header.shape));
-  std::vector<double> pixdim;
+  std::vector<double> pixdim(sform.size());
   for (std::size_t axis = 0; axis < sform.size(); ++axis) {
-    pixdim.push_back(std::abs(nifti.pixdim[axis + 1]));
+    pixdim[axis] = std::abs(nifti.pixdim[axis + 1]);
   }
   const auto agree = [](double a, double b) { return b == 0 || std::abs(a - b) <= 1e-3 * b; };
   if (!std::ranges::equal(sform, pixdim, agree)) {
@@ -180,6 +180,9 @@ std::unique_ptr<Source> open_version(const Path& path, int version, bool swapped
   const bool analyze = version == 1 && NIFTI_VERSION(nifti) == 0;
   if (analyze) {
     clear_what_analyze_lacks(nifti);
+  }
+  if (nifti.srow_x[0] == 0 && nifti.srow_y[0] == 0 && nifti.srow_z[0] == 0) {
+    nifti.sform_code = 0;  // some writers set the code of an sform that they leave empty
   }
   const auto offset = static_cast<double>(nifti.vox_offset);
   if ((!analyze && NIFTI_VERSION(nifti) != version) || !std::isfinite(offset) || offset < 0 ||
