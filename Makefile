@@ -6,9 +6,10 @@ CONFIGURE := cmake -S . -G Ninja -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATC
 EVERYTHING := -DPIXVEM_TESTS=ON -DPIXVEM_BENCHMARKS=ON -DPIXVEM_PYTHON=ON \
               -DPython_EXECUTABLE=$(abspath $(VENV))/bin/python
 JOBS ?= $(shell nproc)
+FUZZ_SECONDS ?= 600
 SOURCES = $(shell find include src python tests bench examples -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: build run test test-install deb sanitize lint format bench clean packages
+.PHONY: build run test test-install deb sanitize fuzz lint format bench clean packages
 
 build: packages
 	$(CONFIGURE) -B build
@@ -44,6 +45,17 @@ sanitize: packages $(VENV)/installed
 	ctest --test-dir build/sanitize -j $(JOBS) --output-on-failure
 	PIXVEM_PROGRAM=build/sanitize/pixvem LSAN_OPTIONS=suppressions=$(abspath tests/leaks.txt) \
 	  $(VENV)/bin/pytest -m quick tests/cli
+
+# Only clang has libFuzzer. It carries on after a finding, and fails at the end if there is one.
+fuzz: packages $(VENV)/installed
+	scripts/install-packages scripts/packages-fuzz.txt
+	CC=clang-19 CXX=clang++-19 $(CONFIGURE) -B build/fuzz -DPIXVEM_FUZZ=ON -DPIXVEM_SANITIZE=ON
+	cmake --build build/fuzz -j $(JOBS) --target fuzz_images
+	PYTHONPATH=tests/cli $(VENV)/bin/python tests/fuzz/seeds.py build/fuzz/corpus
+	cd build/fuzz && rm -rf findings && mkdir findings && \
+	  tests/fuzz/fuzz_images corpus -artifact_prefix=findings/ -max_total_time=$(FUZZ_SECONDS) \
+	    -dict=$(abspath tests/fuzz/numbers.dict) -fork=1 -ignore_crashes=1 \
+	    -timeout=10 -rss_limit_mb=1500 -max_len=20000; rmdir findings
 
 lint: packages $(VENV)/installed
 	scripts/install-packages scripts/packages-lint.txt
