@@ -86,9 +86,8 @@ void print_accuracy(const ImageKind& kind) {
 void print_cost(const std::string& name, const Picture& picture) {
   const Image image = stored<std::uint8_t>(picture, 0, 255);
   const std::vector<Selection> materials{{{{128, 255}}}};
-  const LabelImage labels = segment(image, materials);
   const Stopwatch stopwatch;
-  const RecoveredSurface recovered = recover_surface(image, materials, labels);
+  const RecoveredSurface recovered = recover_materials(image, materials);
   fmt::print("| {} | {} | {} | {} | {:.2f} |\n", name,
              name_of(recovered.model, surface_model_names), recovered.faces,
              recovered.fallback_faces, stopwatch.seconds());

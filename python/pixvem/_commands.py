@@ -68,8 +68,8 @@ def tortuosity(
         periodic: Whether the image is a periodic cell.
         bounds: Adds `bounds` under each axis, which are guaranteed for the staircase.
         **options: The command line's flags: order, block, tolerance, surface, method, solver,
-            pixel_size, crop, shape, dtype, dataset, max_pixels, max_memory, join_contacts,
-            threads and out.
+            values, outside, pixel_size, crop, shape, dtype, dataset, max_pixels, max_memory,
+            join_contacts, threads and out.
 
     Returns:
         `porosity`, and under `axes["z"]`: `tortuosity`, `effective_diffusivity`, `percolates`,

@@ -90,7 +90,9 @@ class Job:
         elif isinstance(value, Mapping):
             for name, entry in value.items():
                 self.set_key(f"{key}.{name}", entry)
-        elif key.endswith((".select", ".neighbour")) or isinstance(value, str | os.PathLike):
+        elif key.endswith((".select", ".neighbour", ".outside")) or isinstance(
+            value, str | os.PathLike
+        ):
             self.core.set_text(key, _flag_text(key, value))
         elif _is_list(value):
             self.core.set(key, "[]")

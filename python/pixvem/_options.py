@@ -18,7 +18,7 @@ FieldFormat: TypeAlias = Literal["vtk", "nifti", "nrrd"]
 class ReadOptions(TypedDict, total=False):
     """How an image is read. Sequences are in x, y, z order."""
 
-    pixel_size: float | Sequence[float] | None
+    pixel_size: float | str | Sequence[float | str] | None
     crop: str | None
     shape: Sequence[int] | str | None
     dtype: DTypeLike | None
@@ -29,6 +29,8 @@ class ReadOptions(TypedDict, total=False):
 class Options(ReadOptions, total=False):
     """The command line's flags. None stands for the default."""
 
+    values: Literal["labels", "grey"] | None
+    outside: Selection | None
     order: int | None
     block: float | None
     tolerance: float | None

@@ -65,6 +65,10 @@ void run_reproduce(const ReproduceOptions& options, const CommonOptions& common)
 struct InfoOptions {
   std::filesystem::path image;
   ReadOptions read;
+  // Empty if they are not given.
+  std::string pixel_size;
+  std::string values;
+  std::string outside;
 };
 
 void run_info(const InfoOptions& options, const CommonOptions& common);

@@ -1,12 +1,16 @@
 // The command line's grammar. CLI11 is slow to compile, so no other file includes it.
 
+#include <algorithm>
+#include <map>
 #include <string>
 
 #include <CLI/CLI.hpp>
+#include <fmt/format.h>
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "base/ranks.hpp"
+#include "base/text.hpp"
 #include "cli/command.hpp"
 #include "cli/console.hpp"
 
@@ -37,6 +41,18 @@ void add_select(CLI::App& command, ProblemOptions& options, const char* descript
   add_job_flag(command, options, "--select", "VALUES", description);
 }
 
+/// `add(name, type, description)` adds each flag that says how to read an image.
+template <class Add>
+void add_image_flags(const Add& add) {
+  add("--values", "labels|grey", "What the stored values are. Default: judged by their edges");
+  add("--outside", "VALUES|cylinder|padding", "What is no part of the specimen");
+  add("--pixel-size", "X[,Y,Z][UNIT]", "Overrides the file's pixel size, as in 5.3um");
+  add("--crop", "X0:X1,Y0:Y1[,Z0:Z1]", "Read only these pixels (half-open)");
+  add("--shape", "NX,NY[,NZ]", "Size of a raw file");
+  add("--dtype", "TYPE", "Pixel type of a raw file: uint8, uint16, float32, ...");
+  add("--dataset", "NAME", "Which array, of a file that holds several");
+}
+
 void add_shared_keys(CLI::App& command, ProblemOptions& options) {
   const auto add = [&](auto... arguments) { add_job_flag(command, options, arguments...); };
   add("--order", "K", "The polynomial order");
@@ -45,11 +61,7 @@ void add_shared_keys(CLI::App& command, ProblemOptions& options) {
   add("--surface", "auto|smooth|pixels", "Recover a smooth boundary, or keep the staircase");
   add("--method", "vem|voxel", "voxel is the classical method, with unknowns on every pixel");
   add("--solver", "auto|direct|iterative", "The linear solver in 3D");
-  add("--pixel-size", "X[,Y,Z]", "Overrides the file's pixel size");
-  add("--crop", "X0:X1,Y0:Y1[,Z0:Z1]", "Read only these pixels (half-open)");
-  add("--shape", "NX,NY[,NZ]", "Size of a raw file");
-  add("--dtype", "TYPE", "Pixel type of a raw file: uint8, uint16, float32, ...");
-  add("--dataset", "NAME", "Which array, of a file that holds several");
+  add_image_flags(add);
   add("--max-pixels", "N", "Refuse images with more pixels than this");
   add("--max-memory", "GB", "Take no more memory than this. Default: what is free");
   add("--field-format", "vtk|nifti|nrrd", "Of the fields in the output folder. Default: vtk");
@@ -185,29 +197,42 @@ void add_reproduce(CLI::App& app, ReproduceOptions& options, CommonOptions& comm
   command.callback([&] { run_reproduce(options, common); });
 }
 
-void add_read_options(CLI::App& command, ReadOptions& read) {
-  command.add_option("--crop", read.crop, "Read only these pixels (half-open)")
-      ->type_name("X0:X1,Y0:Y1[,Z0:Z1]");
-  command.add_option("--shape", read.shape, "Size of a raw file")->type_name("NX,NY[,NZ]");
-  command
-      .add_option("--dtype", read.dtype, "Pixel type of a raw file: uint8, uint16, float32, ...")
-      ->type_name("TYPE");
-  command.add_option("--dataset", read.dataset, "Which array, of a file that holds several")
-      ->type_name("NAME");
-  command.add_option("--max-pixels", read.max_pixels, "Refuse images with more pixels than this")
-      ->capture_default_str();
-}
-
 void add_info(CLI::App& app, InfoOptions& options, CommonOptions& common) {
   CLI::App& command = *app.add_subcommand("info", "An image's size, spacing, values, connectivity");
   command.add_option("IMAGE", options.image, "An image file or a folder of slices")->required();
-  add_read_options(command, options.read);
-  command.add_option("--pixel-size", options.read.pixel_size, "Overrides the file's pixel size")
-      ->type_name("X[,Y,Z]")
-      ->delimiter(',')
-      ->allow_extra_args(false);
+  const std::map<std::string_view, std::string*> texts{
+      {"--values", &options.values},         {"--outside", &options.outside},
+      {"--pixel-size", &options.pixel_size}, {"--crop", &options.read.crop},
+      {"--shape", &options.read.shape},      {"--dtype", &options.read.dtype},
+      {"--dataset", &options.read.dataset}};
+  add_image_flags([&](const char* name, const char* type, const char* description) {
+    command.add_option(name, *texts.at(name), description)->type_name(type);
+  });
+  command
+      .add_option("--max-pixels", options.read.max_pixels,
+                  "Refuse images with more pixels than this")
+      ->capture_default_str();
   add_common_options(command, common);
   command.callback([&] { run_info(options, common); });
+}
+
+/// CLI11 would only say that a subcommand is required.
+void require_known_command(const CLI::App& app, std::string_view word) {
+  Names commands;
+  for (const CLI::App* command : app.get_subcommands({})) {
+    commands.push_back(command->get_name());
+  }
+  if (word.starts_with('-') || std::ranges::count(commands, word) > 0) {
+    return;
+  }
+  const auto completed = std::ranges::find_if(commands, [&](std::string_view command) {
+    return word.size() > 3 && (command.starts_with(word) || word.starts_with(command));
+  });
+  const std::string_view meant =
+      completed != commands.end() ? *completed : text::nearest_word(text::excerpt(word), commands);
+  throw InputError("there is no command '{}'; {}", text::excerpt(word),
+                   meant.empty() ? fmt::format("the commands are {}", fmt::join(commands, ", "))
+                                 : fmt::format("did you mean '{}'?", meant));
 }
 
 }  // namespace
@@ -226,6 +251,9 @@ void run_command_line(int argc, char** argv) {
   add_study(app, problem, study, common);
   add_reproduce(app, reproduce, common);
   add_info(app, info, common);
+  if (argc > 1) {
+    require_known_command(app, argv[1]);
+  }
   if (ranks::own() == 0) {
     show_progress();
   }

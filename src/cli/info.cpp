@@ -1,20 +1,23 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <limits>
 #include <span>
 #include <string>
 #include <vector>
 
 #include <fmt/format.h>
 
+#include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/staged_folder.hpp"
 #include "base/stopwatch.hpp"
 #include "cli/command.hpp"
 #include "cli/console.hpp"
 #include "image/components.hpp"
-#include "image/selection.hpp"
-#include "image/statistics.hpp"
+#include "image/guesses/guesses.hpp"
+#include "image/outside.hpp"
+#include "image/pixel_size.hpp"
 #include "output/formats/json.hpp"
 
 namespace pixvem::cli {
@@ -29,19 +32,77 @@ struct PhaseCensus {
   std::array<std::int64_t, 3> spanning{};  ///< pixels in components that span each axis
 };
 
-std::vector<PhaseCensus> measure_phases(const Image& image, const ValueSummary& summary) {
-  std::vector<Selection> selections;
-  if (summary.split) {
-    selections = {summary.split->dark, summary.split->bright};
+/// The specimen of an image, and what its values are.
+struct Findings {
+  ImageShare share;
+  ValueSummary summary = summarize_values(share);
+  ValueKind kind = ValueKind::labels;
+  std::optional<Specimen> specimen{};
+  std::vector<std::string> notes = share.image->notes;
+  std::vector<std::string> warnings = share.image->warnings;
+
+  bool lists_values() const {
+    return summary.has_few_values() || !summary.split ||
+           (kind == ValueKind::labels && !summary.counts.empty() &&
+            summary.counts.size() <= std::numeric_limits<Label>::max());
   }
-  for (const ValueCount& label : summary.labels) {
-    selections.push_back({{{label.value, label.value}}});
+  bool has_threshold() const {
+    return summary.split && (kind == ValueKind::grey || !lists_values());
+  }
+};
+
+Findings read_specimen(const InfoOptions& options) {
+  ReadOptions read = options.read;
+  if (!options.pixel_size.empty()) {
+    set_pixel_size(read, options.pixel_size);
+  }
+  const auto outside =
+      options.outside.empty() ? std::nullopt : std::optional(parse_outside(options.outside));
+  const ImageSource source =
+      pages_of(std::make_shared<const Image>(read_image(options.image, read)));
+  Findings all{ImageShare(source)};
+  if (!outside) {
+    return all;
+  }
+  const Specimen specimen = find_specimen(*outside, all.share, all.summary, {});
+  return {.share = ImageShare(specimen_source(source, specimen)), .specimen = specimen};
+}
+
+Findings examine(const InfoOptions& options) {
+  const auto given = std::ranges::find(value_kind_names, text::lower_case(options.values));
+  if (!options.values.empty() && given == value_kind_names.end()) {
+    throw InputError("--values must be labels or grey, not '{}'", text::excerpt(options.values));
+  }
+  Findings found = read_specimen(options);
+  found.kind = options.values.empty() ? guess_values(found.share, found.summary).kind
+                                      : static_cast<ValueKind>(given - value_kind_names.begin());
+  if (is_nearly_whole(found.summary)) {
+    found.notes.emplace_back("the values are nearly whole numbers, and a selection takes them so");
+  }
+  if (found.summary.pixels == pixel_count(found.share.whole)) {
+    if (const Doubt doubt = doubt_outline(found.share, found.summary, found.kind)) {
+      found.warnings.push_back(*doubt);
+    }
+  }
+  return found;
+}
+
+std::vector<PhaseCensus> measure_phases(const Findings& found) {
+  const Image& image = *found.share.image;
+  const ValueSummary& summary = found.summary;
+  std::vector<Selection> selections;
+  if (found.lists_values()) {
+    for (const ValueCount& count : summary.counts) {
+      selections.push_back({{{summary.written(count.value), summary.written(count.value)}}});
+    }
+  } else {
+    selections = {summary.split->dark, summary.split->bright};
   }
   std::vector<PhaseCensus> phases(selections.size());
   std::ranges::transform(selections, phases.begin(), [](const Selection& selection) {
     return PhaseCensus{to_string(selection)};
   });
-  const ConnectedComponents connected(segment(image, selections));
+  const ConnectedComponents connected(label_pixels(image, selections));
   for (const Component& component : connected.components()) {
     PhaseCensus& phase = phases[component.label - 1];
     phase.pixels += component.pixels;
@@ -90,8 +151,14 @@ std::vector<std::vector<double>> direction_rows(const Image& image) {
   return rows;
 }
 
-Json to_json(const InfoOptions& options, const Image& image, const ValueSummary& summary,
+std::int64_t outside_pixels(const Findings& found) {
+  return pixel_count(found.specimen->whole) - found.summary.pixels;
+}
+
+Json to_json(const InfoOptions& options, const Findings& found,
              const std::vector<PhaseCensus>& phases) {
+  const Image& image = *found.share.image;
+  const ValueSummary& summary = found.summary;
   Json result;
   result["version"] = PIXVEM_VERSION;
   result["image"] = options.image.string();
@@ -103,31 +170,39 @@ Json to_json(const InfoOptions& options, const Image& image, const ValueSummary&
   result["origin"] = origin_of(image);
   result["direction"] = direction_rows(image);
   result["dtype"] = dtype_name(image);
-  result["range"] = phases.empty() ? Json() : Json{summary.min, summary.max};
+  result["range"] =
+      phases.empty() ? Json() : Json{summary.written(summary.min), summary.written(summary.max)};
   result["not_finite"] = summary.not_finite;
-  if (summary.split) {
+  result["value_kind"] = name_of(found.kind, value_kind_names);
+  if (found.has_threshold()) {
     result["suggested_threshold"] = summary.split->threshold;
-  } else {
-    result["values"] = Json::object();
-    for (const PhaseCensus& phase : phases) {
-      result["values"][phase.selection] = phase.pixels;
-    }
   }
-  result["connectivity"] = Json::object();
-  for (const PhaseCensus& phase : phases) {
-    Json& entry = result["connectivity"][phase.selection];
-    entry["pixels"] = phase.pixels;
-    entry["components"] = phase.components;
-    entry["largest_component"] = phase.largest;
-    entry["spans"] = spanned_axes(phase);
-    entry["spanning_pixels"] = per_axis(image, phase.spanning);
+  Json::object_t values;
+  Json::object_t connectivity;
+  for (const PhaseCensus& phase : phases) {  // without a search: the names differ
+    values.emplace_back(phase.selection, phase.pixels);
+    connectivity.emplace_back(phase.selection,
+                              Json{{"pixels", phase.pixels},
+                                   {"components", phase.components},
+                                   {"largest_component", phase.largest},
+                                   {"spans", spanned_axes(phase)},
+                                   {"spanning_pixels", per_axis(image, phase.spanning)}});
   }
-  result["notes"] = image.notes;
-  result["warnings"] = image.warnings;
+  if (found.lists_values()) {
+    result["values"] = std::move(values);
+  }
+  result["connectivity"] = std::move(connectivity);
+  if (found.specimen) {
+    result["outside"] = {{"pixels", outside_pixels(found)}, {"crop", found.specimen->crop()}};
+  }
+  result["notes"] = found.notes;
+  result["warnings"] = found.warnings;
   return result;
 }
 
-void print_summary(const InfoOptions& options, const Image& image, const ValueSummary& summary) {
+void print_summary(const InfoOptions& options, const Findings& found) {
+  const Image& image = *found.share.image;
+  const ValueSummary& summary = found.summary;
   const auto print_row = [](std::string_view name, const std::string& text) {
     fmt::print("{:<12}{}\n", name, text);
   };
@@ -143,14 +218,19 @@ void print_summary(const InfoOptions& options, const Image& image, const ValueSu
       print_row(std::exchange(name, ""), fmt::format("{: .6f}", fmt::join(row, " ")));
     }
   }
-  if (summary.split || !summary.labels.empty()) {
-    print_row("values", fmt::format("{}, {} from {} to {}", dtype_name(image),
-                                    summary.split ? "grey" : "labels", summary.min, summary.max));
+  if (found.specimen) {
+    print_row("outside",
+              fmt::format("{} pixels, {}", outside_pixels(found), found.specimen->describe()));
   }
-  if (summary.split) {
+  if (summary.not_finite < summary.pixels) {
+    print_row("values", fmt::format("{}, {} from {} to {}", dtype_name(image),
+                                    name_of(found.kind, value_kind_names),
+                                    summary.written(summary.min), summary.written(summary.max)));
+  }
+  if (found.has_threshold()) {
     print_row("threshold", fmt::format("{} is suggested (Otsu)", summary.split->threshold));
   }
-  for (const std::string& note : image.notes) {
+  for (const std::string& note : found.notes) {
     print_row("note", note);
   }
 }
@@ -162,11 +242,15 @@ void print_phases(const std::vector<PhaseCensus>& phases, std::int64_t all_pixel
   }
   fmt::print("\n{:<{}} {:>12} {:>9} {:>11} {:>9}  spans\n", "selection", width, "pixels",
              "fraction", "components", "largest");
-  for (const PhaseCensus& phase : phases) {
+  const std::size_t shown = std::min(phases.size(), max_listed_values);
+  for (const PhaseCensus& phase : std::span(phases).first(shown)) {
     const auto axes = spanned_axes(phase);
     fmt::print("{:<{}} {:>12} {:>7.2f} % {:>11} {:>7.2f} %  {}{}\n", phase.selection, width,
                phase.pixels, 100.0 * phase.pixels / all_pixels, phase.components,
                100.0 * phase.largest / phase.pixels, fmt::join(axes, " "), axes.empty() ? "-" : "");
+  }
+  if (shown < phases.size()) {
+    fmt::print("and {} more, which --json lists\n", phases.size() - shown);
   }
 }
 
@@ -175,11 +259,10 @@ void print_phases(const std::vector<PhaseCensus>& phases, std::int64_t all_pixel
 void run_info(const InfoOptions& options, const CommonOptions& common) {
   const Stopwatch watch;
   const InputLog inputs;
-  const Image image = read_image(options.image, options.read);
-  const ValueSummary summary = summarize_values(image);
-  const std::vector<PhaseCensus> phases = measure_phases(image, summary);
+  const Findings found = examine(options);
+  const std::vector<PhaseCensus> phases = measure_phases(found);
 
-  Json result = to_json(options, image, summary, phases);
+  Json result = to_json(options, found, phases);
   result["seconds"]["total"] = watch.seconds();
   const std::string json = json_text(result);
   if (common.out) {
@@ -187,12 +270,12 @@ void run_info(const InfoOptions& options, const CommonOptions& common) {
     write_file(staged.stage() / "info.json", json);
     staged.publish("info.json");
   }
-  print_warnings(image.warnings);
+  print_warnings(found.warnings);
   if (common.json) {
     fmt::print("{}", json);
   } else {
-    print_summary(options, image, summary);
-    print_phases(phases, pixel_count(image.shape));
+    print_summary(options, found);
+    print_phases(phases, found.summary.pixels);
   }
 }
 

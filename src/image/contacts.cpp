@@ -104,6 +104,9 @@ std::int64_t join_loose_contacts(Image& image, std::span<const Selection> materi
                               labels[to] = labels[from];
                               std::visit([&](auto& values) { values[to] = values[from]; },
                                          image.values);
+                              if (image.is_outside(to)) {
+                                image.outside[to] = false;
+                              }
                               ++added;
                             }
                           });

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <limits>
 #include <string>
 #include <variant>
 #include <vector>
@@ -19,6 +20,14 @@ inline int dimension_of(const Shape& shape) {
   return shape[2] == 1 ? 2 : 3;
 }
 
+/// The half-open box of pixels [begin, end).
+struct PixelBox {
+  Shape begin;
+  Shape end;
+
+  Shape shape() const { return {end[0] - begin[0], end[1] - begin[1], end[2] - begin[2]}; }
+};
+
 /// Where an image lies. Pixel (i, j, k) covers origin + direction * ([i, i+1] x [j, j+1] x [k, k+1]
 /// * pixel_size): the origin is a corner of the first pixel, not its centre.
 struct Placement {
@@ -27,6 +36,9 @@ struct Placement {
   /// Row by row; column a is the unit vector of the image's axis a.
   std::array<double, 9> direction{1, 0, 0, 0, 1, 0, 0, 0, 1};
 };
+
+/// To the corner of another pixel.
+void move_origin(Placement& placement, const Shape& pixels);
 
 /// The pixels of an image, without their values.
 struct ImageGrid {
@@ -49,13 +61,22 @@ struct Image {
   std::vector<std::string> notes;
   /// Guesses that change results if they are wrong, such as a missing slice spacing.
   std::vector<std::string> warnings{};
-  std::string format{};  ///< "TIFF" and the like
-  std::string unit{};    ///< of the placement's lengths, if the file names one
+  std::string format{};         ///< "TIFF" and the like
+  std::string unit{};           ///< of the placement's lengths, if the file names one
+  std::vector<bool> outside{};  ///< the pixels that are no part of the specimen; empty for none
 
+  bool is_outside(std::int64_t pixel) const { return !outside.empty() && outside[pixel]; }
+
+  /// NaN outside the specimen.
   double value(std::int64_t pixel) const {
-    return std::visit([&](const auto& array) { return static_cast<double>(array[pixel]); }, values);
+    const auto stored = [&](const auto& array) { return static_cast<double>(array[pixel]); };
+    return is_outside(pixel) ? std::numeric_limits<double>::quiet_NaN()
+                             : std::visit(stored, values);
   }
 };
+
+/// The pixels in a box. Of a header, which has no values, it gives a header.
+Image cropped(const Image& image, const PixelBox& box);
 
 /// The type of an Image's values, named as in NumPy.
 std::string dtype_name(const Image& image);

@@ -1,6 +1,7 @@
 #include "image/image_source.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "base/error.hpp"
@@ -35,6 +36,33 @@ ImageSource memory_source(std::shared_ptr<const Image> image, const ReadOptions&
   return make_source(
       [image = std::move(image)](const ReadOptions& part) { return read_image(*image, part); },
       options);
+}
+
+ImageSource pages_of(std::shared_ptr<const Image> image) {
+  const auto [nx, ny, nz] = image->shape;
+  Image header = cropped(*image, {{0, 0, 0}, {nx, ny, 0}});
+  header.shape[2] = nz;
+  return {std::move(header), [image = std::move(image)](int first, int last) {
+            const Shape& shape = image->shape;
+            return last - first == shape[2]
+                       ? image
+                       : std::make_shared<const Image>(
+                             cropped(*image, {{0, 0, first}, {shape[0], shape[1], last}}));
+          }};
+}
+
+ImageSource rounded_source(ImageSource source) {
+  source.read = [read = source.read](int first, int last) {
+    Image image = *read(first, last);
+    const auto round = [](auto& values) {
+      for (auto& value : values) {
+        value = std::rint(value);
+      }
+    };
+    std::visit(round, image.values);
+    return std::make_shared<const Image>(std::move(image));
+  };
+  return source;
 }
 
 }  // namespace pixvem

@@ -19,4 +19,10 @@ struct ImageSource {
 ImageSource file_source(const std::filesystem::path& path, const ReadOptions& options);
 ImageSource memory_source(std::shared_ptr<const Image> image, const ReadOptions& options);
 
+/// Of an image that has been read: its pages are taken as they are.
+ImageSource pages_of(std::shared_ptr<const Image> image);
+
+/// With real values rounded to whole numbers.
+ImageSource rounded_source(ImageSource source);
+
 }  // namespace pixvem

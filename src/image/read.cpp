@@ -10,6 +10,8 @@
 #include "base/text.hpp"
 #include "image/formats/formats.hpp"
 #include "image/formats/values.hpp"
+#include "image/guesses/guesses.hpp"
+#include "image/units.hpp"
 
 namespace pixvem {
 namespace {
@@ -58,7 +60,12 @@ bool is_length(double size) {
   return std::isnormal(size) && size > 0;
 }
 
-void replace_pixel_size(Image& image, std::span<const double> given) {
+void replace_pixel_size(Image& image, std::span<const double> given, const std::string& unit) {
+  for (auto* lengths : {&image.placement.origin, &image.placement.pixel_size}) {
+    for (double& length : *lengths) {
+      length *= unit_ratio(image.unit, unit).value_or(1);
+    }
+  }
   const int dimension = dimension_of(image.shape);
   const auto count = std::ssize(given);
   if (count > 3 || (count != 1 && count < dimension)) {
@@ -68,7 +75,7 @@ void replace_pixel_size(Image& image, std::span<const double> given) {
   for (int axis = 0; axis < (count == 2 ? 2 : 3); ++axis) {
     image.placement.pixel_size[axis] = given[count == 1 ? 0 : axis];
   }
-  image.unit.clear();
+  image.unit = unit;
 }
 
 void check_placement(Image& image) {
@@ -93,15 +100,6 @@ void check_placement(Image& image) {
   }
 }
 
-void move_origin(Placement& placement, const Shape& pixels) {
-  for (int row = 0; row < 3; ++row) {
-    for (int axis = 0; axis < 3; ++axis) {
-      placement.origin[row] +=
-          placement.direction[3 * row + axis] * placement.pixel_size[axis] * pixels[axis];
-    }
-  }
-}
-
 template <class T>
 void warn_of_nan(Image& image) {
   if (const auto* values = std::get_if<std::vector<T>>(&image.values)) {
@@ -122,7 +120,7 @@ Image read_source(const formats::OpenSource& open, const ReadOptions& options) {
   if (options.pixel_size.empty()) {
     std::ranges::copy(header.pixel_size_doubts, std::back_inserter(image.warnings));
   } else {
-    replace_pixel_size(image, options.pixel_size);
+    replace_pixel_size(image, options.pixel_size, options.unit);
   }
   move_origin(image.placement, box.begin);
   check_placement(image);
@@ -176,7 +174,14 @@ Image read_image(const Image& image, const ReadOptions& options) {
 
 Image read_image(const std::filesystem::path& path, const ReadOptions& options) {
   try {
-    return read_source([&] { return formats::open_source(path, options); }, options);
+    Image image = read_source([&] { return formats::open_source(path, options); }, options);
+    // Once is enough for an image that is read in parts, and so it goes with the header.
+    const bool is_part = options.pages && options.pages->front() < options.pages->back();
+    if (Doubt doubt =
+            is_part || options.shape.empty() ? Doubt() : doubt_raw_layout(path, options)) {
+      image.warnings.push_back(std::move(*doubt));
+    }
+    return image;
   } catch (const InputError& error) {
     throw InputError("cannot read {}: {}", path.string(), error.what());
   } catch (const std::bad_alloc&) {

@@ -25,6 +25,7 @@ struct ReadOptions {
   /// the shape is that of the whole crop.
   std::optional<std::array<std::int64_t, 2>> pages{};
   std::string dataset{};  ///< which array, of a file that holds several
+  std::string unit{};     ///< of pixel_size, if it was given with one
 };
 
 /// Reads an image file of any supported format, or a folder of slices.

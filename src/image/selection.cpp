@@ -4,10 +4,10 @@
 #include <cmath>
 #include <limits>
 #include <type_traits>
+#include <utility>
 
 #include "base/error.hpp"
 #include "base/text.hpp"
-#include "image/statistics.hpp"
 
 namespace pixvem {
 namespace {
@@ -37,78 +37,35 @@ std::optional<Selection::Range> parse_range(std::string_view item) {
   return Selection::Range{*low, *high};
 }
 
-/// Completes "the image ..." with what a user needs to choose a selection.
-std::string describe(const ValueSummary& summary) {
-  if (summary.split) {
-    return fmt::format(
-        "is grey, with values from {} to {}; the suggested threshold is {}: select {} for the dark "
-        "part or {} for the bright part",
-        summary.min, summary.max, summary.split->threshold, to_string(summary.split->dark),
-        to_string(summary.split->bright));
-  }
-  std::string list;
-  for (const ValueCount& label : summary.labels) {
-    list += fmt::format("{}{}", list.empty() ? "" : ", ", label.value);
-  }
-  if (list.empty()) {
-    return "has no finite value";
-  }
-  return fmt::format("has {} {}", summary.labels.size() == 1 ? "only the value" : "the values",
-                     list);
-}
-
-/// With real values, two ranges may share an end: there is no other way to write them adjacent.
-bool overlap(const Selection& a, const Selection& b, bool real_values) {
-  for (const Selection::Range& r : a.ranges) {
-    for (const Selection::Range& s : b.ranges) {
-      const double low = std::max(r.low, s.low);
-      const double high = std::min(r.high, s.high);
-      const bool adjacent = low == high && r.low < r.high && s.low < s.high;
-      if (real_values ? low <= high && !adjacent : std::ceil(low) <= high) {
-        return true;
-      }
+/// Ascending, and with those that meet made one.
+std::vector<Selection::Range> merged_ranges(Selection selection, Precision precision) {
+  std::ranges::sort(selection.ranges, {}, &Selection::Range::low);
+  std::vector<Selection::Range> merged;
+  for (const Selection::Range& given : selection.ranges) {
+    const Selection::Range range = as_stored(given, precision);
+    if (!merged.empty() && range.low <= merged.back().high) {
+      merged.back().high = std::max(merged.back().high, range.high);
+    } else if (range.low <= range.high) {
+      merged.push_back(range);
     }
   }
-  return false;
-}
-
-/// Rounds the ends as the pixels were rounded, so that "0.1" selects a stored 0.1f.
-void round_to_float(Selection& selection) {
-  for (Selection::Range& range : selection.ranges) {
-    for (double* end : {&range.low, &range.high}) {
-      if (std::abs(*end) <= std::numeric_limits<float>::max()) {
-        *end = static_cast<float>(*end);
-      }
-    }
-  }
-}
-
-Label label_of(double value, std::span<const Selection> materials) {
-  for (std::size_t i = 0; i < materials.size(); ++i) {
-    if (materials[i].contains(value)) {
-      return static_cast<Label>(i + 1);
-    }
-  }
-  return void_label;
+  return merged;
 }
 
 template <class T>
-std::vector<Label> label_values(const std::vector<T>& values, std::vector<Selection> materials) {
-  if constexpr (std::is_same_v<T, float>) {
-    std::ranges::for_each(materials, round_to_float);
-  }
+std::vector<Label> label_values(const std::vector<T>& values, const MaterialTable& materials) {
   std::vector<Label> labels(values.size());
   if constexpr (sizeof(T) <= 2) {  // few enough values for a table
     std::vector<Label> table(std::size_t{1} << (8 * sizeof(T)));
     for (std::size_t bits = 0; bits < table.size(); ++bits) {
-      table[bits] = label_of(static_cast<T>(bits), materials);
+      table[bits] = materials.label_of(static_cast<T>(bits));
     }
     std::ranges::transform(values, labels.begin(), [entry = table.data()](T value) {
       return entry[static_cast<std::make_unsigned_t<T>>(value)];
     });
   } else {
     std::ranges::transform(values, labels.begin(),
-                           [&](T value) { return label_of(value, materials); });
+                           [&](T value) { return materials.label_of(value); });
   }
   return labels;
 }
@@ -141,44 +98,67 @@ std::string to_string(const Selection& selection) {
   return text;
 }
 
-Selection default_selection(const Image& image) {
-  const ValueSummary summary = summarize_values(image);
-  std::vector<ValueCount> nonzero = summary.labels;
-  std::erase_if(nonzero, [](const ValueCount& label) { return label.value == 0; });
-  if (nonzero.size() != 1) {
-    throw InputError("a selection is needed: the image {}", describe(summary));
-  }
-  return {{{nonzero[0].value, nonzero[0].value}}};
+Precision precision_of(const Image& image) {
+  return std::holds_alternative<std::vector<double>>(image.values)  ? Precision::full
+         : std::holds_alternative<std::vector<float>>(image.values) ? Precision::single
+                                                                    : Precision::whole;
 }
 
-LabelImage segment(const Image& image, std::span<const Selection> materials) {
+Selection::Range as_stored(Selection::Range range, Precision precision) {
+  if (precision == Precision::whole) {
+    return {std::ceil(range.low), std::floor(range.high)};
+  }
+  for (double* end : {&range.low, &range.high}) {
+    if (precision == Precision::single && std::abs(*end) <= std::numeric_limits<float>::max()) {
+      *end = static_cast<float>(*end);
+    }
+  }
+  return range;
+}
+
+MaterialTable::MaterialTable(std::span<const Selection> materials, Precision precision) {
   if (materials.size() > max_materials) {
     throw InputError("{} materials are too many: the limit is {}", materials.size(), max_materials);
   }
-  const bool real_values = dtype_name(image).starts_with("float");
   for (std::size_t i = 0; i < materials.size(); ++i) {
-    for (std::size_t j = 0; j < i; ++j) {
-      if (overlap(materials[j], materials[i], real_values)) {
-        throw InputError("the selections {} and {} overlap", to_string(materials[j]),
-                         to_string(materials[i]));
-      }
+    for (const Selection::Range& range : merged_ranges(materials[i], precision)) {
+      entries_.push_back({range, static_cast<Label>(i + 1)});
     }
   }
-  LabelImage segmented = label_pixels(image, materials);
-  for (std::size_t i = 0; i < materials.size(); ++i) {
-    if (std::ranges::find(segmented.labels, static_cast<Label>(i + 1)) == segmented.labels.end()) {
-      throw InputError("the selection {} has no pixel: the image {}", to_string(materials[i]),
-                       describe(summarize_values(image)));
-    }
+  std::ranges::sort(entries_, {}, &Entry::low);
+  const auto overlap = [&](const Entry& a, const Entry& b) {
+    const bool are_adjacent = a.low < a.high && a.high == b.low && b.low < b.high;
+    return b.low <= a.high && (precision == Precision::whole || !are_adjacent);
+  };
+  if (const auto pair = std::ranges::adjacent_find(entries_, overlap); pair != entries_.end()) {
+    const auto [first, second] = std::minmax(pair[0].label, pair[1].label);
+    throw InputError("the selections {} and {} overlap", to_string(materials[first - 1]),
+                     to_string(materials[second - 1]));
   }
-  return segmented;
+}
+
+std::size_t MaterialTable::ranges_up_to(double value) const {
+  return std::ranges::upper_bound(entries_, value, {}, &Entry::low) - entries_.begin();
+}
+
+Label MaterialTable::label_of(double value) const {
+  const std::size_t count = ranges_up_to(value);
+  if (count == 0 || !(value <= entries_[count - 1].high)) {
+    return void_label;
+  }
+  const Label label = entries_[count - 1].label;
+  return count > 1 && value == entries_[count - 2].high ? std::min(label, entries_[count - 2].label)
+                                                        : label;
 }
 
 LabelImage label_pixels(const Image& image, std::span<const Selection> materials) {
-  const auto label = [&](const auto& values) {
-    return label_values(values, {materials.begin(), materials.end()});
-  };
-  return {image.shape, std::visit(label, image.values)};
+  const MaterialTable table(materials, precision_of(image));
+  std::vector<Label> labels =
+      std::visit([&](const auto& values) { return label_values(values, table); }, image.values);
+  for (std::size_t pixel = 0; pixel < image.outside.size(); ++pixel) {
+    labels[pixel] = image.outside[pixel] ? void_label : labels[pixel];
+  }
+  return {image.shape, std::move(labels)};
 }
 
 }  // namespace pixvem

@@ -32,15 +32,36 @@ struct Selection {
 Selection parse_selection(std::string_view text);
 std::string to_string(const Selection& selection);
 
-/// The nonzero value of a two-valued image, or all of a constant nonzero one. For any other image,
-/// an InputError lists its labels, or shows its range and suggests a threshold.
-Selection default_selection(const Image& image);
+/// How an image stores its values. The ends of a selection are rounded likewise, so that "0.1"
+/// selects a stored 0.1f.
+enum class Precision { whole, single, full };
+Precision precision_of(const Image& image);
 
-/// Label i + 1 for the pixels in materials[i], and void for the rest. Throws an InputError if a
-/// selection has no pixel or two overlap. NaN is void.
-LabelImage segment(const Image& image, std::span<const Selection> materials);
+/// The least and the greatest stored value that a range holds.
+Selection::Range as_stored(Selection::Range range, Precision precision);
 
-/// segment() without its checks, for a part of an image.
+/// The ranges of several materials in ascending order, to look values up in.
+class MaterialTable {
+ public:
+  /// Throws an InputError if two overlap. With real values they may share an end, which goes to
+  /// the first: there is no other way to write them adjacent.
+  MaterialTable(std::span<const Selection> materials, Precision precision);
+
+  /// i + 1 for a value in materials[i], and else void.
+  Label label_of(double value) const;
+  /// How many of the ranges start at or below a value.
+  std::size_t ranges_up_to(double value) const;
+  std::size_t range_count() const { return entries_.size(); }
+
+ private:
+  struct Entry : Selection::Range {
+    Label label;
+  };
+
+  std::vector<Entry> entries_;
+};
+
+/// Label i + 1 for the pixels in materials[i]. The rest is void, and so are NaN and the outside.
 LabelImage label_pixels(const Image& image, std::span<const Selection> materials);
 
 }  // namespace pixvem

@@ -1,47 +1,109 @@
 #include "image/statistics.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
-#include <type_traits>
+#include <unordered_map>
 
 #include <fmt/core.h>
 
-#include "base/text.hpp"
+#include "base/ranks.hpp"
 
 namespace pixvem {
 namespace {
 
-using text::as_written;
+constexpr std::size_t max_counted_values = 1 << 16;
 
-/// The distinct finite values, or none if they are too many for labels.
-template <class T>
-std::vector<ValueCount> count_labels(const std::vector<T>& values) {
-  std::vector<ValueCount> labels;
-  for (auto run = values.begin(); run != values.end();) {
-    const T value = *run;
-    const auto end = std::find_if(run + 1, values.end(), [&](T next) { return next != value; });
-    if (std::isfinite(value)) {
-      auto place = std::ranges::lower_bound(labels, value, {}, &ValueCount::value);
-      if (place == labels.end() || place->value != value) {
-        if (labels.size() == max_distinct_labels) {
-          return {};
-        }
-        place = labels.insert(place, {static_cast<double>(value), 0});
-      }
-      place->pixels += end - run;
+/// What one rank finds in its share.
+class ValueCounter {
+ public:
+  template <class T>
+  void add(T value) {
+    if constexpr (sizeof(T) <= 2) {
+      ++small_[value - least_small];
+    } else if (value == run_.value) {
+      ++run_.pixels;
+    } else {
+      record(std::exchange(run_, {static_cast<double>(value), 1}));
     }
-    run = end;
   }
-  for (ValueCount& label : labels) {
-    label.value = as_written(static_cast<T>(label.value));
+
+  ValueSummary summary_of_all_ranks(Precision precision) {
+    record(run_);
+    for (int i = 0; i < std::ssize(small_); ++i) {
+      record({static_cast<double>(i + least_small), small_[i]});
+    }
+    std::array greatest{-min_, max_, off_whole_, static_cast<double>(precision),
+                        static_cast<double>(counts_.size())};
+    ranks::max(greatest);
+    ValueSummary summary{.precision = static_cast<Precision>(greatest[3]),
+                         .pixels = std::llround(ranks::sum(pixels_)),
+                         .not_finite = std::llround(ranks::sum(not_finite_)),
+                         .off_whole = greatest[2],
+                         .counts = {},
+                         .split = {}};
+    if (summary.not_finite < summary.pixels) {
+      summary.min = -greatest[0];
+      summary.max = greatest[1];
+    }
+    if (greatest[4] <= max_counted_values) {
+      summary.counts = counts_of_all_ranks();
+    }
+    return summary;
   }
-  return labels;
-}
+
+ private:
+  static constexpr int least_small = std::numeric_limits<std::int16_t>::min();
+
+  void record(const ValueCount& count) {
+    const auto [value, pixels] = count;
+    pixels_ += pixels;
+    if (!std::isfinite(value)) {
+      not_finite_ += pixels;
+    } else if (pixels > 0) {
+      min_ = std::min(min_, value);
+      max_ = std::max(max_, value);
+      off_whole_ = std::max(off_whole_, std::abs(value - std::rint(value)));
+      if (counts_.size() <= max_counted_values) {
+        counts_[value] += pixels;
+      }
+    }
+  }
+
+  std::vector<ValueCount> counts_of_all_ranks() const {
+    std::vector<ValueCount> found;
+    found.reserve(counts_.size());
+    for (const auto& [value, pixels] : counts_) {
+      found.push_back({value, pixels});
+    }
+    found = ranks::gather(found);
+    std::ranges::sort(found, {}, &ValueCount::value);
+    std::vector<ValueCount> merged;
+    for (const ValueCount& count : found) {
+      if (merged.empty() || merged.back().value != count.value) {
+        merged.push_back({count.value, 0});
+      }
+      merged.back().pixels += count.pixels;
+    }
+    return merged.size() <= max_counted_values ? merged : std::vector<ValueCount>();
+  }
+
+  /// A table for the types of up to 16 bits, signed or not. Wider ones are counted run by run.
+  std::vector<std::int64_t> small_ = std::vector<std::int64_t>(max_counted_values - least_small);
+  ValueCount run_{0, 0};
+
+  std::unordered_map<double, std::int64_t> counts_;
+  std::int64_t pixels_ = 0;
+  std::int64_t not_finite_ = 0;
+  double min_ = HUGE_VAL;
+  double max_ = -HUGE_VAL;
+  double off_whole_ = 0;
+};
 
 /// The last bin of the lower class that maximises the variance between two classes (Otsu, 1979).
 /// If empty bins separate the classes, it is in the middle of the gap.
-std::size_t otsu_bin(const std::vector<std::int64_t>& histogram) {
+std::size_t otsu_bin(const std::vector<double>& histogram) {
   double pixels = 0;
   double moment = 0;
   for (std::size_t bin = 0; bin < histogram.size(); ++bin) {
@@ -73,62 +135,67 @@ std::size_t otsu_bin(const std::vector<std::int64_t>& histogram) {
   return (best + last) / 2;
 }
 
-template <class T>
-ValueSummary::Split otsu_split(const std::vector<T>& values, T min, T max) {
+ValueSummary::Split otsu_split(const ImageShare& share, const ValueSummary& summary) {
   constexpr double max_bins = 65536;
-  const double low = min;
-  const double bin_width = std::is_integral_v<T> ? std::ceil((max - low + 1) / max_bins)
-                                                 : std::max(max / max_bins - low / max_bins,
-                                                            std::numeric_limits<double>::min());
+  const bool is_whole = summary.precision == Precision::whole;
+  const double low = summary.min;
+  const double bin_width = is_whole ? std::ceil((summary.max - low + 1) / max_bins)
+                                    : std::max(summary.max / max_bins - low / max_bins,
+                                               std::numeric_limits<double>::min());
   const auto bin_of = [&](double value) {
     return static_cast<std::size_t>(std::min((value - low) / bin_width, max_bins - 1));
   };
-  std::vector<std::int64_t> histogram(bin_of(max) + 1);
-  for (const T value : values) {
+  std::vector<double> histogram(bin_of(summary.max) + 1);
+  tally_values(share, summary, [&](double value, std::int64_t pixels) {
     if (std::isfinite(value)) {
-      ++histogram[bin_of(value)];
+      histogram[bin_of(value)] += pixels;
     }
-  }
+  });
+  ranks::sum(histogram);
   double first_bright = std::fma(bin_width, otsu_bin(histogram) + 1.0, low);
-  if constexpr (std::is_floating_point_v<T>) {  // drop the digits that the bins do not resolve
+  if (!is_whole) {  // drop the digits that the bins do not resolve
     const double scale = std::max(std::abs(first_bright), bin_width) / bin_width;
     const int digits = 2 + static_cast<int>(std::log10(scale));
     first_bright = text::to_number<double>(fmt::format("{:.{}g}", first_bright, digits))
                        .value_or(first_bright);
   }
-  const double threshold = std::is_integral_v<T> ? first_bright - 1 : first_bright;
-  return {threshold, {{{as_written(min), threshold}}}, {{{first_bright, as_written(max)}}}};
-}
-
-template <class T>
-ValueSummary summarize(const std::vector<T>& values) {
-  ValueSummary summary;
-  T min = std::numeric_limits<T>::max();
-  T max = std::numeric_limits<T>::lowest();
-  for (const T value : values) {
-    if (std::isfinite(value)) {
-      min = std::min(min, value);
-      max = std::max(max, value);
-    } else {
-      ++summary.not_finite;
-    }
-  }
-  if (min > max) {
-    return summary;
-  }
-  summary.min = as_written(min);
-  summary.max = as_written(max);
-  summary.labels = count_labels(values);
-  if (summary.labels.empty()) {
-    summary.split = otsu_split(values, min, max);
-  }
-  return summary;
+  const double threshold = is_whole ? first_bright - 1 : first_bright;
+  return {threshold,
+          {{{summary.written(low), threshold}}},
+          {{{first_bright, summary.written(summary.max)}}}};
 }
 
 }  // namespace
 
-ValueSummary summarize_values(const Image& image) {
-  return std::visit([](const auto& values) { return summarize(values); }, image.values);
+double ValueSummary::written(double value) const {
+  return precision == Precision::single ? text::as_written(static_cast<float>(value))
+                                        : text::as_written(value);
+}
+
+ValueSummary summarize_values(const ImageShare& share) {
+  ValueCounter counter;
+  share.for_each_value([&](auto value) { counter.add(value); });
+  ValueSummary summary = counter.summary_of_all_ranks(precision_of(*share.image));
+  if (summary.min < summary.max) {
+    summary.split = otsu_split(share, summary);
+  }
+  return summary;
+}
+
+void tally_values(const ImageShare& share, const ValueSummary& summary,
+                  const std::function<void(double, std::int64_t)>& add) {
+  if (ranks::own() == 0) {
+    for (const auto& [value, pixels] : summary.counts) {
+      add(value, pixels);
+    }
+  }
+  if (summary.counts.empty() || summary.not_finite > 0) {
+    share.for_each_value([&](double value) {
+      if (summary.counts.empty() || !std::isfinite(value)) {
+        add(value, 1);
+      }
+    });
+  }
 }
 
 }  // namespace pixvem

@@ -32,6 +32,8 @@ struct KeyFlag {
 constexpr auto key_flags = std::to_array<KeyFlag>({
     {"IMAGE", "domain.image", KeyFlag::text},
     {"--select", "domain.select", KeyFlag::text},
+    {"--values", "domain.values", KeyFlag::text},
+    {"--outside", "domain.outside", KeyFlag::text},
     {"--surface", "domain.surface"},
     {"--periodic", "domain.periodic"},
     {"--join-contacts", "domain.join_contacts"},
@@ -225,7 +227,8 @@ void Document::set_flag(const std::string& flag, const std::string& value) {
   if (found == key_flags.end()) {
     throw InputError("there is no option {}", flag);
   }
-  if (found->form == KeyFlag::text) {
+  if (found->form == KeyFlag::text ||
+      (found->form == KeyFlag::array && !parse_value("[" + value + "]"))) {
     set_text(found->key, value, flag);
   } else {
     set(found->key, found->form == KeyFlag::array ? "[" + value + "]" : value, flag);

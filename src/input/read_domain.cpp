@@ -2,6 +2,7 @@
 #include <cmath>
 #include <limits>
 
+#include "image/pixel_size.hpp"
 #include "input/sections.hpp"
 
 namespace pixvem {
@@ -71,9 +72,9 @@ Corners read_region(const Sections& sections, const Setting& table, Region& regi
 /// The pixels fill the box exactly, so they may be slightly oblong.
 void lay_grid(const Setting& table, Corners box, Domain& domain) {
   const int dimension = domain.dimension;
-  table.forbid(
-      {"select", "pixel_size", "origin", "crop", "raw_shape", "dtype", "dataset", "join_contacts"},
-      "needs an image");
+  table.forbid({"select", "pixel_size", "origin", "crop", "raw_shape", "dtype", "dataset", "values",
+                "outside", "join_contacts"},
+               "needs an image");
   if (const Setting* given = table.find("box")) {
     box = {read_point(given->array(2)[0], dimension), read_point(given->array(2)[1], dimension)};
     if ((box.high.array() <= box.low.array()).any()) {
@@ -117,7 +118,8 @@ std::filesystem::path find_image(const Setting& name, const std::filesystem::pat
 void read_material_places(const Sections& sections, Domain& domain) {
   const std::vector<const Setting*> materials = sections.tables("material");
   if (materials.size() > std::numeric_limits<Label>::max()) {
-    materials.back()->fail("is one material too many");
+    materials.back()->fail("is one material too many: the limit is {}",
+                           std::numeric_limits<Label>::max());
   }
   if (!materials.empty()) {
     sections.table("domain").forbid({"select"}, "cannot go with [[material]]: each has its own");
@@ -166,6 +168,33 @@ void open_image(const Setting& table, const Request& request, Domain& domain) {
     domain.selections_name = select->name();
     domain.selections.push_back(read_selection(*select));
   }
+  if (const Setting* values = table.find("values")) {
+    domain.values = static_cast<ValueKind>(values->choice(value_kind_names));
+  }
+  if (const Setting* outside = table.find("outside")) {
+    table.forbid({"shape", "level_set"}, "cannot be given together with 'outside'");
+    domain.outside_name = outside->name();
+    const std::string text = outside->list();
+    domain.outside = blaming(outside->name(), [&] { return parse_outside(text); });
+  }
+}
+
+void read_pixel_size(const Setting& sizes, ReadOptions& read) {
+  const auto has_unit = [](const Setting* size) {
+    return size->kind == Setting::Kind::text &&
+           size->spelling.find_first_not_of("0123456789.,+-eE ") != std::string::npos;
+  };
+  if (std::ranges::any_of(sizes.entries(), has_unit)) {
+    const std::string text = sizes.list();
+    blaming(sizes.name(), [&] { set_pixel_size(read, text); });
+  } else {
+    for (const Setting* size : sizes.entries()) {
+      read.pixel_size.push_back(size->positive());
+    }
+  }
+  if (read.pixel_size.empty() || read.pixel_size.size() > 3) {
+    sizes.fail("must be one number, or one for each axis");
+  }
 }
 
 }  // namespace
@@ -186,12 +215,7 @@ ReadOptions read_image_options(const Setting& table) {
     read.max_pixels = limit->integer(1, std::int64_t{1} << 62);
   }
   if (const Setting* sizes = table.find("pixel_size")) {
-    for (const Setting* size : sizes->entries()) {
-      read.pixel_size.push_back(size->positive());
-    }
-    if (read.pixel_size.empty() || read.pixel_size.size() > 3) {
-      sizes->fail("must be one number, or one for each axis");
-    }
+    read_pixel_size(*sizes, read);
   }
   return read;
 }
@@ -202,9 +226,10 @@ Domain open_domain(const Request& request) {
     throw InputError("{}: the problem needs a [domain]", root.origin);
   }
   const Setting& table = Sections{root, {}, 0}.table("domain");
-  table.allow_keys({"image", "select", "pixel_size", "origin", "surface", "crop", "raw_shape",
-                    "dtype", "dataset", "max_pixels", "shape", "center", "radius", "level_set",
-                    "box", "pixels", "pixel_rule", "periodic", "join_contacts"});
+  table.allow_keys(
+      {"image", "select",  "pixel_size", "origin",   "surface",       "crop",   "raw_shape",
+       "dtype", "dataset", "max_pixels", "shape",    "center",        "radius", "level_set",
+       "box",   "pixels",  "pixel_rule", "periodic", "join_contacts", "values", "outside"});
   Domain domain;
   domain.name = table.name();
   if (request.image || request.names_image_file()) {

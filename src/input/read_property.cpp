@@ -61,6 +61,8 @@ void add_material(const std::string& given, bool is_elastic, Problem& problem) {
     problem.phases.push_back({numbers[0], is_elastic
                                               ? std::optional(checked_poisson(numbers[1], origin))
                                               : std::nullopt});
+  } else {
+    problem.domain.voids.push_back(selection);
   }
 }
 

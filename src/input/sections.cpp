@@ -47,11 +47,7 @@ Vector read_point(const Setting& setting, int dimension) {
 
 Selection read_selection(const Setting& setting) {
   const std::string text = setting.list();
-  try {
-    return parse_selection(text);
-  } catch (const InputError& error) {
-    throw InputError("{}: {}", setting.name(), error.what());
-  }
+  return blaming(setting.name(), [&] { return parse_selection(text); });
 }
 
 }  // namespace pixvem

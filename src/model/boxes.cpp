@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/format.h>
-
 namespace pixvem {
 namespace {
 
@@ -17,9 +15,8 @@ Image read_box(const Domain& domain, int i, int count, int side) {
     size[axis] = std::min<std::int64_t>(side, domain.grid.shape[axis]);
     low[axis] = std::llround(std::fmod(place[axis], 1) * (domain.grid.shape[axis] - size[axis]));
   }
-  ReadOptions options;
-  options.crop = fmt::format("{}:{},{}:{}", low[0], low[0] + size[0], low[1], low[1] + size[1]);
-  return read_image(*domain.image->read(low[2], low[2] + size[2]), options);
+  return cropped(*domain.image->read(low[2], low[2] + size[2]),
+                 {{low[0], low[1], 0}, {low[0] + size[0], low[1] + size[1], size[2]}});
 }
 
 }  // namespace
@@ -29,19 +26,23 @@ std::vector<ProblemInBox> sample_boxes(const Problem& whole, const Computation& 
   std::vector<ProblemInBox> boxes;
   for (int i = 0; i < count; ++i) {
     const auto image = std::make_shared<const Image>(read_box(whole.domain, i, count, side));
-    const LabelImage all = label_pixels(*image, solved.selections);
+    std::vector<bool> occurs(solved.selections.size() + 1);
+    for (const LabelImage all = label_pixels(*image, solved.selections);
+         const Label label : all.labels) {
+      occurs[label] = true;
+    }
 
     Problem problem = whole;
     Domain& domain = problem.domain;
     domain.selections.clear();
     problem.equation.materials.clear();
     for (std::size_t label = 1; label <= solved.selections.size(); ++label) {
-      if (std::ranges::find(all.labels, label) != all.labels.end()) {
+      if (occurs[label]) {
         domain.selections.push_back(solved.selections[label - 1]);
         problem.equation.materials.push_back(whole.equation.material(label));
       }
     }
-    domain.image = memory_source(image, {});
+    domain.image = pages_of(image);
     domain.grid.shape = image->shape;
     domain.surface = SurfaceMode::pixels;
     domain.shapes = {{}, std::vector<Region>(domain.selections.size())};

@@ -6,14 +6,26 @@
 #include <string>
 #include <vector>
 
+#include "base/error.hpp"
 #include "base/text.hpp"
 #include "image/image_source.hpp"
 #include "image/selection.hpp"
 #include "model/region.hpp"
+#include "model/survey.hpp"
 
 namespace pixvem {
 
 inline const Names axis_names{"x", "y", "z"};
+
+/// Calls `work`, and starts the message of its InputError with where the input was given.
+template <class Work>
+auto blaming(const std::string& origin, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    throw InputError("{}: {}", origin, error.what());
+  }
+}
 
 /// Which pixels stand for an exact shape in 2D.
 enum class PixelRule {
@@ -40,9 +52,14 @@ struct Domain {
   SurfaceMode surface = SurfaceMode::automatic;
 
   std::optional<ImageSource> image;
-  /// One for each material. Empty for the default selection.
+  /// One for each material. Empty for the default selection, until the survey.
   std::vector<Selection> selections;
-  std::string selections_name;  ///< where they were given, for messages
+  std::string selections_name;      ///< where they were given, for messages
+  std::vector<Selection> voids;     ///< those that a user has named as void
+  std::optional<ValueKind> values;  ///< if a user has said it
+  std::optional<Outside> outside;
+  std::string outside_name;  ///< where that was given
+  Survey survey;
   /// From a stored value, a factor on the moduli. It may be empty.
   std::function<double(double)> density;
   bool joins_contacts = false;  ///< whether pixels are added where material has loose contacts
@@ -55,6 +72,11 @@ struct Domain {
 
   int periodic_axes() const { return periodic[0] + periodic[1] + periodic[2]; }
 
+  std::string_view pixels_name() const { return dimension == 3 ? "voxels" : "pixels"; }
+
+  /// The volume or area that means are taken over: the grid's, less any outside.
+  double specimen_measure() const { return extent().prod() * survey.specimen_share; }
+
   /// The physical sides of the grid. In 2D the third is 1.
   Position extent() const {
     return Position::NullaryExpr([&](Eigen::Index axis) {
@@ -64,13 +86,5 @@ struct Domain {
     });
   }
 };
-
-struct Segmentation {
-  std::vector<Selection> selections;  ///< the domain's, or else the default one
-  LabelImage labels;
-};
-
-/// Of pixels of the domain's image. Throws an InputError that names the selections.
-Segmentation segment_materials(const Domain& domain, const Image& pixels);
 
 }  // namespace pixvem

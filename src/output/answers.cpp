@@ -98,7 +98,7 @@ void show(const BoundaryValueAnswer& answer, const Report& report, Presentation&
     out.json[key] = by_component(values);
     out.summary.emplace_back(key, listed(values));
   }
-  const Vector mean = totals.flux / problem.domain.extent().prod();
+  const Vector mean = totals.flux / problem.domain.specimen_measure();
   const int d = problem.domain.dimension;
   out.json[is_solid ? "mean_stress" : "mean_flux"] =
       is_solid ? to_table(mean.reshaped(d, d).transpose()) : to_array(mean);
@@ -164,7 +164,8 @@ void show(const TransportAnswer& answer, const Report& report, Presentation& out
        describe_sides(
            report.problem.domain, "periodic, under a mean gradient",
            "fixed values on the outer faces of the two ends; no flux through the other sides")},
-      {"effective", "mean flux over the whole cross-section, divided by the mean gradient"}};
+      {"effective",
+       "mean flux over the specimen's whole cross-section, divided by the mean gradient"}};
   if (is_of_pores) {
     out.json["conventions"]["tortuosity"] =
         "total porosity over effective_diffusivity, which is D_eff / D";
@@ -185,8 +186,9 @@ void show(const StiffnessAnswer& answer, const Report& report, Presentation& out
   out.json["conventions"] = {
       {"axes", axes_convention},
       {"order", answer.strains},
-      {"tensor", fmt::format("Voigt's: mean stress over the whole image from engineering strains{}",
-                             domain.dimension == 2 ? ", in plane strain" : "")},
+      {"tensor",
+       fmt::format("Voigt's: mean stress over the whole specimen from engineering strains{}",
+                   domain.dimension == 2 ? ", in plane strain" : "")},
       {"sides",
        describe_sides(
            domain, "periodic, under a mean strain",
@@ -223,7 +225,7 @@ void show(const CompressionAnswer& answer, const Report& report, Presentation& o
        fmt::format(
            "a magnitude, in the unit of the modulus times that of the pixel size{}",
            problem.domain.dimension == 2 ? ", for a unit thickness in plane strain" : " squared")},
-      {"apparent_modulus", "force over the whole cross-section, over the strain"},
+      {"apparent_modulus", "force over the specimen's whole cross-section, over the strain"},
       {"failure_load",
        "Pistoia's: force times 0.007 over the 98th percentile of sqrt(2 energy density / E) at the "
        "centres of the connected voxels"}};

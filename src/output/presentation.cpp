@@ -165,10 +165,10 @@ KeyValues describe_computation(const Report& report) {
   const std::string space =
       fmt::format("{}, order {}, block {}", name_of(method.space, space_names), method.order,
                   computation.block);
-  KeyValues lines{{"domain", fmt::format("{} {}, {}",
-                                         fmt::join(per_axis(report, computation.grid.shape), " x "),
-                                         report.problem.domain.dimension == 3 ? "voxels" : "pixels",
-                                         describe_surface(computation.surface))}};
+  KeyValues lines{
+      {"domain",
+       fmt::format("{} {}, {}", fmt::join(per_axis(report, computation.grid.shape), " x "),
+                   report.problem.domain.pixels_name(), describe_surface(computation.surface))}};
   if (const InPlane* plane = plane_details(report)) {
     lines.emplace_back("method", fmt::format("{}, correction {}", space,
                                              name_of(method.correction, correction_names)));
@@ -188,8 +188,8 @@ KeyValues describe_computation(const Report& report) {
     lines.emplace_back("check",
                        fmt::format("{} {} split {}, which the elements are {:.2g} % from{}",
                                    check->gives_value ? "the value is from" : "against",
-                                   report.problem.domain.dimension == 3 ? "voxels" : "pixels",
-                                   check->split, check->distance > 1e-9 ? 100 * check->distance : 0,
+                                   report.problem.domain.pixels_name(), check->split,
+                                   check->distance > 1e-9 ? 100 * check->distance : 0,
                                    check->is_whole ? "" : " in some boxes"));
   }
   return lines;
@@ -232,11 +232,14 @@ Presentation present(const Report& report, const Document& given) {
     const std::filesystem::path file = image != nullptr ? image->spelling : "an array";
     out.title = fmt::format("{}: {}", file.filename().string(), command);
     json["command"] = command;
-    json["unit"] = problem.domain.grid.unit.empty() ? Json() : Json(problem.domain.grid.unit);
   }
+  json["unit"] = problem.domain.grid.unit.empty() ? Json() : Json(problem.domain.grid.unit);
   json["settings"] = settings_json(report, given);
   json["warnings"] = report.warnings;
   add_computation(report, json);
+  if (problem.domain.image) {
+    present_survey(problem.domain, out);
+  }
   present_answer(report, out);
 
   if (const InPlane* plane = plane_details(report); plane != nullptr && plane->condition_number) {

@@ -22,6 +22,9 @@ struct Presentation {
 /// `given` is what the problem was read from, which the result's settings repeat.
 Presentation present(const Report& report, const Document& given);
 
+/// Adds what the domain's image was taken for, after the summary's first line.
+void present_survey(const Domain& domain, Presentation& out);
+
 /// Adds the keys and the lines of the report's answer.
 void present_answer(const Report& report, Presentation& out);
 

@@ -92,7 +92,7 @@ CompressionAnswer answer(const Compression& question, Laboratory& laboratory) {
   const Domain& domain = laboratory.domain();
   const Readings readings = laboratory.run(compression(question, domain.dimension));
   const double length = domain.extent()[question.axis];
-  const double area = domain.extent().prod() / length;
+  const double area = domain.specimen_measure() / length;
   const double modulus = readings.mean_energy(0, 0) / (question.strain * question.strain);
   const double force = modulus * std::abs(question.strain) * area;
   const double connected_share = readings.spanning_shares[question.axis];

@@ -15,28 +15,14 @@ namespace {
 /// Sides do not match if they differ in this many times as many pixels as any two layers within.
 constexpr double mismatch_factor = 2;
 
-/// Calls `visit(pixel, layer)` for the pixels of an array, with their layers along an axis.
-template <class Visit>
-void for_each_pixel(const Shape& shape, int axis, const Visit& visit) {
-  std::int64_t pixel = 0;
-  for (Shape at{}; at[2] < shape[2]; ++at[2]) {
-    for (at[1] = 0; at[1] < shape[1]; ++at[1]) {
-      for (at[0] = 0; at[0] < shape[0]; ++at[0]) {
-        visit(pixel++, at[axis]);
-      }
-    }
-  }
-}
-
 }  // namespace
 
 Problem with_joined_contacts(Problem problem) {
   Domain& domain = problem.domain;
   if (domain.joins_contacts) {
     Image image = *domain.image->read(0, static_cast<int>(domain.grid.shape[2]));
-    domain.selections = segment_materials(domain, image).selections;
     const std::int64_t added = join_loose_contacts(image, domain.selections);
-    domain.image = memory_source(std::make_shared<const Image>(std::move(image)), {});
+    domain.image = pages_of(std::make_shared<const Image>(std::move(image)));
     if (added > 0) {
       problem.warnings.push_back(fmt::format(
           "{} pixels were added to join material that touched only at edges or corners", added));
@@ -60,14 +46,13 @@ Names mismatched_axes(const Domain& domain, const std::vector<Selection>& select
   Names axes;
   for (std::int64_t axis = 0, step = 1; axis < domain.dimension; step *= whole[axis++]) {
     std::vector<double> changes(whole[axis]);  // from each layer to the next
-    for_each_pixel({whole[0], whole[1], last - first}, axis,
-                   [&](std::int64_t pixel, std::int64_t layer) {
-                     const std::int64_t beyond =
-                         pixel + step * (axis < 2 && layer + 1 == whole[axis] ? -layer : 1);
-                     changes[layer + (axis == 2 ? first : 0)] +=
-                         own[pixel] !=
-                         (beyond < std::ssize(own) ? own[beyond] : next[beyond - std::ssize(own)]);
-                   });
+    for_each_pixel({whole[0], whole[1], last - first}, [&](std::int64_t pixel, const Shape& at) {
+      const std::int64_t layer = at[axis];
+      const std::int64_t beyond =
+          pixel + step * (axis < 2 && layer + 1 == whole[axis] ? -layer : 1);
+      changes[layer + (axis == 2 ? first : 0)] +=
+          own[pixel] != (beyond < std::ssize(own) ? own[beyond] : next[beyond - std::ssize(own)]);
+    });
     ranks::sum(changes);
     const double seam = std::exchange(changes.back(), 0);
     if (domain.periodic[axis] && seam > mismatch_factor * std::ranges::max(changes)) {
@@ -98,8 +83,8 @@ Joints::Joints(const Fields& fields, const GridSamples& samples, int axis) : on_
   loose_contacts = std::llround(sum(count_loose_contacts(labels, next_page, shape[0], shape[1])));
 
   pixels = sum(std::ssize(labels) - std::ranges::count(labels, void_label));
-  for_each_pixel({shape[0], shape[1], pages}, axis, [&](std::int64_t pixel, std::int64_t layer) {
-    layer += axis == 2 ? samples.first_page() : 0;
+  for_each_pixel({shape[0], shape[1], pages}, [&](std::int64_t pixel, const Shape& at) {
+    const std::int64_t layer = at[axis] + (axis == 2 ? samples.first_page() : 0);
     on_ends[0] += labels[pixel] != void_label && layer == 0;
     on_ends[1] += labels[pixel] != void_label && layer == shape[axis] - 1;
   });

@@ -11,6 +11,7 @@
 #include "plane/discretisation.hpp"
 #include "simulate/inspection.hpp"
 #include "simulate/simulate.hpp"
+#include "simulate/survey.hpp"
 #include "volume/discretisation.hpp"
 
 namespace pixvem {
@@ -30,8 +31,9 @@ double Readings::end_balance() const {
 }
 
 Laboratory::Laboratory(Problem problem)
-    : problem_(with_joined_contacts(std::move(problem))),
-      discretisation_(network::checked(problem_, discretise)) {}
+    : problem_(with_joined_contacts(surveyed(std::move(problem)))),
+      discretisation_(network::checked(problem_, discretise)),
+      warnings_(domain().survey.doubts) {}
 
 Measurement Laboratory::solve(Loading loading) {
   const std::vector<LoadCase> cases = loading.cases;
@@ -48,7 +50,23 @@ Measurement Laboratory::solve(Loading loading) {
   return measurement;
 }
 
+void Laboratory::warn_of_uneven_sections(const Experiment& experiment) {
+  constexpr double even_enough = 0.8;
+  for (int axis = 0; axis < domain().dimension; ++axis) {
+    const auto holds_an_end = [&](const Experiment::Grip& grip) { return grip.sides[2 * axis]; };
+    if (const double narrowest = domain().survey.narrowest_sections[axis];
+        narrowest < even_enough &&
+        (domain().periodic[axis] || std::ranges::any_of(experiment.grips, holds_an_end))) {
+      warn(fmt::format(
+          "along {} the specimen narrows to {:.0f} % of its mean cross-section, so what is "
+          "measured with those ends depends on its shape, and is no property of the material",
+          axis_names[axis], 100 * narrowest));
+    }
+  }
+}
+
 Readings Laboratory::run(const Experiment& experiment) {
+  warn_of_uneven_sections(experiment);
   Equation equation = problem_.equation;
   for (const auto& [sides, components] : experiment.grips) {
     BoundaryEntry& entry = equation.boundaries.emplace_back(BoundaryEntry{{}, sides});
@@ -58,8 +76,9 @@ Readings Laboratory::run(const Experiment& experiment) {
   }
   const auto [response, estimate] =
       solve({Goal::energy, std::move(equation), {}, experiment.cases, experiment.keep});
-  Readings readings{response.mean_energy,   estimate->errors, estimate->bounds,
-                    response.boundary_flux, response.fields,  response.computation.unknowns};
+  const double share = domain().survey.specimen_share;
+  Readings readings{response.mean_energy / share, estimate->errors, estimate->bounds / share,
+                    response.boundary_flux,       response.fields,  response.computation.unknowns};
 
   Eigen::Array4d measures = Eigen::Array4d::Zero();
   for (const Part& part : discretisation_->parts()) {
@@ -67,7 +86,7 @@ Readings Laboratory::run(const Experiment& experiment) {
   }
   ranks::sum({measures.data(), 4});
   // Rounding must not make a full image more than full.
-  const Eigen::Array4d shares = (measures / domain().extent().prod()).min(1);
+  const Eigen::Array4d shares = (measures / domain().specimen_measure()).min(1);
   readings.spanning_shares = shares.head(3);
   readings.solid_share = shares[3];
   return readings;

@@ -31,14 +31,14 @@ inline Sides end_of(int axis, bool is_high) {
 
 /// What an experiment shows.
 struct Readings {
-  Matrix mean_energy;  ///< cases × cases: ∫ σ(u) : ∇v over the measure of the whole image
+  Matrix mean_energy;  ///< cases × cases: ∫ σ(u) : ∇v over the measure of the specimen
   Vector errors;       ///< of its diagonal, relative
   Matrix bounds;       ///< on its diagonal, as in Estimate
   Matrix grip_flux;    ///< grips × components: ∫ σ n, in the first case
   std::vector<FieldSource> fields;
   std::int64_t unknowns;
 
-  // Of the image's measure.
+  // Of the specimen's measure.
   double solid_share = 0;
   Eigen::Array3d spanning_shares{0, 0, 0};  ///< of the parts that span each axis
 
@@ -62,6 +62,7 @@ class Laboratory {
 
  private:
   void record(const Computation& computation);
+  void warn_of_uneven_sections(const Experiment& experiment);
 
   Stopwatch watch_;
   Problem problem_;

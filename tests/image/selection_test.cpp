@@ -8,6 +8,7 @@
 #include <gtest/gtest.h>
 
 #include "base/error.hpp"
+#include "image/census.hpp"
 #include "image/components.hpp"
 
 namespace pixvem {
@@ -24,7 +25,14 @@ Image row_of(const std::vector<T>& values) {
 std::vector<Label> labels_of(const Image& image, const std::vector<std::string>& materials) {
   std::vector<Selection> selections(materials.size());
   std::ranges::transform(materials, selections.begin(), parse_selection);
-  return segment(image, selections).labels;
+  const ImageShare all(pages_of(std::make_shared<const Image>(image)));
+  take_census(all, summarize_values(all), selections);
+  return label_pixels(image, selections).labels;
+}
+
+Selection default_of(const Image& image) {
+  return default_selection(
+      summarize_values(ImageShare(pages_of(std::make_shared<const Image>(image)))));
 }
 
 /// The message of the InputError that `call` throws.
@@ -75,14 +83,11 @@ TEST(Segment, NamesTheFault) {
 }
 
 TEST(DefaultSelection, IsTheNonzeroValueOfAMask) {
-  EXPECT_EQ(to_string(default_selection(row_of<std::uint8_t>({0, 255, 0}))), "255");
-  EXPECT_EQ(to_string(default_selection(row_of<float>({1, 1}))), "1");
+  EXPECT_EQ(to_string(default_of(row_of<std::uint8_t>({0, 255, 0}))), "255");
+  EXPECT_EQ(to_string(default_of(row_of<float>({1, 1}))), "1");
+  EXPECT_THAT(refusal([] { default_of(row_of<std::uint8_t>({87, 182})); }), HasSubstr("87, 182"));
   EXPECT_THAT(refusal([] {
-                default_selection(row_of<std::uint8_t>({87, 182}));
-              }),
-              HasSubstr("87, 182"));
-  EXPECT_THAT(refusal([] {
-                default_selection(row_of<std::uint8_t>({0, 0}));
+                default_of(row_of<std::uint8_t>({0, 0}));
               }),
               HasSubstr("only the value 0"));
 }
@@ -92,8 +97,9 @@ TEST(DefaultSelection, SuggestsAThresholdForAGreyImage) {
   for (std::uint8_t value = 10; value < 50; ++value) {
     grey.insert(grey.end(), {value, static_cast<std::uint8_t>(255 - value)});
   }
-  EXPECT_THAT(refusal([&] { default_selection(row_of(grey)); }),
-              HasSubstr("from 10 to 245; the suggested threshold is 127: select 10:127"));
+  EXPECT_THAT(
+      refusal([&] { default_of(row_of(grey)); }),
+      HasSubstr("from 10 to 245; the suggested threshold is 127: if it is grey, select 10:127"));
 }
 
 TEST(ConnectedComponents, JoinFacesButNotCorners) {

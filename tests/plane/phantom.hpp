@@ -9,6 +9,7 @@
 #include <random>
 #include <vector>
 
+#include "image/guesses/guesses.hpp"
 #include "plane/geometry/recovery/recover.hpp"
 
 /// Images of known shapes, and the distance of a recovered surface from them.
@@ -141,11 +142,19 @@ Image stored(const Picture& picture, double outside, double inside) {
   return image;
 }
 
+/// With the values taken for what they look like.
+inline RecoveredSurface recover_materials(const Image& image, std::span<const Selection> materials,
+                                          std::array<bool, 2> periodic = {}) {
+  const ImageShare all(pages_of(std::make_shared<const Image>(image)));
+  return recover_surface(image, guess_values(all, summarize_values(all)).kind, materials,
+                         label_pixels(image, materials), periodic);
+}
+
 /// The surface of one material, with label 1, in void.
 inline RecoveredSurface recover(const Image& image, double low, double high,
                                 std::array<bool, 2> periodic = {}) {
   const std::vector<Selection> materials{{{{low, high}}}};
-  return recover_surface(image, materials, segment(image, materials), periodic);
+  return recover_materials(image, materials, periodic);
 }
 
 /// Distances in pixels, positive where the recovered shape is too large.

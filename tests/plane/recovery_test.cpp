@@ -48,8 +48,8 @@ void for_each_face(const LabelImage& labels, std::array<bool, 2> periodic, Visit
 /// What a solver relies on: every face has its surface nearby, between its two pixel centres.
 void expect_sound(const Image& image, std::span<const Selection> materials,
                   std::array<bool, 2> periodic, double slack) {
-  const LabelImage labels = segment(image, materials);
-  const RecoveredSurface recovered = recover_surface(image, materials, labels, periodic);
+  const LabelImage labels = label_pixels(image, materials);
+  const RecoveredSurface recovered = recover_materials(image, materials, periodic);
   const Surface& surface = *recovered.surface;
   std::int64_t faces = 0;
   for_each_face(labels, periodic, [&](const Point& middle, const Point& out, LabelPair sides) {
@@ -135,7 +135,7 @@ TEST(Recovery, LeavesLayersAndRectanglesOnTheGridLines) {
   const std::vector<Selection> materials{{{{1, 1}}}};
   for (const bool periodic : {false, true}) {
     const auto surface = recover(image, 1, 1, {periodic, periodic}).surface;
-    for_each_face(segment(image, materials), {periodic, periodic},
+    for_each_face(label_pixels(image, materials), {periodic, periodic},
                   [&](const Point& middle, const Point& out, LabelPair sides) {
                     const Point x = middle + 0.49 * Point(out.y(), out.x());
                     EXPECT_NEAR(surface->level(x, sides).value, 0, 1e-12);
@@ -190,7 +190,7 @@ TEST(Recovery, JoinsThreeInterfacesAtAPoint) {
   }
   const Image image = stored<std::uint8_t>(sectors, 0, 1);
   const std::vector<Selection> materials = materials_of(sectors);
-  const auto surface = recover_surface(image, materials, segment(image, materials)).surface;
+  const auto surface = recover_materials(image, materials).surface;
   for (const auto& [angle, sides] : {std::pair{-1.9, solid}, {0.3, {1, 2}}, {2.5, {2, 0}}}) {
     EXPECT_NEAR(surface->level(junction + 10 * ray(angle), sides).value, 0, 0.15);
   }
@@ -240,9 +240,10 @@ TEST(Recovery, DoesNotDependOnTheThreadCount) {
   const auto parallel = recover(image, 0, 9).surface;
   set_thread_count(threads);
   const std::vector<Selection> materials{{{{0, 9}}}};
-  for_each_face(segment(image, materials), {}, [&](const Point& x, const Point&, LabelPair sides) {
-    EXPECT_EQ(serial->level(x, sides).value, parallel->level(x, sides).value);
-  });
+  for_each_face(label_pixels(image, materials), {},
+                [&](const Point& x, const Point&, LabelPair sides) {
+                  EXPECT_EQ(serial->level(x, sides).value, parallel->level(x, sides).value);
+                });
 }
 
 }  // namespace

@@ -42,6 +42,11 @@ def without_circumstances(result):
             "--axis y --method voxel --pixel-size 1,2,3 --crop 1:11,0:12,2:9",
         ),
         (
+            "tortuosity",
+            dict(axis="z", outside="cylinder", values="labels", pixel_size="5um", method="voxel"),
+            "--axis z --outside cylinder --values labels --pixel-size 5um --method voxel",
+        ),
+        (
             "conductivity",
             dict(material={0: 1, 1: 10}, periodic=True, order=1, block=3),
             "--material 0=1 --material 1=10 --periodic --order 1 --block 3",

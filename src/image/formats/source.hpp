@@ -83,13 +83,7 @@ struct Header {
   void assume_cubic_voxels();
 };
 
-/// The half-open box of pixels [begin, end).
-struct Box {
-  Shape begin;
-  Shape end;
-
-  Shape shape() const { return {end[0] - begin[0], end[1] - begin[1], end[2] - begin[2]}; }
-};
+using Box = PixelBox;
 
 /// An open image file.
 class Source {

@@ -126,8 +126,8 @@ Errors measure_errors(const Solution& solution, const ExactSolution& exact,
 }  // namespace
 
 Totals integrate(const Solution& solution, const Equation& equation) {
-  constexpr int elements_in_sum = 16;
   const int count = static_cast<int>(solution.mesh().elements.size());
+  const int elements_in_sum = std::max(16, count / 256);  // each sum has room for all materials
   Totals totals(equation, 2);
   std::vector<Totals> sums((count + elements_in_sum - 1) / elements_in_sum, totals);
   const auto integrate_some = [&](int sum) {

@@ -5,7 +5,6 @@
 
 #include "base/error.hpp"
 #include "base/memory_budget.hpp"
-#include "base/progress.hpp"
 #include "plane/geometry/missed_features.hpp"
 #include "plane/geometry/stray_pixels.hpp"
 
@@ -52,11 +51,9 @@ Geometry::Geometry(Domain given, int subdivision) : domain(std::move(given)) {
           {domain.periodic[0], domain.periodic[1]}};
   const auto shapes = std::make_shared<const ExactSurface>(grid, domain.shapes);
   if (domain.image) {
-    const Progress progress("Reading the image");
     image = domain.image->read(0, 1);
-    Segmentation segmented = segment_materials(domain, *image);
-    selections = std::move(segmented.selections);
-    labels = std::move(segmented.labels);
+    selections = domain.selections;
+    labels = label_pixels(*image, selections);
   } else {
     MemoryBudget::require(1.1 * sizeof(Label) * pixel_count(shape), domain.name,
                           "A lower domain.pixels takes less");
@@ -71,7 +68,7 @@ Geometry::Geometry(Domain given, int subdivision) : domain(std::move(given)) {
   if (domain.surface != SurfaceMode::pixels && domain.has_exact_shapes()) {
     exact = shapes;
   } else if (domain.surface != SurfaceMode::pixels) {
-    recovered = recover_surface(*image, selections, labels, grid.periodic);
+    recovered = recover_surface(*image, domain.survey.values, selections, labels, grid.periodic);
   }
 }
 

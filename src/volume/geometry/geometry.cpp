@@ -5,10 +5,7 @@
 #include <limits>
 #include <utility>
 
-#include "base/error.hpp"
-#include "base/memory.hpp"
 #include "base/parallel.hpp"
-#include "base/progress.hpp"
 #include "volume/geometry/exact_solid.hpp"
 #include "volume/geometry/margins.hpp"
 #include "volume/geometry/scan_solid.hpp"
@@ -31,7 +28,7 @@ double filled_share(const Lattice& lattice, const ExactShapes& shapes) {
 
 Geometry::Geometry(Domain domain, bool has_free_walls) : domain_(std::move(domain)) {
   if (domain_.image) {
-    read_scan();
+    scan_.emplace(domain_);
   }
   const auto& [shape, placement, unit] = domain_.grid;
   voxels_ = {Index(shape[0], shape[1], shape[2]), Index::Ones(), Vec(placement.origin.data()),
@@ -49,8 +46,9 @@ void Geometry::measure() {
   if (scan_) {
     // With several materials, it is the lesser ones that have the small features.
     const std::vector<double>& counts = scan_->voxel_counts();
-    const double largest =
-        counts.size() > 2 ? *std::max_element(counts.begin() + 1, counts.end()) : 0;
+    const auto materials =
+        std::count_if(counts.begin() + 1, counts.end(), [](double voxels) { return voxels > 0; });
+    const double largest = materials > 1 ? *std::max_element(counts.begin() + 1, counts.end()) : 0;
     measures_.solid = measures_.box - sides.prod() * counts[void_label];
     measures_.wall_area = (scan_->face_counts() * sides.prod() / sides).sum();
     measures_.feature_length =
@@ -60,18 +58,6 @@ void Geometry::measure() {
     measures_.wall_area = 6 * std::pow(measures_.solid, 2.0 / 3);
     measures_.feature_length = std::numeric_limits<double>::infinity();
   }
-}
-
-void Geometry::read_scan() {
-  const auto [nx, ny, nz] = domain_.grid.shape;
-  constexpr double least_bytes = 2;  // a value and a label
-  if (least_bytes * static_cast<double>(pixel_count(domain_.grid.shape)) *
-          ranks::count_on_machine() / ranks::count() >
-      available_memory()) {
-    throw InputError("{} x {} x {} voxels do not fit in memory; --crop reads a part", nx, ny, nz);
-  }
-  const Progress progress("Reading the image");
-  scan_.emplace(domain_);
 }
 
 /// See docs/volumes.md for what "auto" rests on.

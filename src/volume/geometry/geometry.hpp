@@ -45,7 +45,6 @@ class Geometry {
   std::function<double(const Vec& position, const Vec& normal)> value_behind() const;
 
  private:
-  void read_scan();
   void measure();
   void choose_surface(bool has_free_walls);
   std::vector<float> densities() const;

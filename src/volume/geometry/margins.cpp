@@ -90,6 +90,10 @@ class Stencil {
   Lattice grid_;
 };
 
+constexpr auto count_face = [](float /*own*/, float /*other*/, bool same) {
+  return same ? 0.0F : 1.0F;
+};
+
 Samples kept_positive(Samples margins) {
   for (float& margin : margins) {
     margin = std::max(margin, least_margin);
@@ -111,7 +115,19 @@ std::vector<double> boundary_levels(const Scan& scan, const Image& image) {
       }
     }
   }
+  std::ranges::sort(levels);
   return levels;
+}
+
+/// The outside has no value, and takes the margin of the material beside it. So the wall between
+/// them follows the voxel faces.
+void mirror_outside(Samples& margins, const Image& image, const Stencil& stencil) {
+  const Samples sums =
+      stencil.apply(margins, [](float, float other, bool same) { return same ? 0.0F : other; });
+  const Samples faces = stencil.apply(margins, count_face);
+  for (std::size_t i = 0; i < margins.size(); ++i) {
+    margins[i] = image.outside[i] && faces[i] > 0 ? sums[i] / faces[i] : margins[i];
+  }
 }
 
 }  // namespace
@@ -123,15 +139,20 @@ std::vector<float> grey_margins(const Scan& scan, const Stack& stack, const Latt
   parallel_ranges(std::ssize(margins), [&](std::int64_t begin, std::int64_t end) {
     for (std::int64_t i = begin; i < end; ++i) {
       double distance = contrast;  // which NaN keeps
-      for (const double level : levels) {
-        distance = std::min(distance, std::abs(stack.image->value(i) - level));
-      }
+      const double value = stack.image->value(i);
+      const auto above = std::ranges::lower_bound(levels, value);
+      distance = above == levels.end() ? distance : std::min(distance, *above - value);
+      distance = above == levels.begin() ? distance : std::min(distance, value - above[-1]);
       margins[i] = static_cast<float>(distance / contrast);
     }
   });
+  const Stencil stencil(stack, lattice);
+  if (!stack.image->outside.empty()) {
+    mirror_outside(margins, *stack.image, stencil);
+  }
   // A blur of variance σ² moves a contour by σ² times its mean curvature. This takes back the 1/12
   // of averaging over a voxel, and the 1/24 of interpolating linearly between half voxels.
-  margins = Stencil(stack, lattice).diffuse(margins, -1.0F / 16, true);
+  margins = stencil.diffuse(margins, -1.0F / 16, true);
   for (float& margin : margins) {
     margin = std::max(margin, 0.0F);
   }
@@ -143,9 +164,6 @@ std::vector<float> label_margins(const Stack& stack, const Lattice& lattice) {
   Progress progress("Smoothing the surface", corrections + 1);
   const Stencil stencil(stack, lattice);
   Samples margins(stack.labels.labels.size(), 0.5F);
-  const auto count_face = [](float /*own*/, float /*other*/, bool same) {
-    return same ? 0.0F : 1.0F;
-  };
   const Samples faces = stencil.blur(stencil.apply(margins, count_face), false);
   margins = stencil.blur(std::move(margins), true);
 

@@ -37,7 +37,7 @@ struct Stack {
 /// A segmented image, of which each rank holds the pages that it needs.
 class Scan {
  public:
-  /// Of a domain that has an image.
+  /// Of a domain whose image has been surveyed.
   explicit Scan(const Domain& domain);
 
   const Image& header() const { return source_.header; }

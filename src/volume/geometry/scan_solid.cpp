@@ -47,11 +47,24 @@ struct Window {
     return is_sole ? std::optional(first) : std::nullopt;
   }
 
-  /// At each corner, the interpolant of the margins of one label's voxels.
-  std::vector<float> interpolate(Label label) const {
+  /// At one corner, the interpolant of the margins of one label's voxels.
+  float interpolate_at(const std::array<const Taps*, 3>& corner, Label label) const {
+    const Index first(corner[0]->first, corner[1]->first, corner[2]->first);
+    float sum = 0;
+    for_each_point(Index::Constant(4), [&](const Index& tap) {
+      if (const std::int64_t voxel = offset(first + tap, shape); labels[voxel] == label) {
+        sum += corner[0]->weights[tap.x()] * corner[1]->weights[tap.y()] *
+               corner[2]->weights[tap.z()] * margins[voxel];
+      }
+    });
+    return sum;
+  }
+
+  /// The same at each corner. Without a label, it is of all voxels.
+  std::vector<float> interpolate(std::optional<Label> label) const {
     std::vector<float> values(margins.size());
     for (std::size_t i = 0; i < values.size(); ++i) {
-      values[i] = labels[i] == label ? margins[i] : 0;
+      values[i] = !label || labels[i] == label ? margins[i] : 0;
     }
     for (int axis = 0, inner = 1; axis < 3; inner *= corners()[axis++]) {
       const auto outer = std::ssize(values) / (inner * shape[axis]);
@@ -74,16 +87,48 @@ struct Window {
   }
 };
 
+/// The interpolants of a window's labels. Many labels are each near few corners, and are evaluated
+/// there alone.
+class Scores {
+ public:
+  Scores(const Window& window, std::vector<Label> present)
+      : window_(window), present_(std::move(present)) {
+    if (present_.size() > few_labels) {
+      whole_.push_back(window.interpolate(std::nullopt));
+      return;
+    }
+    for (const Label label : present_) {
+      whole_.push_back(window.interpolate(label));
+    }
+  }
+
+  static constexpr std::size_t few_labels = 16;
+
+  float of(Label label, std::size_t corner, const std::array<const Taps*, 3>& taps) const {
+    return present_.size() > few_labels
+               ? window_.interpolate_at(taps, label)
+               : whole_[std::ranges::find(present_, label) - present_.begin()][corner];
+  }
+
+  float total(std::size_t corner) const {
+    float sum = 0;
+    for (const std::vector<float>& scores : whole_) {
+      sum += scores[corner];
+    }
+    return sum;
+  }
+
+ private:
+  const Window& window_;
+  std::vector<Label> present_;  // the list may stop as soon as they are not few
+  std::vector<std::vector<float>> whole_;
+};
+
 /// Only the labels of the nearest voxels compete for a corner. So no label appears where the image
 /// has none of it, and voxels that share a face stay connected.
-std::vector<Corner> label_corners(const Window& window, const std::vector<Label>& present) {
-  std::vector<std::vector<float>> scores;
-  scores.reserve(present.size());
-  for (const Label label : present) {
-    scores.push_back(window.interpolate(label));
-  }
+std::vector<Corner> label_corners(const Window& window, const Scores& scores) {
   std::vector<Corner> corners;
-  corners.reserve(scores.front().size());
+  corners.reserve(count(window.corners()));
   for_each_point(window.corners(), [&](const Index& corner) {
     const std::array taps{&window.taps[0][corner.x()], &window.taps[1][corner.y()],
                           &window.taps[2][corner.z()]};
@@ -95,16 +140,15 @@ std::vector<Corner> label_corners(const Window& window, const std::vector<Label>
     const std::array nearest{first[0], first[x],     first[y],     first[x + y],
                              first[z], first[x + z], first[y + z], first[x + y + z]};
     int rivals = 0;
-    float total = 0;
+    const float total = scores.total(corners.size());
     std::pair best(-1e30F, void_label);
     float second = best.first;
-    for (std::size_t i = 0; i < present.size(); ++i) {
-      const float score = scores[i][corners.size()];
-      total += score;
-      if (std::ranges::count(nearest, present[i]) > 0) {
+    for (const auto* label = nearest.begin(); label != nearest.end(); ++label) {
+      if (std::find(nearest.begin(), label, *label) == label) {
+        const float score = scores.of(*label, corners.size(), taps);
         ++rivals;
         second = std::max(second, std::min(score, best.first));
-        best = std::max(best, std::pair(score, present[i]));
+        best = std::max(best, std::pair(score, *label));
       }
     }
     const float margin = best.first - (rivals > 2 ? second : total - best.first);
@@ -198,6 +242,7 @@ class ScanSolid : public Solid {
         [&](std::int64_t voxel) {
           window.margins.push_back(margins_[voxel]);
           if (const Label label = window.labels.emplace_back(stack_->labels.labels[voxel]);
+              present.size() <= Scores::few_labels &&
               std::ranges::find(present, label) == present.end()) {
             present.push_back(label);
           }
@@ -206,7 +251,7 @@ class ScanSolid : public Solid {
       return {cells, std::vector<Filling>(count(cells.shape), {*label, *label})};
     }
     std::ranges::sort(present);
-    return patch_from_corners(cells, label_corners(window, present));
+    return patch_from_corners(cells, label_corners(window, Scores(window, std::move(present))));
   }
 
   /// A smooth surface takes in parts of void voxels. They borrow from their densest neighbour.

@@ -1,5 +1,7 @@
 #include "volume/voxel/trilinear_relaxation.hpp"
 
+#include <algorithm>
+#include <map>
 #include <utility>
 
 #include "base/progress.hpp"
@@ -50,30 +52,31 @@ TrilinearRelaxation<C>::TrilinearRelaxation(const TrilinearSpace& space, const M
 template <int C>
 void TrilinearRelaxation<C>::lump(const std::function<const Field&(const Material&)>& coefficient,
                                   double* sums) const {
-  for (int label = 1; label <= std::ssize(model_.equation.materials); ++label) {
-    const Field& field = coefficient(model_.material(label));
-    if (field.is_zero()) {
-      continue;
-    }
-    grid_.for_each_page([&](int page) {
-      std::vector<Index> voxels;
-      grid_.for_each_voxel_of(page, [&](const Index& voxel) {
-        if (grid_.label(voxel) == label) {
-          voxels.push_back(voxel);
-        }
-      });
+  const auto is_zero = [&](const Material& material) { return coefficient(material).is_zero(); };
+  if (std::ranges::all_of(model_.equation.materials, is_zero)) {
+    return;
+  }
+  grid_.for_each_page([&](int page) {
+    std::map<Label, std::vector<Index>> of_label;
+    grid_.for_each_voxel_of(page, [&](const Index& voxel) {
+      if (const Label label = grid_.label(voxel);
+          label != void_label && !is_zero(model_.material(label))) {
+        of_label[label].push_back(voxel);
+      }
+    });
+    for (const auto& [label, voxels] : of_label) {
       Points centres(voxels.size(), 3);
       for (int k = 0; k < centres.rows(); ++k) {
-        centres.row(k) = grid_.physical(voxels[k].cast<double>() + 0.5);
+        centres.row(k) = grid_.physical(voxels[k].template cast<double>() + 0.5);
       }
-      const Vector values = voxels.empty() ? Vector() : field(centres);
+      const Vector values = coefficient(model_.material(label))(centres);
       for (int k = 0; k < values.size(); ++k) {
         for (const std::int64_t node : space_.nodes_of(voxels[k])) {
           sums[C * node] += grid_.volume() / 8 * grid_.density(voxels[k]) * values[k];
         }
       }
-    });
-  }
+    }
+  });
 }
 
 template <int C>

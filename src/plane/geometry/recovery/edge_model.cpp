@@ -4,9 +4,7 @@
 #include <array>
 #include <cmath>
 #include <numbers>
-#include <type_traits>
 #include <utility>
-#include <variant>
 #include <vector>
 
 #include "plane/geometry/recovery/column.hpp"
@@ -17,43 +15,6 @@ namespace {
 
 constexpr std::size_t max_columns = 4000;  // sampled from one edge
 constexpr double max_sharp_noise = 0.004;
-
-/// Whether the values are labels beyond doubt. Area fractions of a rectangle are few too, but they
-/// spread over many grey levels, and only their two plateaus fill a block of 3 x 3 pixels.
-template <class Value>
-bool holds_labels(const std::vector<Value>& values, std::int64_t width) {
-  constexpr std::size_t max_labels = 16;
-  const auto fills_block = [&](std::int64_t p) {
-    bool fills = p % width + 2 < width && p + 2 * width + 2 < std::ssize(values);
-    for (int k = 1; k < 9 && fills; ++k) {
-      fills = values[p + k % 3 + k / 3 * width] == values[p];
-    }
-    return fills;
-  };
-  std::map<double, bool> is_solid;
-  bool* current = nullptr;
-  for (std::int64_t p = 0; p < std::ssize(values) && is_solid.size() <= max_labels; ++p) {
-    if (p == 0 || values[p] != values[p - 1]) {
-      current = std::isnan(values[p]) ? nullptr : &is_solid[values[p]];
-    }
-    if (current != nullptr && !*current) {
-      *current = fills_block(p);
-    }
-  }
-  if (is_solid.size() <= 2 || is_solid.size() > max_labels) {
-    return is_solid.size() <= 2;
-  }
-  const auto is_whole = [](const auto& entry) { return entry.first == std::round(entry.first); };
-  return std::ranges::count_if(is_solid, [](const auto& entry) { return entry.second; }) > 2 ||
-         (std::ranges::all_of(is_solid, is_whole) &&
-          is_solid.rbegin()->first - is_solid.begin()->first < max_labels);
-}
-
-bool holds_integers(const Image& image) {
-  return std::visit(
-      []<class Value>(const std::vector<Value>&) { return std::is_integral_v<Value>; },
-      image.values);
-}
 
 /// The union of a selection's ranges that hold a value.
 Selection::Range range_around(const Selection& selection, double value) {
@@ -170,7 +131,7 @@ EdgeModel estimate_model(const std::vector<Column>& columns, double level) {
 
 }  // namespace
 
-EdgeModels::EdgeModels(const Image& image, std::span<const Selection> materials,
+EdgeModels::EdgeModels(const Image& image, ValueKind values, std::span<const Selection> materials,
                        const LabelGrid& grid, std::span<const Face> faces)
     : image_(image), materials_(materials), grid_(grid) {
   std::map<Key, std::vector<Face>> edges;
@@ -180,8 +141,7 @@ EdgeModels::EdgeModels(const Image& image, std::span<const Selection> materials,
       edges[*edge].push_back(rises ? face : face.reversed());
     }
   }
-  const auto is_label_image = [&](const auto& v) { return holds_labels(v, image.shape[0]); };
-  if (edges.empty() || std::visit(is_label_image, image.values)) {
+  if (edges.empty() || values == ValueKind::labels) {
     return;
   }
   std::array<std::size_t, 3> faces_of_kind{faces.size(), 0, 0};
@@ -219,7 +179,7 @@ std::optional<EdgeModels::Key> EdgeModels::key(const Face& face) const {
   if (value(pixels[0]) > value(pixels[1])) {
     std::swap(pixels[0], pixels[1]);
   }
-  const bool integers = holds_integers(image_);
+  const bool integers = precision_of(image_) == Precision::whole;
   double sum = 0;
   int count = 0;
   for (int side = 0; side < 2; ++side) {

@@ -7,7 +7,7 @@
 #include <span>
 
 #include "image/image.hpp"
-#include "image/selection.hpp"
+#include "image/statistics.hpp"
 #include "plane/geometry/recovery/chain.hpp"
 
 namespace pixvem::plane::recovery {
@@ -36,8 +36,8 @@ struct EdgeModel {
 /// The models of all edges in an image, estimated from the columns across its faces.
 class EdgeModels {
  public:
-  EdgeModels(const Image& image, std::span<const Selection> materials, const LabelGrid& grid,
-             std::span<const Face> faces);
+  EdgeModels(const Image& image, ValueKind values, std::span<const Selection> materials,
+             const LabelGrid& grid, std::span<const Face> faces);
 
   const EdgeModel& at(const Face& face) const;
   /// The kind that most faces have.

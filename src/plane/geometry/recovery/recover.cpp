@@ -192,10 +192,10 @@ std::vector<Piece> find_pieces(const LabelGrid& grid, std::span<const Face> face
   return pieces;
 }
 
-RecoveredSurface recover(const Image& image, std::span<const Selection> materials,
+RecoveredSurface recover(const Image& image, ValueKind values, std::span<const Selection> materials,
                          const LabelGrid& grid) {
   const std::vector<Face> faces = find_faces(grid);
-  const EdgeModels models(image, materials, grid, faces);
+  const EdgeModels models(image, values, materials, grid, faces);
   std::vector<Piece> pieces = find_pieces(grid, faces, models);
   parallel_for(std::ssize(pieces), [&](std::int64_t p) {
     pieces[p].fit.emplace(measure_trace(image, grid, models, pieces[p].chain));
@@ -224,9 +224,10 @@ RecoveredSurface recover(const Image& image, std::span<const Selection> material
 }  // namespace
 }  // namespace recovery
 
-RecoveredSurface recover_surface(const Image& image, std::span<const Selection> materials,
-                                 const LabelImage& labels, std::array<bool, 2> periodic) {
-  return recovery::recover(image, materials, {labels, periodic});
+RecoveredSurface recover_surface(const Image& image, ValueKind values,
+                                 std::span<const Selection> materials, const LabelImage& labels,
+                                 std::array<bool, 2> periodic) {
+  return recovery::recover(image, values, materials, {labels, periodic});
 }
 
 }  // namespace pixvem::plane

@@ -20,8 +20,8 @@ struct RecoveredSurface {
   std::int64_t fallback_faces = 0;
 };
 
-/// The smooth boundaries and interfaces of a 2D image, given labels = segment(image, materials).
-/// See docs/recovery.md.
+/// The smooth boundaries and interfaces of a 2D image, given labels = label_pixels(image,
+/// materials). See docs/recovery.md.
 ///
 /// The level set is the signed distance to C2 cubic B-spline curves, which meet at junctions and
 /// corners and go straight on beyond the border. It may be NaN more than six pixels from them.
@@ -30,7 +30,8 @@ struct RecoveredSurface {
 /// pixel of a body three or more pixels thick may end up on the other side by as much as its label
 /// is in doubt: 0.04 pixels plus the threshold's distance from the middle for area fractions, and
 /// up to 0.9 pixels under strong blur and noise.
-RecoveredSurface recover_surface(const Image& image, std::span<const Selection> materials,
-                                 const LabelImage& labels, std::array<bool, 2> periodic = {});
+RecoveredSurface recover_surface(const Image& image, ValueKind values,
+                                 std::span<const Selection> materials, const LabelImage& labels,
+                                 std::array<bool, 2> periodic = {});
 
 }  // namespace pixvem::plane
