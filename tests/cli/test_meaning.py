@@ -267,6 +267,10 @@ def test_shapes_in_a_box_get_no_warning(pixvem, shape):
         assert run(pixvem, "info", image)["warnings"] == []
 
 
+def test_a_wheel_with_windows_is_no_core(pixvem, examples):
+    assert pixvem.result("info", examples / "gear.png")["warnings"] == []
+
+
 def test_ranks_agree_on_the_specimen(pixvem):
     image = np.pad(rock((8, 20, 20)) * within((8, 20, 20), 10), ((4, 1), (1, 2), (0, 0)))
     grey = image // 2 + 60 + np.random.default_rng(0).integers(-3, 4, image.shape)

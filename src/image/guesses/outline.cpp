@@ -34,21 +34,23 @@ double mean_of(std::span<const double> values) {
   return std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
 }
 
-/// The turns for each column, in rings of equal area that stay clear of the outline itself.
-std::array<double, 4> turns_in_rings(const Cylinder& outline, const Silhouette& silhouette) {
+/// The mean of a quantity over the columns, in rings of equal area that stay clear of the outline
+/// itself.
+std::array<double, 4> ring_means(const Cylinder& outline, const Silhouette& silhouette,
+                                 double Silhouette::Column::*quantity) {
   const double radius = outline.radius - silhouette.pixel_size[axes_across(outline.axis)[0]];
-  std::array<double, 4> turns{};
+  std::array<double, 4> sums{};
   std::array<double, 4> columns{};
   for (const Silhouette::Column& column : silhouette.columns(outline.axis)) {
     if (const double distance = outline.distance(column.point); distance < radius) {
       const auto ring = static_cast<int>(std::min(4 * std::pow(distance / radius, 2), 3.0));
-      turns[ring] += column.turns;
+      sums[ring] += column.*quantity;
       ++columns[ring];
     }
   }
-  std::ranges::transform(turns, columns, turns.begin(),
+  std::ranges::transform(sums, columns, sums.begin(),
                          [](double sum, double count) { return sum / std::max(count, 1.0); });
-  return turns;
+  return sums;
 }
 
 /// Whether what is filled is no box, stays off the image's sides, and is more than a coated
@@ -110,10 +112,17 @@ Doubt doubt_silhouette(const Silhouette& silhouette, const ValueSummary& summary
 
 bool looks_like_core(const Cylinder& outline, const Silhouette& silhouette) {
   const std::span<const double> layers = inner_layers(silhouette, outline.axis);
-  const std::array rings = turns_in_rings(outline, silhouette);
-  const double turns_across = mean_of(rings) / static_cast<double>(layers.size()) * 2 *
-                              outline.radius / silhouette.pixel_size[0];
-  return turns_across > plain_turns && std::ranges::min(rings) > usual_share * mean_of(rings) &&
+  const std::array rings = ring_means(outline, silhouette, &Silhouette::Column::turns);
+  // A wheel has a solid ring, though its teeth and windows make turns there.
+  const std::array filled = ring_means(outline, silhouette, &Silhouette::Column::filled);
+  const auto length = static_cast<double>(layers.size());
+  const bool has_solid_ring =
+      silhouette.has_holes() &&
+      length - std::ranges::max(filled) < usual_share * (length - mean_of(filled));
+  const double turns_across =
+      mean_of(rings) / length * 2 * outline.radius / silhouette.pixel_size[0];
+  return turns_across > plain_turns && !has_solid_ring &&
+         std::ranges::min(rings) > usual_share * mean_of(rings) &&
          std::max(layers.front(), layers.back()) > usual_share * mean_of(layers);
 }
 
