@@ -4,11 +4,11 @@ import itertools
 from typing import Any
 
 import numpy as np
+import pyamg
 from numpy.typing import NDArray
 from scipy import ndimage, sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import cg, splu
-
-CORNERS = [(0, 0), (0, 1), (1, 0), (1, 1)]  # row, column
 
 
 def spanning(image: NDArray[Any]) -> NDArray[np.bool_]:
@@ -56,49 +56,85 @@ def converged_conductivity(k: NDArray[np.float64]) -> float:
     return float(np.linalg.solve(sizes[:, None] ** [0, 4 / 3, 2], values)[0])
 
 
-def bilinear_stiffness(poisson: float) -> NDArray[np.float64]:
-    """Of a square in plane strain with E = 1. Each corner has x, then y."""
+def corners_of(dimension: int) -> NDArray[np.int64]:
+    return np.array(list(itertools.product((0, 1), repeat=dimension)))
+
+
+def multilinear_stiffness(dimension: int, poisson: float) -> NDArray[np.float64]:
+    """Of a unit cube with E = 1, or of a square in plane strain. Components run fastest."""
     mu, lame = 0.5 / (1 + poisson), poisson / ((1 + poisson) * (1 - 2 * poisson))
-    law = np.diag([2 * mu, 2 * mu, mu]) + lame * np.outer([1, 1, 0], [1, 1, 0])
-    stiffness = np.zeros((8, 8))
-    for y, x in itertools.product(0.5 + np.array([-1, 1]) / np.sqrt(12), repeat=2):
-        strain = np.zeros((3, 8))
-        for k, (row, column) in enumerate(CORNERS):
-            along_x = (2 * column - 1) * (y if row else 1 - y)
-            along_y = (2 * row - 1) * (x if column else 1 - x)
-            strain[:, 2 * k : 2 * k + 2] = [[along_x, 0], [0, along_y], [along_y, along_x]]
-        stiffness += strain.T @ law @ strain / 4
-    return stiffness
+    corners = corners_of(dimension)
+    stiffness = np.zeros((len(corners), dimension) * 2)
+    for point in 0.5 + (2 * corners - 1) / np.sqrt(12):
+        factors = np.where(corners, point, 1 - point)
+        slopes = (2 * corners - 1) * factors.prod(1, keepdims=True) / factors
+        stiffness += lame * np.einsum("ai,bj->aibj", slopes, slopes)
+        stiffness += mu * np.einsum("aj,bi->aibj", slopes, slopes)
+        stiffness += mu * np.einsum("ak,bk,ij->aibj", slopes, slopes, np.eye(dimension))
+    return stiffness.reshape(corners.size, -1) / len(corners)
 
 
-def bonded_modulus(solid: NDArray[np.bool_], poisson: float) -> float:
-    """Along the rows' axis. Pixels that meet only at a corner do not share it."""
-    height, width = solid.shape
-    padded = np.pad(solid, 1)
-    rows, columns = np.nonzero(solid)
-    corners = []
-    for row, column in CORNERS:
-        beside = padded[rows + 2 * row, columns + 1] | padded[rows + 1, columns + 2 * column]
-        vertex = (rows + row) * (width + 1) + columns + column
-        corners.append(2 * vertex + (~beside & (row == 1)))
-    vertices, nodes = np.unique(np.transpose(corners), return_inverse=True)
-    unknowns = (2 * nodes.reshape(-1, 4, 1) + np.arange(2)).reshape(-1, 8)
-    entries = np.tile(bilinear_stiffness(poisson).ravel(), len(rows))
-    places = np.repeat(unknowns, 8, 1).ravel(), np.tile(unknowns, 8).ravel()
-    matrix = sparse.csc_matrix((entries, places))
-
-    level = np.repeat(vertices // 2 // (width + 1), 2)
-    free = (level > 0) & (level < height)
-    shift = ((level == height) & (np.arange(len(level)) % 2 == 1)).astype(float)
-    factors = splu(matrix[free][:, free], "MMD_AT_PLUS_A", diag_pivot_thresh=0)
-    shift[free] = -factors.solve((matrix @ shift)[free])
-    return float(shift @ matrix @ shift * height / width)
+def corner_nodes(solid: NDArray[np.bool_]) -> NDArray[np.int32]:
+    """For each pixel and corner. Pixels share a corner only if faces around it join them."""
+    corners = corners_of(solid.ndim)
+    slots = np.arange(solid.sum() * len(corners)).reshape(-1, len(corners))
+    pixels = np.cumsum(solid).reshape(solid.shape) - 1
+    links = []
+    for axis, upper in enumerate(corners.T == 1):
+        along, numbers = np.moveaxis(solid, axis, 0), np.moveaxis(pixels, axis, 0)
+        linked = along[:-1] & along[1:]
+        below, above = slots[numbers[:-1][linked]], slots[numbers[1:][linked]]
+        links.append([below[:, upper].ravel(), above[:, ~upper].ravel()])
+    ends = np.hstack(links)
+    graph = sparse.csr_matrix((np.ones(ends.shape[1]), ends), (slots.size,) * 2)
+    return np.asarray(connected_components(graph)[1]).reshape(slots.shape)
 
 
-def converged_modulus(image: NDArray[Any], poisson: float) -> float:
-    """From pixels split 2, 4 and 8 times, by Aitken's extrapolation. 0 if nothing spans."""
-    solid = spanning(image)
-    if not solid.any():
+def solve_solid(matrix: Any, load: NDArray[Any], places: NDArray[Any]) -> NDArray[np.float64]:
+    """`places` are those of the nodes."""
+    if places.shape[1] == 2:
+        return np.asarray(splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(load))
+    shifts = [np.broadcast_to(axis, places.shape) for axis in np.eye(3)]
+    motions = np.transpose([m.ravel() for m in shifts + [np.cross(s, places) for s in shifts]])
+    cycle = pyamg.smoothed_aggregation_solver(
+        matrix.tobsr((3, 3)), motions, improve_candidates=None, max_coarse=200
+    )
+    shift, failure = cg(matrix, load, rtol=1e-5, maxiter=2000, M=cycle.aspreconditioner())
+    assert not failure
+    return np.asarray(shift)
+
+
+def bonded_modulus(young: NDArray[Any], poisson: float, confined: bool) -> float:
+    """Along the first axis, from a multilinear element on each pixel."""
+    dimension = young.ndim
+    nodes = corner_nodes(young > 0)
+    places = np.zeros((nodes.max() + 1, dimension))
+    places[nodes] = np.argwhere(young)[:, None] + corners_of(dimension)
+    unknowns = (dimension * nodes[..., None] + np.arange(dimension)).reshape(len(nodes), -1)
+    entries = np.outer(young[young > 0], multilinear_stiffness(dimension, poisson)).ravel()
+    width = unknowns.shape[1]
+    rows, columns = np.repeat(unknowns, width, 1).ravel(), np.tile(unknowns, width).ravel()
+    matrix = sparse.csr_matrix((entries, (rows, columns)))
+
+    on_sides = (places == 0) | (places == young.shape)
+    free = ~(on_sides[:, :1] | (on_sides & confined)).ravel()
+    shift = (places * (np.arange(dimension) == 0)).ravel() / len(young)
+    held = sparse.diags(1.0 * free) @ matrix @ sparse.diags(1.0 * free) + sparse.diags(1.0 * ~free)
+    shift -= free * solve_solid(held, free * (matrix @ shift), places)
+    return float(shift @ (matrix @ shift)) * len(young) ** 2 / young.size
+
+
+def converged_modulus(young: NDArray[Any], poisson: float, confined: bool = False) -> float:
+    """From split pixels. 0 if nothing spans.
+
+    In 2D they are split 2, 4 and 8 times, for Aitken's extrapolation. In 3D they are split 2, 3 and
+    4 times, with errors in h² and in h^1.09, as at a re-entrant edge.
+    """
+    young = young * spanning(young)
+    if not young.any():
         return 0
-    a, b, c = (bonded_modulus(split(solid, n), poisson) for n in (2, 4, 8))
-    return c - (b - c) ** 2 / (a - 2 * b + c)
+    splits = np.array([2, 4, 8] if young.ndim == 2 else [2, 3, 4])
+    a, b, c = values = [bonded_modulus(split(young, n), poisson, confined) for n in splits]
+    if young.ndim == 2:
+        return c - (b - c) ** 2 / (a - 2 * b + c)
+    return float(np.linalg.solve((1 / splits[:, None]) ** [0, 1.09, 2], values)[0])
