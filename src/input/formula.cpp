@@ -4,6 +4,7 @@
 #include <cmath>
 #include <memory>
 #include <numbers>
+#include <utility>
 
 #include <muParser.h>
 
@@ -24,7 +25,6 @@ struct Reader {
     for (const char* name : FormulaProgram::variable_names) {
       parser.DefineVar(name, &variable);
     }
-    parser.DefineVar("grey", &variable);
     parser.ClearConst();  // its _pi is off by 8e-13
     parser.DefineConst("pi", std::numbers::pi);
     parser.DefineConst("e", std::numbers::e);
@@ -54,19 +54,23 @@ Formula::Formula(std::string_view text, const std::string& name, Scope scope,
     const mu::Parser& parser = reader.parser;
     const mu::varmap_type used = parser.GetUsedVar();
     for (const auto& [variable, address] : used) {
-      if (address == nullptr || (variable == "grey") != (scope == Scope::value)) {
+      if (address == nullptr || (variable != "grey" && scope == Scope::value)) {
         throw InputError("{}: unknown name '{}' in the formula \"{}\"{}", name, abridge(variable),
                          abridge(text),
                          scope == Scope::value ? "; the stored value is called grey" : "");
       }
+      if (variable == "grey" && (scope == Scope::domain || scope == Scope::boundary)) {
+        throw InputError("{}: 'grey' exists only in a material's coefficients and source", name);
+      }
       if (dimension == 2 && variable.ends_with('z')) {
         throw InputError("{}: '{}' exists only in 3D", name, variable);
       }
-      if (scope == Scope::domain && variable.starts_with('n')) {
+      if ((scope == Scope::domain || scope == Scope::material) && variable.starts_with('n')) {
         throw InputError("{}: the normal '{}' exists only on a boundary", name, variable);
       }
     }
     is_constant_ = used.empty();
+    uses_grey_ = used.contains("grey");
     parser.Eval();
     program_ = std::make_shared<const FormulaProgram>(normalised);
   } catch (const mu::ParserError& error) {
@@ -77,15 +81,15 @@ Formula::Formula(std::string_view text, const std::string& name, Scope scope,
 
 double Formula::operator()(double x, double y, double z) const {
   double value = 0;
-  program_->run({&x, &y, &z}, {&value, 1});
+  program_->run({&x, &y, &z, nullptr, nullptr, nullptr, &x}, {&value, 1});
   return value;
 }
 
 std::string Formula::why_not_finite(double x, double y, double z) const {
-  return program_->why_not_finite({&x, &y, &z});
+  return program_->why_not_finite({&x, &y, &z, nullptr, nullptr, nullptr, &x});
 }
 
-Field Formula::field() const {
+Field Formula::field(Field grey) const {
   if (is_constant_) {
     const double value = (*this)(0, 0);
     if (!std::isfinite(value)) {
@@ -94,13 +98,15 @@ Field Formula::field() const {
     }
     return {value, name_};
   }
-  const auto evaluate = [program = program_, name = name_](const Points& points,
-                                                           const Points& normals) {
+  const auto evaluate = [program = program_, name = name_, grey = std::move(grey)](
+                            const Points& points, const Points& normals) {
     FormulaProgram::Variables variables{};
     for (int axis = 0; axis < points.cols(); ++axis) {
       variables[axis] = points.data() + axis * points.rows();
       variables[3 + axis] = normals.size() > 0 ? normals.col(axis).data() : nullptr;
     }
+    const Vector greys = grey.is_zero() ? Vector() : grey(points);
+    variables.back() = greys.data();
     Vector values(points.rows());
     program->run(variables, {values.data(), static_cast<std::size_t>(values.size())});
     if (!values.allFinite()) {

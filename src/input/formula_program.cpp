@@ -23,7 +23,6 @@ class FormulaProgram::Recorder {
     for (int i = 0; i < std::ssize(variable_names); ++i) {
       parser_.DefineConst(variable_names[i], symbol(i));
     }
-    parser_.DefineConst("grey", symbol(0));
     parser_.DefineConst("pi", std::numbers::pi);
     parser_.DefineConst("e", std::numbers::e);
     parser_.EnableOptimizer(false);

@@ -14,10 +14,10 @@ namespace pixvem {
 /// gain.
 class FormulaProgram {
  public:
-  static constexpr std::array variable_names{"x", "y", "z", "nx", "ny", "nz"};
+  static constexpr std::array variable_names{"x", "y", "z", "nx", "ny", "nz", "grey"};
   using Variables = std::array<const double*, variable_names.size()>;
 
-  /// For a text that muParser accepts. `grey` is another name for x.
+  /// For a text that muParser accepts.
   explicit FormulaProgram(const std::string& text);
 
   /// Each variable has a value for each result, or is null for 0.

@@ -1,7 +1,9 @@
 #include <algorithm>
+#include <functional>
 
 #include "base/text.hpp"
 #include "input/sections.hpp"
+#include "model/stored_values.hpp"
 
 namespace pixvem {
 namespace {
@@ -23,10 +25,10 @@ std::vector<const Setting*> by_component(const Sections& sections, const Setting
 }
 
 std::vector<Field> read_fields(const Sections& sections, const Setting* setting, Physics physics,
-                               Formula::Scope scope = Formula::Scope::domain) {
+                               const std::function<Field(const Setting&)>& read) {
   std::vector<Field> fields(component_count(physics, sections.dimension));
   for (std::size_t i = 0; setting != nullptr && i < fields.size(); ++i) {
-    fields[i] = sections.field(*by_component(sections, *setting, physics)[i], scope);
+    fields[i] = read(*by_component(sections, *setting, physics)[i]);
   }
   return fields;
 }
@@ -55,30 +57,57 @@ struct MaterialKeys {
   const Setting& at(std::string_view key) const { return find(key) ? *find(key) : own.at(key); }
 };
 
-std::shared_ptr<const Law> read_diffusion(const Sections& sections, const MaterialKeys& keys) {
+/// Reads the fields of one material.
+struct Coefficients {
+  const Sections& sections;
+  const Domain& domain;
+  int material;
+  std::shared_ptr<const Image>& pixels;  ///< read for the first formula that needs them
+  bool uses_grey = false;
+
+  Field operator()(const Setting& setting) {
+    if (setting.kind != Setting::Kind::text) {
+      return sections.field(setting);
+    }
+    const Formula formula = sections.formula(setting, Formula::Scope::material);
+    if (!formula.uses_grey()) {
+      return formula.field();
+    }
+    if (!domain.image) {
+      setting.fail("uses grey, which needs an image");
+    }
+    uses_grey = true;
+    pixels = pixels ? pixels : domain.image->read(0, static_cast<int>(domain.grid.shape[2]));
+    return formula.field(stored_values(domain, pixels, material));
+  }
+};
+
+std::shared_ptr<const Law> read_diffusion(const Sections& sections, const MaterialKeys& keys,
+                                          Coefficients& read) {
   const Setting* conductivity = keys.find("conductivity");
   if (conductivity == nullptr) {
     return isotropic_diffusion(1);
   }
   if (conductivity->kind != Setting::Kind::array) {
-    return isotropic_diffusion(sections.field(*conductivity));
+    return isotropic_diffusion(read(*conductivity));
   }
   const int d = sections.dimension;
   const std::vector<Setting>& rows = conductivity->array(d);
   std::vector<Field> tensor(d * d);
   if (rows[0].kind != Setting::Kind::array) {
     for (int i = 0; i < d; ++i) {
-      tensor[(d + 1) * i] = sections.field(rows[i]);
+      tensor[(d + 1) * i] = read(rows[i]);
     }
     return anisotropic_diffusion(std::move(tensor));
   }
   for (int k = 0; k < d * d; ++k) {
-    tensor[k] = sections.field(rows[k / d].array(d)[k % d]);
+    tensor[k] = read(rows[k / d].array(d)[k % d]);
   }
   return anisotropic_diffusion(std::move(tensor));
 }
 
-std::shared_ptr<const Law> read_elasticity(const Sections& sections, const MaterialKeys& keys) {
+std::shared_ptr<const Law> read_elasticity(const Sections& sections, const MaterialKeys& keys,
+                                           Coefficients& read) {
   const Setting* plane_key = keys.defaults.find("plane");
   auto plane = static_cast<Plane>(plane_key ? plane_key->choice({"strain", "stress"}) : 0);
   if (sections.dimension == 3) {
@@ -90,16 +119,16 @@ std::shared_ptr<const Law> read_elasticity(const Sections& sections, const Mater
   const Setting& decides = has_own ? keys.own : keys.defaults;
   if (decides.find("young") != nullptr || decides.find("poisson") != nullptr) {
     decides.forbid({"lambda", "mu"}, "cannot go with 'young' or 'poisson'");
-    return young_elasticity(sections.field(keys.at("young")), sections.field(keys.at("poisson")),
-                            plane);
+    return young_elasticity(read(keys.at("young")), read(keys.at("poisson")), plane);
   }
   if (keys.find("lambda") == nullptr && keys.find("mu") == nullptr) {
     keys.own.fail("needs 'young' and 'poisson', or 'lambda' and 'mu'");
   }
-  return lame_elasticity(sections.field(keys.at("lambda")), sections.field(keys.at("mu")), plane);
+  return lame_elasticity(read(keys.at("lambda")), read(keys.at("mu")), plane);
 }
 
-Material read_material(const Sections& sections, const MaterialKeys& keys, Physics physics) {
+Material read_material(const Sections& sections, const MaterialKeys& keys, Physics physics,
+                       Coefficients read) {
   const bool is_elastic = physics == Physics::elasticity;
   for (const Setting* table : {&keys.own, &keys.defaults}) {
     if (is_elastic) {
@@ -109,9 +138,12 @@ Material read_material(const Sections& sections, const MaterialKeys& keys, Physi
       table->forbid({"plane"}, "needs type = \"elasticity\"");
     }
   }
-  return {is_elastic ? read_elasticity(sections, keys) : read_diffusion(sections, keys),
-          keys.find("reaction") ? sections.field(*keys.find("reaction")) : Field(),
-          read_fields(sections, keys.find("source"), physics)};
+  Material material{
+      is_elastic ? read_elasticity(sections, keys, read) : read_diffusion(sections, keys, read),
+      keys.find("reaction") ? read(*keys.find("reaction")) : Field(),
+      read_fields(sections, keys.find("source"), physics, std::ref(read))};
+  material.uses_grey = read.uses_grey;
+  return material;
 }
 
 void read_where(const Sections& sections, const Setting& where, BoundaryEntry& place) {
@@ -163,7 +195,9 @@ BoundaryEntry read_place(const Sections& sections, const Setting& entry, const D
 std::vector<Condition> read_conditions(const Sections& sections, const Setting& entry,
                                        Physics physics) {
   const bool is_elastic = physics == Physics::elasticity;
-  constexpr auto scope = Formula::Scope::boundary;
+  const auto read = [&](const Setting& setting) {
+    return sections.field(setting, Formula::Scope::boundary);
+  };
   if (entry.find("flux") != nullptr || !is_elastic) {
     entry.forbid({"traction"}, "is for elasticity, where it takes the place of 'flux'");
   }
@@ -172,15 +206,15 @@ std::vector<Condition> read_conditions(const Sections& sections, const Setting& 
   if (dirichlet == nullptr && flux == nullptr && entry.find("robin") == nullptr) {
     entry.fail("needs 'dirichlet', '{}' or 'robin'", is_elastic ? "traction" : "flux");
   }
-  const std::vector<Field> fluxes = read_fields(sections, flux, physics, scope);
-  const std::vector<Field> robin = read_fields(sections, entry.find("robin"), physics, scope);
+  const std::vector<Field> fluxes = read_fields(sections, flux, physics, read);
+  const std::vector<Field> robin = read_fields(sections, entry.find("robin"), physics, read);
   std::vector<Condition> conditions;
   for (std::size_t i = 0; i < fluxes.size(); ++i) {
     const Setting* value = dirichlet ? by_component(sections, *dirichlet, physics)[i] : nullptr;
     if (value == nullptr || (is_elastic && text::lower_case(value->spelling) == "free")) {
       conditions.push_back({false, fluxes[i], robin[i]});
     } else {
-      conditions.push_back({true, sections.field(*value, scope), 0});
+      conditions.push_back({true, read(*value), 0});
     }
   }
   if (std::ranges::all_of(conditions, &Condition::is_dirichlet)) {
@@ -200,13 +234,19 @@ Equation read_equation(const Sections& sections, const Domain& domain) {
                               : Physics::diffusion;
 
   Equation equation;
+  std::shared_ptr<const Image> pixels;
+  const auto add_material = [&](const Setting& own) {
+    const auto index = static_cast<int>(equation.materials.size());
+    equation.materials.push_back(
+        read_material(sections, {own, table}, physics, {sections, domain, index, pixels}));
+  };
   for (const Setting* material : sections.tables("material")) {
     material->allow_keys({"select", "level_set", "conductivity", "reaction", "source", "lambda",
                           "mu", "young", "poisson"});
-    equation.materials.push_back(read_material(sections, {*material, table}, physics));
+    add_material(*material);
   }
   if (equation.materials.empty()) {
-    equation.materials.push_back(read_material(sections, {table, table}, physics));
+    add_material(table);
   }
   if (const Setting* gradient = table.find("mean_gradient")) {
     const int d = sections.dimension;
@@ -230,10 +270,11 @@ std::optional<ExactSolution> read_exact(const Sections& sections, Physics physic
   }
   const Setting& table = sections.table("exact");
   table.allow_keys({"value", "gradient"});
-  ExactSolution exact{read_fields(sections, &table.at("value"), physics), {}};
+  const auto read = [&](const Setting& setting) { return sections.field(setting); };
+  ExactSolution exact{read_fields(sections, &table.at("value"), physics, read), {}};
   if (const Setting* gradient = table.find("gradient")) {
     for (const Setting* entry : gradient_entries(sections, *gradient, physics)) {
-      exact.gradient.push_back(sections.field(*entry));
+      exact.gradient.push_back(read(*entry));
     }
   }
   return exact;

@@ -1,5 +1,7 @@
 #include "input/request.hpp"
 
+#include <algorithm>
+
 #include "base/text.hpp"
 #include "input/limits.hpp"
 #include "input/sections.hpp"
@@ -31,7 +33,7 @@ Definitions read_definitions(const Setting& root, int dimension) {
   // Check each alone, so that a message names its own line, and a chain is not written out anew
   // for each link.
   for (const Setting& entry : table.children) {
-    alone.formula(entry, Formula::Scope::boundary);
+    alone.formula(entry, Formula::Scope::definition);
   }
   return definitions;
 }
@@ -45,8 +47,24 @@ Grading read_grading(const Setting& table) {
   return grading;
 }
 
+/// Coefficients that jump from pixel to pixel have no smooth surface, and gain nothing from a high
+/// order.
+void keep_to_pixels(const Sections& sections, Problem& problem) {
+  constexpr int order_on_pixels = 2;
+  if (problem.domain.surface == SurfaceMode::smooth) {
+    sections.table("domain").at("surface").fail("cannot be smooth where coefficients use grey");
+  }
+  problem.domain.surface = SurfaceMode::pixels;
+  if (sections.table("method").find("order") == nullptr) {
+    problem.method.order = std::min(problem.method.order, order_on_pixels);
+  }
+}
+
 void read_boundary_value_problem(const Sections& sections, Problem& problem) {
   problem.equation = read_equation(sections, problem.domain);
+  if (std::ranges::any_of(problem.equation.materials, &Material::uses_grey)) {
+    keep_to_pixels(sections, problem);
+  }
   if (problem.domain.periodic_axes() == 0) {
     sections.table("equation")
         .forbid({"mean_gradient"}, "needs periodic sides: set domain.periodic");
@@ -80,7 +98,7 @@ Problem read_problem(const Request& request, Command command) {
   const int dimension = problem.domain.dimension;
   const Sections sections{root, read_definitions(root, dimension), dimension};
   if (dimension == 3) {
-    root.forbid({"refine"}, "is for 2D; in 3D all blocks have one size");
+    root.forbid({"refine"}, "is for 2D; in 3D, method.tolerance refines where it is needed");
   }
   read_domain(sections, problem.domain);
   read_method(sections.table("method"), problem);

@@ -13,11 +13,15 @@
 
 namespace pixvem {
 
+/// A coefficient that may jump along an element's side is read this many pixels inside.
+inline constexpr double coefficient_inset = 1e-9;
+
 /// −div σ(u) + reaction u = source
 struct Material {
   std::shared_ptr<const Law> law;
   Field reaction;
   std::vector<Field> source;  ///< one for each component
+  bool uses_grey = false;     ///< whether any of these jump from pixel to pixel
 };
 
 /// For one component: u = value, or else σ n + robin u = value.

@@ -9,6 +9,7 @@
 #include "base/error.hpp"
 #include "base/ranks.hpp"
 #include "base/stopwatch.hpp"
+#include "model/missed_features.hpp"
 #include "plane/calibration.hpp"
 #include "plane/fem/solve_fem.hpp"
 #include "plane/field/analysis.hpp"
@@ -16,6 +17,7 @@
 #include "plane/field_estimate.hpp"
 #include "plane/fields.hpp"
 #include "plane/geometry/missed_features.hpp"
+#include "plane/jumps.hpp"
 #include "plane/marking.hpp"
 #include "plane/mesh/parts.hpp"
 #include "plane/meshing.hpp"
@@ -127,6 +129,9 @@ class PlaneDiscretisation final : public Discretisation {
     use_blocks(lay_blocks(method_, geometry_->grid, block));
     if (!method_.block && !method_.delta_refinement) {
       follow_walls();
+    }
+    while (auto split = split_at_jumps(*geometry_, loading_.equation, *mesh_, blocks_)) {
+      use_blocks(std::move(*split));
     }
   }
 
@@ -311,10 +316,7 @@ class PlaneDiscretisation final : public Discretisation {
   Warnings warn(const SolveReport& report) const {
     Warnings warnings = geometry_->image ? geometry_->image->warnings : Warnings();
     if (missed_features_) {
-      warnings.push_back(
-          "the pixels miss a thin feature, so the result may be far off and has no error "
-          "estimate: " +
-          *missed_features_);
+      warnings.push_back(missed_feature_warning(*missed_features_));
     }
     if (estimate_failure_) {
       warnings.push_back("there is no error estimate, because the finer solution failed: " +

@@ -85,8 +85,6 @@ class PlaneFields final : public Fields {
                           "A --crop takes less");
     cells.resize(first_node.back(), layout());
 
-    // A coefficient that jumps along a cell's side is read on the cell's own side of the jump.
-    constexpr double coefficient_inset = 1e-9;
     const auto fill = [&](int e) {
       const Points nodes = cell_nodes(mesh_.elements[e], k, 0);
       cells.store(first_node[e], geometry_->domain, mesh_.grid.physical_points(nodes),

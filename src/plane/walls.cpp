@@ -65,14 +65,7 @@ std::optional<std::vector<Block>> split_at_walls(const Mesh& mesh, const std::ve
       unsuited.insert(unsuited.end(), element.rectangles.begin(), element.rectangles.end());
     }
   }
-  std::vector<bool> splits(blocks.size());
-  for (const auto& [pixels, block] : RectangleIndex(mesh.grid.shape, blocks).overlaps(unsuited)) {
-    splits[block] = blocks[block].size >= 2 * smallest;
-  }
-  if (std::ranges::count(splits, true) == 0) {
-    return std::nullopt;
-  }
-  return split_blocks(blocks, [&](int block) { return splits[block]; });
+  return split_overlapping(mesh.grid.shape, blocks, unsuited, smallest);
 }
 
 }  // namespace pixvem::plane

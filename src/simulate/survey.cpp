@@ -27,8 +27,10 @@ class Surveyor {
         return is_stored(range.low) || is_stored(range.high);
       });
     };
+    const bool maps_values =
+        domain_.density || std::ranges::any_of(problem_.equation.materials, &Material::uses_grey);
     survey_.is_rounded = is_nearly_whole(summary_) && domain_.values != ValueKind::grey &&
-                         !domain_.density &&
+                         !maps_values &&
                          std::ranges::none_of(domain_.selections, names_stored_value);
     if (survey_.is_rounded) {
       domain_.image = rounded_source(*domain_.image);

@@ -4,6 +4,22 @@
 #include <cmath>
 
 namespace pixvem::volume::calibration {
+namespace {
+
+/// The relative error of an energy, as a multiple of the stabilisation's share in it.
+constexpr double error_per_penalty = 0.38;
+
+/// On a solid's staircase, struts bend within a block, and the error is up to this many times as
+/// large.
+constexpr double bending_factor = 2.5;
+
+/// For a solid's blocks of a voxel or less. They hold no step, so the balance is the same at any
+/// size.
+constexpr double voxel_tau(int dimension) {
+  return dimension == 2 ? 11.5 : 9.5;
+}
+
+}  // namespace
 
 double default_block(const Geometry& geometry) {
   const int dimension = geometry.domain().dimension;
@@ -36,14 +52,19 @@ Space space(const Geometry& geometry, Physics physics, const Method& method, dou
                                                 : std::max(order - 1, 1);
   if (geometry.is_exact() || geometry.is_recovered()) {
     // A stiff penalty delays the rate of faces that are constants.
-    return {order + 1, face_degree, method.beta * (face_degree == 0 ? 1 : smooth_tau)};
+    return {order + 1, face_degree, method.beta * (face_degree == 0 ? 1 : smooth_tau), 0,
+            error_per_penalty};
   }
-  const double tau = (is_solid ? 0.45 : 0.33) + 0.35 * std::pow(4 / std::max(block, 1.0), 3);
+  const bool bends = is_solid && !geometry.is_smooth();
+  const double tau =
+      std::min((is_solid ? 0.45 : 0.33) + 0.35 * std::pow(4 / std::max(block, 1.0), 3),
+               bends ? voxel_tau(geometry.domain().dimension) : HUGE_VAL);
   const int degree = block > 1 ? order + 1 : std::max(order, 2);
   // A step that a wall or an interface does not follow costs energy in proportion to the voxel.
   const double wall_penalty = 2 / geometry.voxels().voxel_size.minCoeff();
   return {degree, face_degree, method.beta * tau * (geometry.is_smooth() ? 2 : 1),
-          method.beta * wall_penalty};
+          method.beta * wall_penalty,
+          (bends && block > 1 ? bending_factor : 1) * error_per_penalty};
 }
 
 }  // namespace pixvem::volume::calibration

@@ -8,21 +8,37 @@
 
 namespace pixvem::volume::calibration {
 
-/// The relative error of an energy, as a multiple of the stabilisation's share in it.
-inline constexpr double error_per_penalty = 0.38;
-
-/// And that of a field in the energy norm, as a multiple of the share's root.
+/// A field's relative error in the energy norm, as a multiple of the root of the stabilisation's
+/// share in the energy.
 inline constexpr double field_error_per_penalty = 2.5;
 
-/// On a solid's staircase, struts bend, and the error is up to this many times as large.
-inline constexpr double bending_factor = 2;
+/// A field's squared error, as a multiple of the share that barriers would add to the energy.
+inline constexpr double field_margin = 2;
+
+/// A split leaves about this share of a block's error, as at an edge of a staircase.
+inline constexpr double error_left_by_split = 0.4;
+
+/// Splits remove the errors that show most, so on the large blocks that stay, less of it shows.
+inline constexpr double unsplit_margin = 2;
+
+/// Blocks are split until they hold between these shares of the error, as the aim needs. With less
+/// than the first, a second solution says too little to be worth its cost.
+inline constexpr double useful_share = 0.5;
+inline constexpr double least_marked_share = 0.8;
+inline constexpr double most_marked_share = 0.95;
+
+/// With more of the elements marked than this, the error is no local matter: all blocks shrink.
+inline constexpr double widespread_share = 0.6;
 
 /// A property's error over its change from blocks twice as large. That is 1 at a crack; the rest is
 /// margin.
 inline constexpr double error_per_change = 1.5;
 
-/// Without a tolerance, blocks shrink until a property's estimate is below this.
+/// Without a tolerance, blocks shrink until the estimated error of the energy is below this.
 inline constexpr double usual_aim = 0.03;
+
+/// A job that is too large for a cheap second mesh is left as it is up to this estimate.
+inline constexpr double tolerable_when_large = 0.04;
 
 /// Follows the size of the features.
 double default_block(const Geometry& geometry);

@@ -1,16 +1,18 @@
 #include "volume/discretisation.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <limits>
 #include <utility>
 
 #include "base/error.hpp"
 #include "base/stopwatch.hpp"
+#include "model/missed_features.hpp"
+#include "volume/adaptive_mesh.hpp"
 #include "volume/calibration.hpp"
 #include "volume/field/analysis.hpp"
 #include "volume/fields.hpp"
+#include "volume/geometry/missed_features.hpp"
 #include "volume/hho/solve.hpp"
 #include "volume/memory_estimate.hpp"
 #include "volume/meshing.hpp"
@@ -19,8 +21,6 @@
 namespace pixvem::volume {
 namespace {
 
-constexpr std::array block_ladder{48.0, 32.0, 24.0, 16.0, 12.0, 8.0, 6.0,
-                                  4.0,  3.0,  2.0,  1.0,  0.5,  0.25};
 constexpr int max_refined_order = 5;
 
 /// The most work that a property takes on to confirm a good estimate, and to mend a poor one: in
@@ -28,11 +28,12 @@ constexpr int max_refined_order = 5;
 constexpr double most_to_confirm = 5e5;
 constexpr double most_to_mend = 1e7;
 
+/// Blocks are no smaller than a voxel over this: with a tolerance, and where none asks for it.
+constexpr int finest_asked = 4;
+constexpr int finest_unasked = 2;
+
 /// With less than this, the elements hold the solution itself.
 constexpr double exact_error = 1e-8;
-
-/// The voxel methods use blocks only to find the parts and the walls.
-constexpr double voxel_method_block = 8;
 
 Vector distances(const Vector& energies, const Vector& better) {
   return errors_of_loaded((energies.array() / better.array() - 1).abs(), better);
@@ -44,25 +45,29 @@ class VolumeDiscretisation final : public Discretisation {
   VolumeDiscretisation(std::shared_ptr<Geometry> geometry, Method method, LevelSet copied_from = {})
       : geometry_(std::move(geometry)),
         asked_(std::move(method)),
-        copied_from_(std::move(copied_from)) {}
+        copied_from_(std::move(copied_from)),
+        missed_features_(describe_missed_features(*geometry_)) {}
 
   void load(Loading loading) override {
     last_ = {};
     loading_ = std::move(loading);
     model_ = make_model(loading_, geometry_->domain(), copied_from_);
     method_ = asked_;
-    block_ = asked_.block ? *asked_.block : calibration::default_block(*geometry_);
-    require_memory(*geometry_, workload(method_.order), block_);
+    blocks_.start(asked_.block ? *asked_.block : calibration::default_block(*geometry_));
+    require_memory(*geometry_, workload(method_.order), blocks_.block());
   }
 
   void solve() override {
     solve_once();
-    while (compares_meshes() && !asked_.is_prescribed() && shrink_blocks_unasked()) {
+    while (!asked_.is_prescribed() && shrink_blocks_unasked()) {
       solve_once();
     }
   }
 
   std::optional<Estimate> estimate() override {
+    if (missed_features_) {
+      return Estimate{unknown_errors()};
+    }
     const bool asks_default =
         by_voxels() || (compares_meshes() && asked_.is_prescribed() && is_default_cheap());
     const Vector errors = loading_.goal == Goal::field ? field_errors()
@@ -74,24 +79,26 @@ class VolumeDiscretisation final : public Discretisation {
 
   /// On an exact shape the order pays off. On a scan, the error falls about like the block.
   std::optional<std::string> refine(double tolerance) override {
+    if (missed_features_) {
+      return "the pixels miss a thin feature";
+    }
     if (geometry_->is_exact() && method_.order < max_refined_order &&
-        fits(method_.order + 1, block_)) {
+        fits(method_.order + 1, mean_block())) {
       ++method_.order;
       return std::nullopt;
     }
-    const double coarse = block_;
-    const double wanted = std::max(coarse / 4, coarse * tolerance / last_.error);
-    for (const double finer : block_ladder) {
-      if (finer < block_ && block_ > wanted && fits(method_.order, finer)) {
-        block_ = finer;
-      }
-    }
-    if (block_ < coarse) {
+    const double gain = last_.error / tolerance;
+    Marks marks = mark(loading_.goal == Goal::field ? gain * gain : gain, HUGE_VAL, finest_asked);
+    const bool is_held_back = marks.is_held_back;
+    const auto fits_now = [&](double block) { return fits(method_.order, block); };
+    if ((marks.spread > calibration::widespread_share &&
+         blocks_.shrink(blocks_.block() / 2, fits_now)) ||
+        blocks_.split(std::move(marks), *last_.body)) {
       return std::nullopt;
     }
-    return block_ == block_ladder.back()
-               ? "the resolution is the limit, since blocks are down to a quarter of a voxel"
-               : "smaller blocks would not fit in memory";
+    return is_held_back
+               ? "smaller blocks would not fit in memory"
+               : "the resolution is the limit, since blocks are down to a quarter of a voxel";
   }
 
   Response respond() override {
@@ -99,6 +106,9 @@ class VolumeDiscretisation final : public Discretisation {
     const Scan* scan = geometry_->scan();
     Response response{describe(), scan != nullptr ? scan->header().warnings : Warnings(),
                       solved.boundary_flux.front()};
+    if (missed_features_) {
+      response.warnings.push_back(missed_feature_warning(*missed_features_));
+    }
     for (int i = 0; i < model_.cases(); ++i) {
       response.fields.push_back(fields(i));
     }
@@ -124,6 +134,8 @@ class VolumeDiscretisation final : public Discretisation {
  private:
   bool by_voxels() const { return method_.space == SpaceKind::voxel; }
 
+  int dimension() const { return geometry_->domain().dimension; }
+
   bool is_solid() const { return model_.equation.physics() == Physics::elasticity; }
 
   Workload workload(int order) const {
@@ -134,26 +146,18 @@ class VolumeDiscretisation final : public Discretisation {
     return fits_memory(*geometry_, workload(order), block);
   }
 
-  std::shared_ptr<const Mesh> mesh() {
-    if (const double block = by_voxels() ? voxel_method_block : block_; block != meshed_block_) {
-      mesh_.reset();
-      mesh_ = mesh_geometry(*geometry_, block, by_voxels());
-      meshed_block_ = block;
-    }
-    return mesh_;
-  }
+  double mean_block() const { return blocks_.mean_block(*last_.body); }
 
   void solve_once() {
     const Vector coarser = last_.body && compares_meshes() ? energies() : Vector();
     last_ = {};
-    last_.block = block_;
     last_.coarser_energies = coarser;
     const Stopwatch watch;
-    last_.body = std::make_shared<const Body>(mesh(), loading_.keep);
+    last_.body = std::make_shared<const Body>(blocks_.mesh(), loading_.keep);
     const double mesh_seconds = watch.seconds();
     if (last_.body->elements() == 0 && !loading_.keep) {
-      throw InputError("{} is empty: no voxel lies inside it; a level set is negative inside",
-                       geometry_->domain().name);
+      throw InputError("{} is empty: no voxel lies inside it; {}", geometry_->domain().name,
+                       missed_features_.value_or("a level set is negative inside"));
     }
 
     const auto used =
@@ -162,8 +166,7 @@ class VolumeDiscretisation final : public Discretisation {
     const Physics physics = model_.equation.physics();
     const SolverOptions options{method_.solver, loading_.goal == Goal::energy};
     last_.solved =
-        !by_voxels()                    ? solve_vem(last_.body, model_,
-                                                    calibration::space(*geometry_, physics, method_, block_), options)
+        !by_voxels() ? solve_vem(last_.body, model_, blocks_.spaces(physics, method_), options)
         : physics == Physics::diffusion ? solve_finite_volumes(last_.body, model_, options)
                                         : solve_hexahedra(last_.body, model_, options);
     last_.solved.seconds[Stage::mesh] = mesh_seconds;
@@ -175,45 +178,74 @@ class VolumeDiscretisation final : public Discretisation {
     }
   }
 
-  /// The penalty does not show what an element leaks across a wall. Conduction on a staircase has
-  /// a better check than a second mesh. On fractions, smaller blocks only resolve the voxels.
+  /// Conduction on a staircase has a better check than a second mesh. On fractions, smaller blocks
+  /// only resolve the voxels.
   bool compares_meshes() const {
     return loading_.goal == Goal::energy && !by_voxels() && last_.body->elements() > 0 &&
            (geometry_->is_smooth() ? geometry_->is_recovered() : is_solid());
   }
 
-  /// By the penalty, and by the change from the mesh before.
+  /// What some doubts make of the energies' relative errors. A weak penalty makes elements too soft
+  /// and barriers make them too stiff, so the two do not add up.
+  Vector errors_from(const Doubts& doubts) const {
+    return shares(doubts.col(doubt::balance).cwiseMax(doubts.col(doubt::barriers)));
+  }
+
+  /// By the doubts, and by the change from the mesh before. Blocks with the share θ of the error
+  /// shrank for that, and the others hold (1 − θ) / θ times what those had.
   Vector energy_errors() const {
-    const bool bends = is_solid() && !geometry_->is_smooth();
-    const Vector errors = (bends ? calibration::bending_factor : 1) *
-                          calibration::error_per_penalty * penalty_shares();
-    return last_.coarser_energies.size() == 0
+    const Vector errors = errors_from(last_.solved.doubts);
+    return last_.coarser_energies.size() == 0 || errors.maxCoeff() < exact_error
                ? errors
-               : errors.cwiseMax(calibration::error_per_change *
+               : errors.cwiseMax(calibration::error_per_change * (2 / blocks_.refined_share() - 1) *
                                  distances(last_.coarser_energies, energies()));
   }
 
-  /// Halves the blocks, or nearly so, if the estimate is poor or rests on one mesh alone.
+  /// Shrinks blocks if the estimate is poor, or rests on one mesh alone and a second is cheap.
   bool shrink_blocks_unasked() {
-    const double error = energy_errors().maxCoeff();
-    const bool is_poor = error > calibration::usual_aim && !asked_.tolerance;
-    if (!is_poor && (last_.coarser_energies.size() > 0 || error < exact_error)) {
+    const bool mends_field = loading_.goal == Goal::field && !by_voxels() && !geometry_->is_exact();
+    if (!compares_meshes() && !mends_field) {
       return false;
     }
-    const double coarse = block_;
-    for (const double finer : block_ladder) {
-      if (finer < coarse && 2 * finer >= coarse && fits(method_.order, finer) &&
-          work_on(finer) <= (is_poor && finer >= 1 ? most_to_mend : most_to_confirm)) {
-        block_ = finer;
-      }
+    const double error = energy_errors().maxCoeff();
+    const bool is_poor = error > calibration::usual_aim && !asked_.tolerance;
+    const bool is_confirmed = last_.coarser_energies.size() > 0 || error < exact_error;
+    // Less than a halving confirms an estimate, but mends little.
+    const double half = blocks_.block() / 2;
+    const auto suits = [&](double finer) {
+      return (is_poor ? finer == half : !is_confirmed) && work_on(finer) <= most_to_confirm &&
+             fits(method_.order, finer);
+    };
+    if (compares_meshes() && blocks_.shrink(half, suits)) {
+      return true;
     }
-    return block_ < coarse;
+    const bool is_tolerable = !is_confirmed && work_on(half) > most_to_confirm &&
+                              error <= calibration::tolerable_when_large;
+    return is_poor && !is_tolerable &&
+           blocks_.split(mark(error / calibration::usual_aim, most_to_mend, finest_unasked),
+                         *last_.body);
   }
 
-  /// Of a solution on other blocks than the last. Load cases share about half of it.
+  /// The blocks to split for the energies' error to fall by a factor.
+  Marks mark(double gain, double most_work, int finest) const {
+    const double share = (1 - 1 / gain) / (1 - calibration::error_left_by_split);
+    double growth = 1;
+    for (double next = 1.25; next * work_on(mean_block()) <= most_work &&
+                             fits(method_.order, mean_block() / std::pow(next, 1.0 / dimension()));
+         next *= 1.25) {
+      growth = next;
+    }
+    return mark_blocks(
+        *last_.body, last_.solved, dimension(),
+        [&](const Doubts& doubts) { return errors_from(doubts).sum(); },
+        {std::clamp(share, calibration::least_marked_share, calibration::most_marked_share), growth,
+         finest});
+  }
+
+  /// Of a solution on uniform blocks. Load cases share about half of it.
   double work_on(double block) const {
     return static_cast<double>(last_.solved.unknowns) * (1 + model_.cases()) / 2 *
-           std::pow(last_.block / block, geometry_->domain().dimension);
+           std::pow(mean_block() / block, dimension());
   }
 
   void analyse_field() {
@@ -232,16 +264,25 @@ class VolumeDiscretisation final : public Discretisation {
 
   Vector energies() const { return mean_energy().diagonal(); }
 
-  /// For each case, the stabilisation's share of the energy.
-  Vector penalty_shares() const {
+  /// For each case, a part of its energy over the whole.
+  Vector shares(const Vector& parts) const {
     const Vector totals = last_.analysis ? Vector::Constant(1, last_.analysis->totals.energy)
                                          : Vector(last_.solved.energy.diagonal());
-    return by_voxels() ? Vector::Constant(totals.size(), std::numeric_limits<double>::quiet_NaN())
-                       : errors_of_loaded(last_.solved.penalty.cwiseQuotient(totals), totals);
+    return errors_of_loaded(parts.cwiseQuotient(totals), totals);
+  }
+
+  Vector unknown_errors() const {
+    return Vector::Constant(model_.cases(), std::numeric_limits<double>::quiet_NaN());
   }
 
   Vector field_errors() const {
-    return calibration::field_error_per_penalty * penalty_shares().cwiseSqrt();
+    if (by_voxels()) {
+      return unknown_errors();
+    }
+    const Doubts& doubts = last_.solved.doubts;
+    return shares(std::pow(calibration::field_error_per_penalty, 2) * doubts.col(doubt::penalty) +
+                  calibration::field_margin * doubts.col(doubt::barriers))
+        .cwiseSqrt();
   }
 
   bool is_default_cheap() const {
@@ -274,7 +315,8 @@ class VolumeDiscretisation final : public Discretisation {
     }
     return [geometry = geometry_, model = model_, field = last_.field,
             solution = last_.solved.solution, of = SampledCase{i, offset, field_errors()[i]},
-            can_smooth = !geometry_->is_smooth() && !by_voxels() && block_ > 1] {
+            can_smooth = !geometry_->is_smooth() && !by_voxels() && mean_block() > 1 &&
+                         cells_per_voxel(last_.body->mesh().lattice(), dimension()) == 1] {
       return make_fields(geometry, model, field ? *field : solution(of.load_case), of, can_smooth);
     };
   }
@@ -283,7 +325,7 @@ class VolumeDiscretisation final : public Discretisation {
     const Lattice& voxels = geometry_->voxels();
     const Geometry::Measures& measures = geometry_->measures();
     const Solved& solved = last_.solved;
-    const double block = by_voxels() ? 1 : block_;
+    const double block = by_voxels() ? 1 : blocks_.block();
     const double material_voxels =
         static_cast<double>(count(voxels.voxels)) * measures.solid / measures.box;
     return {.method = method_,
@@ -296,9 +338,9 @@ class VolumeDiscretisation final : public Discretisation {
             .elements = by_voxels() ? std::llround(material_voxels) : last_.body->elements(),
             .unknowns = solved.unknowns,
             .unknowns_full = solved.unknowns_full,
-            .details =
-                Computation::InVolume{measures.feature_length,
-                                      estimate_memory(*geometry_, workload(method_.order), block_)},
+            .details = Computation::InVolume{measures.feature_length,
+                                             estimate_memory(*geometry_, workload(method_.order),
+                                                             mean_block())},
             .seconds = solved.seconds,
             .solver = solved.solver,
             .iterations = solved.iterations};
@@ -307,21 +349,19 @@ class VolumeDiscretisation final : public Discretisation {
   std::shared_ptr<Geometry> geometry_;
   Method asked_;
   LevelSet copied_from_;
+  std::optional<std::string> missed_features_;
 
   Loading loading_{};
   Model model_;
 
   Method method_;
-  double block_ = 0;
-  std::shared_ptr<const Mesh> mesh_;  // kept for the next loading
-  double meshed_block_ = 0;
+  AdaptiveMesh blocks_{geometry_, asked_.space == SpaceKind::voxel};
 
   struct Attempt {
     std::shared_ptr<const Body> body;
     Solved solved;
     Vector used_entries;
     double error = 0;
-    double block = 0;
     Vector coarser_energies;  ///< those of the mesh before, if it is compared with
     // For a field.
     std::optional<Solution> field;

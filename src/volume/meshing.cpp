@@ -33,6 +33,21 @@ std::shared_ptr<const Mesh> mesh_geometry(Geometry& geometry, double block, bool
   return std::make_shared<const Mesh>(solid, std::move(grid));
 }
 
+std::shared_ptr<const Mesh> refine_mesh(Geometry& geometry, const Mesh& coarse,
+                                        std::span<const Index> pieces) {
+  const int dimension = geometry.domain().dimension;
+  bool cuts_cells = false;
+  for (int block = 0; block < std::ssize(pieces); ++block) {
+    cuts_cells = cuts_cells || (pieces[block] > coarse.blocks().cells(block).shape).any();
+  }
+  cuts_cells = ranks::max(cuts_cells) > 0;
+  Lattice lattice = coarse.lattice();
+  lattice.split *= cuts_cells ? Index(2, 2, dimension - 1) : Index::Ones();
+  BlockGrid grid = coarse.blocks().refined(lattice, pieces, cells_per_voxel(lattice, dimension));
+  const auto solid = cuts_cells ? geometry.solid(lattice, grid.slab()) : coarse.shared_solid();
+  return std::make_shared<const Mesh>(solid, std::move(grid));
+}
+
 WallTagger wall_tagger(const Geometry& geometry, const std::vector<BoundaryEntry>& entries,
                        std::shared_ptr<Vector> used) {
   WallTagger tagger;

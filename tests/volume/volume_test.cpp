@@ -16,7 +16,8 @@
 namespace pixvem::volume {
 namespace {
 
-/// Labels 0 to 2 at random, on a lattice of random shape, meshed with a random block.
+/// Labels 0 to 2 at random, on a lattice of random shape, meshed with blocks that are split at
+/// random.
 struct RandomVolume {
   RandomVolume(unsigned seed, bool smooth) {
     std::mt19937 random(seed);
@@ -29,9 +30,17 @@ struct RandomVolume {
       labels.labels.push_back(i == 0 ? 1 : random() % 3);
     }
     const auto stack = std::make_shared<const Stack>(Stack{0, nullptr, labels});
+    BlockGrid blocks(lattice, Index::Constant(up_to(4)));
+    for (int round = up_to(3); round > 1; --round) {
+      std::vector<Index> pieces;
+      for (int block = 0; block < blocks.count(); ++block) {
+        pieces.emplace_back(blocks.cells(block).shape.min(Index(up_to(2), up_to(2), up_to(2))));
+      }
+      blocks = blocks.refined(lattice, pieces, 1);
+    }
     mesh = std::make_shared<const Mesh>(
         scan_solid(lattice, stack, smooth ? label_margins(*stack, lattice) : std::vector<float>()),
-        BlockGrid(lattice, Index::Constant(up_to(4))));
+        std::move(blocks));
   }
 
   Lattice lattice;
@@ -64,7 +73,7 @@ TEST(VolumeMesh, BothSidesOfASmoothFaceAgreeOnItsArea) {
       for (const Opening& opening : mesh.cut(block, {}).openings) {
         ++openings;
         EXPECT_GT(total_measure(opening.pieces), 0);
-        net[mesh.first_face(block, opening.side) + opening.face] +=
+        net[mesh.face(block, opening.face)] +=
             (opening.side % 2 - 0.5) * total_measure(opening.pieces);
       }
     }
@@ -110,7 +119,8 @@ TEST(VolumeSolve, AQuadraticIsExactOnRandomVoxels) {
   model.tagger.entry = [](const WallSpot& spot) { return spot.normal.z() > 0.5 ? 0 : 1; };
   for (unsigned seed = 0; seed < 10; ++seed) {
     const auto body = std::make_shared<const Body>(RandomVolume(seed, false).mesh);
-    const Solved solved = solve_vem(body, model, {}, {SolverKind::direct});
+    const Solved solved =
+        solve_vem(body, model, [](double) { return Space(); }, {SolverKind::direct});
     const Analysis analysis = analyse(solved.solution(0), model.equation, ExactSolution{{u}, {}});
     EXPECT_LT(analysis.errors->h1, 1e-9) << seed;
     EXPECT_NEAR(solved.boundary_flux[0].sum() / analysis.totals.measure(), 2, 1e-9) << seed;

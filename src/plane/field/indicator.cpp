@@ -66,8 +66,9 @@ EdgeTrace trace_on(const Solution& solution, const Equation& equation, Side side
   const int element = mesh.edges[side.edge].elements[side.index];
   const Points points = rule.points.rowwise() + mesh.offset(side).transpose();
   const FieldValues u = solution.evaluate(element, points);
+  const Points inside = points + (side.index == 0 ? -1 : 1) * coefficient_inset * rule.normals;
   const Moduli moduli = equation.material(mesh.elements[element].label)
-                            .law->moduli(mesh.grid.physical_points(points));
+                            .law->moduli(mesh.grid.physical_points(inside));
   const Matrix flux = moduli.flux(u.gradient);
   EdgeTrace trace{u.value, u.value, flux.cwiseProduct(u.gradient).rowwise().sum(), moduli.scale()};
   for (int i = 0; i < solution.components(); ++i) {

@@ -1,13 +1,10 @@
 #include "plane/geometry/missed_features.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <vector>
 
-#include <fmt/format.h>
-
 #include "base/disjoint_sets.hpp"
-#include "model/thin_places.hpp"
+#include "model/missed_features.hpp"
 
 namespace pixvem::plane {
 namespace {
@@ -45,40 +42,12 @@ bool is_shown(const Geometry& geometry, const ThinPlace& place) {
   return is_near && pieces.number().count == 1;
 }
 
-/// The named shapes have no thin features, and materials that only an image places have no shape.
-bool may_have_thin_features(const Domain& domain) {
-  const auto& [whole, materials] = domain.shapes;
-  return materials.front() || (materials.size() == 1 && whole && !whole.distance);
-}
-
 }  // namespace
 
 std::optional<std::string> describe_missed_features(const Geometry& geometry) {
-  const Domain& domain = geometry.domain;
-  if (!may_have_thin_features(domain)) {
-    return std::nullopt;
-  }
-  std::vector<ThinPlace> missed = find_thin_places(domain, safe_thickness);
-  std::erase_if(missed, [&](const ThinPlace& place) { return is_shown(geometry, place); });
-  if (missed.empty()) {
-    return std::nullopt;
-  }
-  const auto typical = missed.begin() + std::ssize(missed) / 2;
-  std::ranges::nth_element(missed, typical, {}, &ThinPlace::thickness);
-  const Grid& grid = geometry.grid;
-  const double thickness =
-      typical->thickness / typical->normal.head<2>().cwiseQuotient(grid.pixel_size).norm();
-  const Point place = grid.physical(typical->centre.head<2>());
-  const double pixels =
-      std::ceil(std::ranges::max(grid.shape) * safe_thickness / typical->thickness);
-  return fmt::format(
-      "{} is {:.2g} thick at x = {:.5g}, y = {:.5g}. {}, or thicken or remove the feature",
-      typical->label == void_label          ? "a slit or hole"
-      : domain.shapes.materials.size() == 1 ? "the domain"
-                                            : fmt::format("material {}", typical->label - 1),
-      thickness, place.x(), place.y(),
-      domain.image ? fmt::format("Use an image with about {:.0f} pixels across", pixels)
-                   : fmt::format("Raise domain.pixels to about {:.0f}", pixels));
+  return pixvem::describe_missed_features(
+      geometry.domain, safe_thickness,
+      [&](const ThinPlace& place) { return is_shown(geometry, place); });
 }
 
 }  // namespace pixvem::plane

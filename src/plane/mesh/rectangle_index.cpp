@@ -74,4 +74,18 @@ std::vector<RectangleIndex::Piece> RectangleIndex::overlaps(
   return found;
 }
 
+std::optional<std::vector<Block>> split_overlapping(const GridPoint& shape,
+                                                    const std::vector<Block>& blocks,
+                                                    std::span<const Rectangle> rectangles,
+                                                    int smallest) {
+  std::vector<bool> splits(blocks.size());
+  for (const auto& [pixels, block] : RectangleIndex(shape, blocks).overlaps(rectangles)) {
+    splits[block] = blocks[block].size >= 2 * smallest;
+  }
+  if (std::ranges::count(splits, true) == 0) {
+    return std::nullopt;
+  }
+  return split_blocks(blocks, [&](int block) { return splits[block]; });
+}
+
 }  // namespace pixvem::plane

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -34,5 +35,12 @@ class RectangleIndex {
   int columns_;
   std::vector<std::vector<Piece>> buckets_;
 };
+
+/// The blocks with those split that overlap some rectangles. Nothing if there are none whose halves
+/// would be at least `smallest`.
+std::optional<std::vector<Block>> split_overlapping(const GridPoint& shape,
+                                                    const std::vector<Block>& blocks,
+                                                    std::span<const Rectangle> rectangles,
+                                                    int smallest);
 
 }  // namespace pixvem::plane

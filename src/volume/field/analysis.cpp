@@ -66,7 +66,9 @@ Analysis analyse(const Solution& solution, const Equation& equation,
       if (!solution.has(block, element) || element.volume.empty()) {
         continue;
       }
-      const Pieces rule = solution.quadrature(element.volume);
+      const Pieces rule = solution.quadrature(equation.material(element.label).uses_grey
+                                                  ? single_cells(element.volume)
+                                                  : element.volume);
       const Points local = positions(rule);
       const RuleValues values{element.label, physical_points(lattice, field.cells, local),
                               measures(rule), field.evaluate(e, local)};

@@ -27,11 +27,11 @@ std::vector<Pieces> boxes_by_element(const Solid& solid, const CutBlock& block) 
   return boxes;
 }
 
-Points lagrange_nodes(std::span<const Piece> boxes, int order) {
+Points lagrange_nodes(std::span<const Piece> boxes, int order, double inset) {
   Pieces nodes;
   for (const Piece& box : boxes) {
     for_each_point(Index::Constant(order + 1), [&](const Index& node) {
-      nodes.emplace_back(box).centre += box.half * (2 * node.cast<double>() / order - 1);
+      nodes.emplace_back(box).centre += (box.half - inset) * (2 * node.cast<double>() / order - 1);
     });
   }
   return positions(nodes);
@@ -70,12 +70,14 @@ std::optional<CellSamples> sample_hexahedra(const Solution& solution, const Mode
       }
       for (std::span<const Piece> rest = boxes[e]; !rest.empty();) {
         const std::size_t count = std::min(rest.size(), boxes_at_once);
-        const Points local = lagrange_nodes(rest.first(count), solution.degree);
+        const Points local = lagrange_nodes(rest.first(count), solution.degree, 0);
+        const Points inside = lagrange_nodes(rest.first(count), solution.degree, coefficient_inset);
         rest = rest.subspan(count);
         const Points points = physical_points(lattice, field.cells, local);
         const Outputs outputs =
             model.material(element.label)
-                .law->outputs(points, field.evaluate(e, local), densities_at(*field.block, local));
+                .law->outputs(physical_points(lattice, field.cells, inside),
+                              field.evaluate(e, local), densities_at(*field.block, inside));
         CellSamples& cells = by_row[row];
         const auto first = std::ssize(cells.materials) * per_cell;
         cells.resize(first + points.rows(), outputs);

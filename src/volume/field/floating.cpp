@@ -78,7 +78,9 @@ Matrix find_supports(const Body& body, const Model& model, int gauss_points) {
                     condition.is_dirichlet ? 1 : condition.robin);
       }
       for (const Element& element : cut.elements) {
-        add_if_held(element, element.volume, i, model.material(element.label).reaction);
+        const Material& material = model.material(element.label);
+        add_if_held(element, material.uses_grey ? single_cells(element.volume) : element.volume, i,
+                    material.reaction);
       }
     }
   });

@@ -190,12 +190,11 @@ Outputs outputs_at(const Solution& solution, const Model& model, const Points& p
   const Points in_cells = (points.array().rowwise() - lattice.origin.transpose()).rowwise() /
                           lattice.cell_size().transpose();
   std::vector<std::vector<int>> rows_of_block(blocks.count());
-  for (int row = 0; row < points.rows(); ++row) {
+  for (int row = 0; row < points.rows() && blocks.count() > 0; ++row) {
     constexpr double rounding = 1e-9;
     const Vec x = in_cells.row(row).transpose().array() - slab.low.cast<double>();
     if ((x >= -rounding && x <= slab.shape.cast<double>() + rounding).all()) {
-      rows_of_block[offset((x.cast<int>() / blocks.size()).min(blocks.shape() - 1), blocks.shape())]
-          .push_back(row);
+      rows_of_block[blocks.block_at(slab.low + x.cast<int>().min(slab.shape - 1))].push_back(row);
     }
   }
   Outputs all = model.material(1).law->blank_outputs(3, points.rows());

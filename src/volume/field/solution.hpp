@@ -36,14 +36,28 @@ struct Solution {
   Pieces quadrature(const Pieces& pieces) const;
 };
 
+/// The energies that tell of the elements' error: a row for each case, and these columns.
+using Doubts = Eigen::Matrix<double, Eigen::Dynamic, 3>;
+namespace doubt {
+inline constexpr int penalty = 0;   ///< what the stabilisation holds
+inline constexpr int balance = 1;   ///< the error which that stands for
+inline constexpr int barriers = 2;  ///< what walls and soft layers inside the elements would add
+}  // namespace doubt
+
+struct BlockDoubts {
+  Doubts doubts;
+  int layered_axis;  ///< see Barriers
+};
+
 /// What a solver makes of a Model.
 struct Solved {
   /// The field of a load case. All ranks must ask together.
   std::function<Solution(int load_case)> solution;
   Matrix energy;  ///< cases × cases: ∫ σ(u) : ∇v, if there are no sources and fluxes
   std::vector<Matrix> boundary_flux;  ///< for each case, entries × components: ∫ σ n
-  /// For each case, the part of the energy that the stabilisation holds; empty if there is none.
-  Vector penalty;
+  // Both are empty for the voxel methods.
+  Doubts doubts;
+  std::function<BlockDoubts(int block)> doubts_in;
   std::vector<FloatingPartReport> floating_parts{};  ///< sizes are in voxels
 
   std::int64_t unknowns = 0;

@@ -45,6 +45,7 @@ struct Cuboid {
   Index low;
   Index shape;
 
+  Index high() const { return low + shape; }
   Cuboid grown(int by) const { return {low - by, shape + 2 * by}; }
 };
 

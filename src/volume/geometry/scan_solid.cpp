@@ -29,8 +29,8 @@ Taps taps_at(int corner, int split) {
 }
 
 /// The voxels that the corners of some cells depend on.
-struct Window {
-  std::array<std::vector<Taps>, 3> taps;  ///< `first` counts from the window's start
+struct Vicinity {
+  std::array<std::vector<Taps>, 3> taps;  ///< `first` counts from the vicinity's start
   Index shape;
   std::vector<Label> labels;
   std::vector<float> margins;
@@ -87,18 +87,18 @@ struct Window {
   }
 };
 
-/// The interpolants of a window's labels. Many labels are each near few corners, and are evaluated
-/// there alone.
+/// The interpolants of a vicinity's labels. Many labels are each near few corners, and are
+/// evaluated there alone.
 class Scores {
  public:
-  Scores(const Window& window, std::vector<Label> present)
-      : window_(window), present_(std::move(present)) {
+  Scores(const Vicinity& vicinity, std::vector<Label> present)
+      : vicinity_(vicinity), present_(std::move(present)) {
     if (present_.size() > few_labels) {
-      whole_.push_back(window.interpolate(std::nullopt));
+      whole_.push_back(vicinity.interpolate(std::nullopt));
       return;
     }
     for (const Label label : present_) {
-      whole_.push_back(window.interpolate(label));
+      whole_.push_back(vicinity.interpolate(label));
     }
   }
 
@@ -106,7 +106,7 @@ class Scores {
 
   float of(Label label, std::size_t corner, const std::array<const Taps*, 3>& taps) const {
     return present_.size() > few_labels
-               ? window_.interpolate_at(taps, label)
+               ? vicinity_.interpolate_at(taps, label)
                : whole_[std::ranges::find(present_, label) - present_.begin()][corner];
   }
 
@@ -119,24 +119,24 @@ class Scores {
   }
 
  private:
-  const Window& window_;
+  const Vicinity& vicinity_;
   std::vector<Label> present_;  // the list may stop as soon as they are not few
   std::vector<std::vector<float>> whole_;
 };
 
 /// Only the labels of the nearest voxels compete for a corner. So no label appears where the image
 /// has none of it, and voxels that share a face stay connected.
-std::vector<Corner> label_corners(const Window& window, const Scores& scores) {
+std::vector<Corner> label_corners(const Vicinity& vicinity, const Scores& scores) {
   std::vector<Corner> corners;
-  corners.reserve(count(window.corners()));
-  for_each_point(window.corners(), [&](const Index& corner) {
-    const std::array taps{&window.taps[0][corner.x()], &window.taps[1][corner.y()],
-                          &window.taps[2][corner.z()]};
-    const Label* first = &window.labels[offset(
-        Index(taps[0]->first, taps[1]->first, taps[2]->first) + 1, window.shape)];
+  corners.reserve(count(vicinity.corners()));
+  for_each_point(vicinity.corners(), [&](const Index& corner) {
+    const std::array taps{&vicinity.taps[0][corner.x()], &vicinity.taps[1][corner.y()],
+                          &vicinity.taps[2][corner.z()]};
+    const Label* first = &vicinity.labels[offset(
+        Index(taps[0]->first, taps[1]->first, taps[2]->first) + 1, vicinity.shape)];
     const int x = taps[0]->at_centre ? 0 : 1;
-    const int y = taps[1]->at_centre ? 0 : window.shape.x();
-    const int z = taps[2]->at_centre ? 0 : window.shape.x() * window.shape.y();
+    const int y = taps[1]->at_centre ? 0 : vicinity.shape.x();
+    const int z = taps[2]->at_centre ? 0 : vicinity.shape.x() * vicinity.shape.y();
     const std::array nearest{first[0], first[x],     first[y],     first[x + y],
                              first[z], first[x + z], first[y + z], first[x + y + z]};
     int rivals = 0;
@@ -224,34 +224,34 @@ class ScanSolid : public Solid {
   }
 
   Patch smooth(const Cuboid& cells) const {
-    Window window;
+    Vicinity vicinity;
     Index start;
     for (int axis = 0; axis < 3; ++axis) {
       start[axis] = taps_at(cells.low[axis], lattice().split[axis]).first;
       for (int i = 0; i <= cells.shape[axis]; ++i) {
-        window.taps[axis].push_back(taps_at(cells.low[axis] + i, lattice().split[axis]));
-        window.taps[axis].back().first -= start[axis];
+        vicinity.taps[axis].push_back(taps_at(cells.low[axis] + i, lattice().split[axis]));
+        vicinity.taps[axis].back().first -= start[axis];
       }
-      window.shape[axis] = window.taps[axis].back().first + 4;
+      vicinity.shape[axis] = vicinity.taps[axis].back().first + 4;
     }
-    window.margins.reserve(count(window.shape));
-    window.labels.reserve(count(window.shape));
+    vicinity.margins.reserve(count(vicinity.shape));
+    vicinity.labels.reserve(count(vicinity.shape));
     std::vector<Label> present;
     for_each_voxel(
-        window.shape, [&](int i, int axis) { return start[axis] + i; },
+        vicinity.shape, [&](int i, int axis) { return start[axis] + i; },
         [&](std::int64_t voxel) {
-          window.margins.push_back(margins_[voxel]);
-          if (const Label label = window.labels.emplace_back(stack_->labels.labels[voxel]);
+          vicinity.margins.push_back(margins_[voxel]);
+          if (const Label label = vicinity.labels.emplace_back(stack_->labels.labels[voxel]);
               present.size() <= Scores::few_labels &&
               std::ranges::find(present, label) == present.end()) {
             present.push_back(label);
           }
         });
-    if (const auto label = window.sole_nearest_label()) {
+    if (const auto label = vicinity.sole_nearest_label()) {
       return {cells, std::vector<Filling>(count(cells.shape), {*label, *label})};
     }
     std::ranges::sort(present);
-    return patch_from_corners(cells, label_corners(window, Scores(window, std::move(present))));
+    return patch_from_corners(cells, label_corners(vicinity, Scores(vicinity, std::move(present))));
   }
 
   /// A smooth surface takes in parts of void voxels. They borrow from their densest neighbour.

@@ -1,6 +1,7 @@
 #include "volume/hho/assembler.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <numeric>
 #include <utility>
 
@@ -14,11 +15,11 @@ bool is_uniform(const Material& material) {
 
 }  // namespace
 
-Assembler::Assembler(std::shared_ptr<const Body> body, Model model, const Space& space)
+Assembler::Assembler(std::shared_ptr<const Body> body, Model model, Spaces spaces)
     : body_(std::move(body)),
       model_(std::move(model)),
-      space_(space),
-      node_size_(model_.components() * polynomial_count(2, space.face_degree)) {
+      spaces_(std::move(spaces)),
+      node_size_(model_.components() * polynomial_count(2, space().face_degree)) {
   number_nodes();
 }
 
@@ -81,14 +82,15 @@ Assembler::Block Assembler::build(int block, LocalSystem::Purpose purpose) const
   const int first = mesh.first_cluster(block);
   const auto make = [&] {
     const Solid& solid = mesh.solid();
+    const Space space = this->space(block);
     Block made{
         std::make_shared<const CutBlock>(mesh.cut(
-            block, {space_.gauss_points(solid.is_exact()), &model_.tagger, solid.is_exact()})),
+            block, {space.gauss_points(solid.is_exact()), &model_.tagger, solid.is_exact()})),
         {}};
     for (int i = 0; i < mesh.cluster_count(block); ++i) {
       made.systems.push_back(body_->has_cluster(first + i) ? std::make_shared<const LocalSystem>(
-                                                                 solid, model_, space_, *made.cut,
-                                                                 i, restraint(block, i), purpose)
+                                                                 solid, model_, space, *made.cut, i,
+                                                                 restraint(block, i), purpose)
                                                            : nullptr);
     }
     return made;
@@ -100,7 +102,8 @@ Assembler::Block Assembler::build(int block, LocalSystem::Purpose purpose) const
   }
   const Index shape = mesh.blocks().cells(block).shape;
   const std::scoped_lock lock(plain_mutex_);
-  Block& shared = plain_blocks_[{label, shape.x(), shape.y(), shape.z()}];
+  Block& shared =
+      plain_blocks_[{label, mesh.blocks().is_root(block), shape.x(), shape.y(), shape.z()}];
   if (!shared.cut) {
     purpose = LocalSystem::Purpose::assembly;
     shared = make();
@@ -118,7 +121,7 @@ Assembler::Placement Assembler::place(int block, const LocalSystem& system) cons
   placement.nodes.reserve(system.faces().size());
   placement.sites.reserve(system.faces().size());
   for (const auto& [side, face, frame] : system.faces()) {
-    placement.nodes.push_back(node_of_face_[mesh.first_face(block, side) + face]);
+    placement.nodes.push_back(node_of_face_[mesh.face(block, face)]);
     Site& site = placement.sites.emplace_back();
     site.centre = (corner + frame.centre) * lattice.cell_size();
     site.reach = frame.reach * lattice.cell_size();
@@ -141,7 +144,7 @@ LinearSystem Assembler::assemble(std::vector<double>& load_sizes) const {
   sum.a = {make_matrix(), halo_, c, std::vector<Site>(halo_.size()),
            rigid_motions(model_.equation.physics(), 3)};
   sum.symmetric = !mesh.solid().is_exact();
-  sum.spacing = mesh.blocks().size().cast<double>() * mesh.lattice().cell_size();
+  sum.spacing = mesh.typical_block() * mesh.lattice().cell_size();
   sum.set_cases(model_.cases(), c * static_cast<int>(model_.equation.boundaries.size()));
   load_sizes.assign(mesh.cluster_count(), 0);
 
@@ -191,6 +194,28 @@ LinearSystem Assembler::assemble(std::vector<double>& load_sizes) const {
   }
   halo_.spread(sum.a.sites.data());
   return sum;
+}
+
+Vector Assembler::variations(const Matrix& x) const {
+  const Mesh& mesh = body_->mesh();
+  Vector sums = Vector::Zero(mesh.cluster_count());
+  Eigen::Array2Xf peaks(2, sums.size());  // of the means, and of their negatives
+  for (const auto& values : x.colwise()) {
+    for (int i = 0; i < model_.components(); ++i) {
+      peaks.setConstant(std::numeric_limits<float>::lowest() / 2);
+      for (int face = 0; face < std::ssize(node_of_face_); ++face) {
+        const std::int64_t node = node_of_face_[face];
+        for (const int cluster : mesh.faces()[face]) {
+          if (cluster != none && node != none) {
+            const auto mean = static_cast<float>(values[node * node_size_ + i]);
+            peaks.col(cluster) = peaks.col(cluster).max(Eigen::Array2f(mean, -mean));
+          }
+        }
+      }
+      sums += peaks.colwise().sum().max(0).cast<double>().square().matrix().transpose();
+    }
+  }
+  return sums;
 }
 
 Matrix Assembler::unknowns(int block, const LocalSystem& system, const Matrix& x,

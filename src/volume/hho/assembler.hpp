@@ -14,11 +14,13 @@ namespace pixvem::volume {
 /// A model on a body, in the nonconforming space. The nodes of its global system are the faces.
 class Assembler {
  public:
-  Assembler(std::shared_ptr<const Body> body, Model model, const Space& space);
+  Assembler(std::shared_ptr<const Body> body, Model model, Spaces spaces);
 
   const std::shared_ptr<const Body>& body() const { return body_; }
   const Model& model() const { return model_; }
-  const Space& space() const { return space_; }
+  Space space(int block) const { return spaces_(body_->mesh().blocks().size(block)); }
+  /// That of a whole root, which has the highest degree.
+  Space space() const { return spaces_(body_->mesh().blocks().root_size().maxCoeff()); }
 
   /// Holds each of these parts by a spring on its anchor.
   FloatingParts springs;
@@ -38,6 +40,9 @@ class Assembler {
   /// All unknowns of a cluster in one case, as LocalSystem::complete has them.
   Matrix unknowns(int block, const LocalSystem& system, const Matrix& x, int load_case) const;
 
+  /// For each cluster, the squared range of the means on its faces, over all components and cases.
+  Vector variations(const Matrix& x) const;
+
  private:
   /// Where a cluster's equations go in the global system.
   struct Placement {
@@ -54,12 +59,12 @@ class Assembler {
 
   std::shared_ptr<const Body> body_;
   Model model_;
-  Space space_;
+  Spaces spaces_;
   int node_size_;
   std::vector<int> node_of_face_;
   Halo halo_;
   mutable std::mutex plain_mutex_;
-  mutable std::map<std::array<int, 4>, Block> plain_blocks_;  // by label and shape
+  mutable std::map<std::array<int, 5>, Block> plain_blocks_;  // by label, kind and shape
 };
 
 }  // namespace pixvem::volume

@@ -139,15 +139,17 @@ void LocalBuilder::measure_element(std::size_t m, double tau) {
 
   Member& member = members_[m];
   member.measure = std::max(total_measure(volume), 1e-30 * lattice_.cell_size().prod());
-  const Law& law = *model_.material(element(m).label).law;
+  const Material& material = model_.material(element(m).label);
+  const Law& law = *material.law;
   if (!law.is_constant()) {
-    member.points = gauss_points(volume, degree_ + 1);
+    member.points = material.uses_grey ? single_cells(volume) : gauss_points(volume, degree_ + 1);
   }
   const Moduli moduli = law.moduli(physical_points(
       lattice_, block_.cells,
       member.points.empty() ? Points(frame(m).centre.transpose()) : positions(member.points)));
   member.tensor = moduli.with_lambda();
-  member.scale = moduli.scale();
+  member.scale = polynomial.scale = moduli.scale();
+  polynomial.lambda = moduli.lambda.size() > 0 ? moduli.lambda.maxCoeff() : 0;
   // A sliver of an exact shape needs the penalty of its thickness, to outweigh its quadrature's
   // defect. For a cube the two lengths agree.
   const double length =

@@ -55,6 +55,30 @@ double LocalSystem::penalty(const Matrix& unknowns) const {
   return energy;
 }
 
+double LocalSystem::weighted_energy(const Matrix& unknowns, const std::vector<Vec>& weights) const {
+  double energy = 0;
+  for (const Polynomial& polynomial : polynomials_) {
+    if ((weights[polynomial.element] == 0).all()) {
+      continue;
+    }
+    const auto lower = polynomial.mass.lower().rows();
+    Matrix gradients(3 * lower, components_);
+    for (int i = 0; i < components_; ++i) {
+      gradients.col(i) = inner(polynomial.gradient(i), unknowns.col(i));
+    }
+    for (Eigen::Index function = 0; function < lower; ++function) {
+      Matrix flux = gradients(Eigen::seqN(function, 3, lower), Eigen::all);
+      if (flux.cols() == flux.rows()) {
+        flux = (flux + flux.transpose()).eval() / 2;
+        flux.diagonal().array() += polynomial.lambda / polynomial.scale * flux.trace();
+      }
+      energy +=
+          polynomial.scale * flux.rowwise().squaredNorm().dot(weights[polynomial.element].matrix());
+    }
+  }
+  return energy;
+}
+
 Vector LocalSystem::spring_forces(const Matrix& unknowns) const {
   return inner(spring_, unknowns.reshaped());
 }

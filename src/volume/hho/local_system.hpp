@@ -58,6 +58,9 @@ class LocalSystem {
   std::vector<ElementField> fields(const Matrix& unknowns) const;
   /// The stabilisation's part of the energy.
   double penalty(const Matrix& unknowns) const;
+  /// Σ weight ∫ |σ e|² / scale over the axes e, with weights for each of the block's elements. With
+  /// weights of 1, that is about the energy.
+  double weighted_energy(const Matrix& unknowns, const std::vector<Vec>& weights) const;
   /// The work of the spring on each of its modes.
   Vector spring_forces(const Matrix& unknowns) const;
 
@@ -71,6 +74,8 @@ class LocalSystem {
     /// unknowns × (3 × orthonormal functions): the corrected gradient. There is one for each
     /// component if Dirichlet walls tell them apart, and else one for all.
     std::vector<Matrix> gradients;
+    double scale = 0;   ///< the size of C
+    double lambda = 0;  ///< and of λ
 
     const Matrix& gradient(int i) const { return gradients[gradients.size() > 1 ? i : 0]; }
   };

@@ -7,41 +7,10 @@
 #include "base/error.hpp"
 #include "base/stopwatch.hpp"
 #include "volume/hho/assembler.hpp"
+#include "volume/hho/doubts.hpp"
 
 namespace pixvem::volume {
 namespace {
-
-/// The stabilisation's energy is summed over about this many elements.
-constexpr double sampled_elements = 20'000;
-
-/// A fair sample of the blocks, which does not depend on the ranks.
-bool is_sampled(const Index& corner, std::uint64_t one_in) {
-  std::uint64_t hash = 0;
-  for (const std::uint64_t coordinate : corner) {
-    hash = (hash ^ (hash >> 29) ^ coordinate) * 0x9e3779b97f4a7c15U;
-  }
-  return (hash >> 32) % one_in == 0;
-}
-
-Vector stabilisation_energy(const Assembler& assembler, const Matrix& x) {
-  const Body& body = *assembler.body();
-  const auto one_in = static_cast<std::uint64_t>(std::max(1.0, body.elements() / sampled_elements));
-  Matrix by_row = Matrix::Zero(x.cols(), body.row_count());
-  const auto add_block = [&](int row, int block) {
-    if (!is_sampled(body.mesh().blocks().cells(block).low, one_in)) {
-      return;
-    }
-    for (const auto& system : assembler.build(block).systems) {
-      for (int load_case = 0; system && load_case < x.cols(); ++load_case) {
-        by_row(load_case, row) += system->penalty(assembler.unknowns(block, *system, x, load_case));
-      }
-    }
-  };
-  body.for_each_block(add_block, "Estimating the error");
-  Vector energy = static_cast<double>(one_in) * by_row.rowwise().sum();
-  ranks::sum({energy.data(), static_cast<std::size_t>(energy.size())});
-  return energy.cwiseMax(0);
-}
 
 /// G x, in the first four monomials of a frame.
 Matrix mean_part(const Assembler& assembler, const Cuboid& block, const Frame& frame,
@@ -65,7 +34,7 @@ BlockField block_field(const Assembler& assembler, int block, const Matrix& x, i
       }
     }
   }
-  const auto evaluate = [fields, basis = monomials(assembler.space().element_degree)](
+  const auto evaluate = [fields, basis = monomials(assembler.space(block).element_degree)](
                             int element, const Points& local) {
     const ElementField& field = (*fields)[element];
     const Matrix values = monomial_values(basis, field.frame, local);
@@ -125,10 +94,11 @@ bool balance_loads(Assembler& assembler, const std::vector<double>& load_sizes, 
 
 }  // namespace
 
-Solved solve_vem(const std::shared_ptr<const Body>& body, const Model& model, const Space& space,
+Solved solve_vem(const std::shared_ptr<const Body>& body, const Model& model, const Spaces& spaces,
                  const SolverOptions& options) {
   Stopwatch watch;
-  const auto assembler = std::make_shared<Assembler>(body, model, space);
+  const auto assembler = std::make_shared<Assembler>(body, model, spaces);
+  const Space space = assembler->space();
   const auto floating_parts = [assembler] {
     return find_floating_parts(
         *assembler->body(), assembler->model(),
@@ -157,7 +127,8 @@ Solved solve_vem(const std::shared_ptr<const Body>& body, const Model& model, co
 
   const int c = model.components();
   Solved solved = report_solution(*linear, c);
-  solved.penalty = stabilisation_energy(*assembler, linear->x);
+  solved.doubts = total_doubts(*assembler, linear->x);
+  solved.doubts_in = [=](int block) { return block_doubts(*assembler, linear->x, block); };
   solved.floating_parts = std::move(reports);
   solved.unknowns_full += body->elements() * c * polynomial_count(3, space.element_degree);
   solved.seconds[Stage::assembly] = assembly_seconds + watch.lap();

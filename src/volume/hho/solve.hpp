@@ -10,7 +10,7 @@ namespace pixvem::volume {
 
 /// Solves with nonconforming virtual elements. Throws an InputError if the loads on a floating part
 /// do not balance.
-Solved solve_vem(const std::shared_ptr<const Body>& body, const Model& model, const Space& space,
+Solved solve_vem(const std::shared_ptr<const Body>& body, const Model& model, const Spaces& spaces,
                  const SolverOptions& options);
 
 }  // namespace pixvem::volume

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "model/method.hpp"
 
 namespace pixvem::volume {
@@ -13,10 +15,15 @@ struct Space {
   double tau = 1;
   /// On interfaces and Dirichlet walls it is at least this times the modulus, per unit length.
   double least_wall_penalty = 0;
+  /// The error of an energy, as a multiple of the part that the penalty holds.
+  double error_per_penalty = 1;
 
   /// Along each direction in a cut cell: enough for the square of a gradient, and on an exact shape
   /// for that of the polynomial.
   int gauss_points(bool is_exact) const { return element_degree + (is_exact ? 1 : 0); }
 };
+
+/// The space of a block, from its size in cells. All have the same degree on faces.
+using Spaces = std::function<Space(double size)>;
 
 }  // namespace pixvem::volume

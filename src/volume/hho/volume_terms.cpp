@@ -122,9 +122,11 @@ void LocalBuilder::add_energy(int m) {
 
 void LocalBuilder::add_reaction_and_source(int m, const Restraint& restraint) {
   const Material& material = model_.material(element(m).label);
-  const Pieces& volume = element(m).volume;
+  const Pieces cells = material.uses_grey ? single_cells(element(m).volume) : Pieces();
+  const Pieces& volume = material.uses_grey ? cells : element(m).volume;
+  const int points = material.uses_grey ? 2 : degree_ + 1;
   if (!material.reaction.is_zero()) {
-    const DataPoints samples(volume, material.reaction.is_constant(), degree_ + 1);
+    const DataPoints samples(volume, material.reaction.is_constant(), points);
     const Matrix mass =
         Moments(*samples, frame(m), 2 * degree_, values_of(material.reaction, *samples, false))
             .gram(basis_, basis_);
@@ -135,7 +137,7 @@ void LocalBuilder::add_reaction_and_source(int m, const Restraint& restraint) {
   for (int i = 0; i < c_ && (restraint.body_force != nullptr ||
                              !std::ranges::all_of(material.source, &Field::is_zero));
        ++i) {
-    const DataPoints samples(volume, material.source[i].is_constant(), degree_ + 1);
+    const DataPoints samples(volume, material.source[i].is_constant(), points);
     const Vector source = values_of(material.source[i], *samples, false);
     Vector load = Vector::Zero(n_);
     load.segment(m * size_, size_) = Moments(*samples, frame(m), degree_, source).of(basis_);

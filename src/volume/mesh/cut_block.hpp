@@ -4,6 +4,7 @@
 #include <bitset>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -50,16 +51,23 @@ struct Interface {
   Pieces pieces;
 };
 
+/// The part of a block's side that one other block, or the image's border, lies against.
+struct Window {
+  int side;
+  int behind;    ///< that block, or `none`
+  Cuboid cells;  ///< from the block's corner; they reach through it along the side's axis
+};
+
 /// A face as one of its two elements sees it.
 struct Opening {
   int element;
   int side;
-  int face;  ///< counted within the side
+  int face;  ///< counted within the block
   bool is_interface;
   Pieces pieces;
 };
 
-/// A *contact* is a run of faces of cells on a block's side, or one label's part of a face, with
+/// A *contact* is a run of faces of cells in a window, or one label's part of a face, with
 /// material on both sides. The two blocks list their contacts in the same order.
 using ContactList = std::vector<std::uint32_t>;
 
@@ -67,9 +75,10 @@ struct CutOptions {
   int gauss_points = 2;  ///< along each direction in a cut cell
   const WallTagger* tagger = nullptr;
   bool untagged_walls = false;
-  /// For each side, the face of each contact; empty where all have face 0. If this is null, no
-  /// openings and interfaces are made, and the contacts' elements are listed instead.
-  const std::array<std::span<const std::uint32_t>, side_count>* faces = nullptr;
+  std::span<const Window> windows{};  ///< with none, the block's sides are not looked at
+  /// The face of each contact; empty if no window has two faces. Without it, no openings and
+  /// interfaces are made, and the contacts' elements are listed instead.
+  std::optional<std::span<const std::uint32_t>> faces{};
 };
 
 struct CutBlock {
@@ -79,11 +88,11 @@ struct CutBlock {
   std::vector<Wall> walls{};
   std::vector<Interface> interfaces{};
   std::vector<Opening> openings{};
-  ContactList contacts{};  ///< of all sides in turn
-  std::array<std::uint32_t, side_count + 1> first_contact{};
+  ContactList contacts{};                       ///< of all windows in turn
+  std::vector<std::uint32_t> contact_counts{};  ///< for each window
   /// For each cell, the element of each label of its filling; `none` for void.
   std::vector<std::array<int, 2>> cell_elements{};
-  bool is_plain = false;  ///< one material fills it and all around it, and it has no wall
+  bool is_plain = false;  ///< one material fills it and all around it, and it has six faces
 
   Patch patch{};
   /// A cell, or with a `flat_axis` the lower face of one, given from the block's corner.

@@ -36,7 +36,7 @@ void Cutter::cut() {
   }
   block_.is_plain = is_uniform &&
                     std::ranges::all_of(patch_.densities, [](float value) { return value == 1; }) &&
-                    on_border_ == decltype(on_border_){};
+                    on_border_ == decltype(on_border_){} && options_.windows.size() == side_count;
   find_elements();
   if (block_.elements.empty()) {
     return;
@@ -49,14 +49,18 @@ void Cutter::cut() {
   if (wants_walls_ || !one_label) {
     add_inner_faces(clusters);
   }
-  if (options_.faces != nullptr) {
+  if (options_.faces) {
     block_.openings.reserve(side_count);
   } else {
     block_.contacts.reserve(side_count * shape_.maxCoeff());
+    block_.contact_counts.reserve(options_.windows.size());
   }
-  for (int side = 0; side < side_count; ++side) {
-    add_side(side);
-    block_.first_contact[side + 1] = block_.contacts.size();
+  for (const Window& window : options_.windows) {
+    const std::size_t known = block_.contacts.size();
+    add_window(window);
+    if (!options_.faces) {
+      block_.contact_counts.push_back(block_.contacts.size() - known);
+    }
   }
   const auto numbering = clusters.number();
   block_.cluster_count = numbering.count;
@@ -174,7 +178,7 @@ void Cutter::add_cut_cell(const Index& cell, DisjointSets<int>& clusters) {
   }
   const std::size_t known = targets.sides[1]->size();
   scratch_.clear();
-  targets.surface = (is_wall ? wants_walls_ : options_.faces != nullptr) ? &scratch_ : nullptr;
+  targets.surface = (is_wall ? wants_walls_ : options_.faces.has_value()) ? &scratch_ : nullptr;
   integrate(cell, -1, filling(cell), targets);
   if (!patch_.densities.empty()) {
     for (Piece& piece : std::span(*targets.sides[1]).subspan(known)) {

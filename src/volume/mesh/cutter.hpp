@@ -89,20 +89,20 @@ class Cutter {
 
   void add_inner_faces(DisjointSets<int>& clusters);
 
-  /// What the faces on one side of the block have in common.
+  /// What the faces of cells in one window have in common.
   struct Side {
     int side;
     int axis;
     int inner;      ///< 1 if the block is above the side, and 0 if below
     int wall_side;  ///< as in WallSpot
     bool wants_wall;
-    std::size_t contacts = 0;  ///< so far
+    int sole_face;  ///< if it has one
   };
 
-  void add_side(int index);
+  void add_window(const Window& window);
 
   /// The lower faces of `length` cells from `cell` on.
-  void add_side_run(Side& side, const Index& cell, int along, int length,
+  void add_side_run(const Side& side, const Index& cell, int along, int length,
                     const std::array<Filling, 2>& fillings);
 
   void add_opening(const Opening& opening);
@@ -116,6 +116,7 @@ class Cutter {
   Vec cell_size_;
   bool wants_walls_;
   std::array<bool, side_count> on_border_{};
+  std::size_t contacts_ = 0;  // that have become openings
   Pieces scratch_;
 };
 

@@ -83,32 +83,38 @@ void Cutter::add_inner_faces(DisjointSets<int>& clusters) {
     const Index lower = cell - unit(axis);
     const std::array elements{element_of(lower, part.slots[0]), element_of(cell, part.slots[1])};
     scratch_.clear();
-    if (std::ranges::min(elements) == none ? wants_walls_ : options_.faces != nullptr) {
+    if (std::ranges::min(elements) == none ? wants_walls_ : options_.faces.has_value()) {
       measure_part(cell, axis, is_cut(filling(lower)) ? filling(lower) : filling(cell), part);
     }
     add_boundary(elements, side_count, clusters);
   });
 }
 
-void Cutter::add_side(int index) {
+void Cutter::add_window(const Window& window) {
+  const int index = window.side;
   const int wall_side = on_border_[index] ? index : side_count;
-  Side side{
-      index, index / 2, 1 - index % 2, wall_side,
-      options_.untagged_walls || (options_.tagger != nullptr && options_.tagger->asked[wall_side])};
+  const Side side{
+      index,
+      index / 2,
+      1 - index % 2,
+      wall_side,
+      options_.untagged_walls || (options_.tagger != nullptr && options_.tagger->asked[wall_side]),
+      static_cast<int>(block_.openings.size())};
   const int along = side.axis == 0 ? 1 : 0;
   const int across = side.axis == 2 ? 1 : 2;
-  Index cell = (1 - side.inner) * shape_ * unit(side.axis);
-  for (; cell[across] < shape_[across]; ++cell[across]) {
+  const int width = window.cells.shape[along];
+  Index cell = window.cells.low + (1 - side.inner) * shape_ * unit(side.axis);
+  for (; cell[across] < window.cells.high()[across]; ++cell[across]) {
     const Filling* above = &patch_.fillings[in_patch(cell)];
     const Filling* below = above - steps_[side.axis];
     const int step = steps_[along];
-    for (int first = 0, length = 0; first < shape_[along]; first += length) {
+    for (int first = 0, length = 0; first < width; first += length) {
       std::array fillings{below[first * step], above[first * step]};
       const bool is_void = fillings[side.inner][1] == void_label;
       // Whole faces between the same two labels form a run, which has one element on each side.
       const bool runs =
           is_void || (!is_cut(fillings[0]) && !is_cut(fillings[1]) && patch_.densities.empty());
-      for (length = 1; runs && first + length < shape_[along] &&
+      for (length = 1; runs && first + length < width &&
                        below[(first + length) * step] == fillings[0] &&
                        above[(first + length) * step] == fillings[1];) {
         ++length;
@@ -123,7 +129,7 @@ void Cutter::add_side(int index) {
   }
 }
 
-void Cutter::add_side_run(Side& side, const Index& cell, int along, int length,
+void Cutter::add_side_run(const Side& side, const Index& cell, int along, int length,
                           const std::array<Filling, 2>& fillings) {
   const int inner = side.inner;
   for_each_part(cell, side.axis, fillings[0], fillings[1], [&](const FacePart& part) {
@@ -135,7 +141,7 @@ void Cutter::add_side_run(Side& side, const Index& cell, int along, int length,
     if (element == none || (is_wall && !side.wants_wall)) {
       return;
     }
-    if (!is_wall && options_.faces == nullptr) {
+    if (!is_wall && !options_.faces) {
       block_.contacts.push_back(element);
       return;
     }
@@ -153,10 +159,10 @@ void Cutter::add_side_run(Side& side, const Index& cell, int along, int length,
       scratch_ = length > 1 ? single_cells(scratch_) : scratch_;  // each may have its own entry
       add_walls(element, side.wall_side);
     } else {
-      const std::span<const std::uint32_t> faces = (*options_.faces)[side.side];
+      const std::span<const std::uint32_t> faces = *options_.faces;
       add_opening({element,
                    side.side,
-                   faces.empty() ? 0 : static_cast<int>(faces[side.contacts++]),
+                   faces.empty() ? side.sole_face : static_cast<int>(faces[contacts_++]),
                    part.labels[0] != part.labels[1],
                    {}});
     }
@@ -164,9 +170,8 @@ void Cutter::add_side_run(Side& side, const Index& cell, int along, int length,
 }
 
 void Cutter::add_opening(const Opening& opening) {
-  Pieces& pieces = find_or_add(block_.openings, opening, [&](const Opening& other) {
-    return other.side == opening.side && other.face == opening.face;
-  });
+  Pieces& pieces = find_or_add(block_.openings, opening,
+                               [&](const Opening& other) { return other.face == opening.face; });
   pieces.reserve(4);
   for (const Piece& piece : scratch_) {
     append_joined(pieces, piece);

@@ -2,203 +2,77 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <numbers>
 #include <utility>
 
 #include "base/parallel.hpp"
+#include "volume/mesh/surveys.hpp"
 
 namespace pixvem::volume {
 
-/// What one block tells of itself, packed because there are millions.
-struct Mesh::Survey {
-  struct Item {
-    int cluster;
-    double measure;
-    std::bitset<side_count> touches;
-  };
-  std::vector<Item> elements;
-  std::array<std::uint32_t, side_count + 1> first_contact{};
-  ContactList contact_elements;  ///< empty if there is one element
-
-  ContactList contacts(int side) const {
-    if (contact_elements.empty()) {
-      return ContactList(first_contact[side + 1] - first_contact[side], 0);
-    }
-    return {contact_elements.begin() + first_contact[side],
-            contact_elements.begin() + first_contact[side + 1]};
-  }
-};
-
-namespace {
-
-/// The faces of one side: their elements below and above, and the face of each contact.
-struct SideFaces {
-  std::vector<std::array<std::uint32_t, 2>> elements;
-  ContactList of_contact;
-
-  SideFaces(const ContactList& below, const ContactList& above) {
-    for (std::size_t i = 0; i < below.size(); ++i) {
-      const std::array pair{below[i], above.at(i)};
-      const auto face = std::ranges::find(elements, pair) - elements.begin();
-      if (face == std::ssize(elements)) {
-        elements.push_back(pair);
-      }
-      of_contact.push_back(face);
-    }
-  }
-};
-
-/// Lists as one array for a message, each after its length; and back.
-ContactList flatten(const std::vector<ContactList>& lists) {
-  ContactList flat;
-  for (const ContactList& list : lists) {
-    flat.push_back(list.size());
-    flat.insert(flat.end(), list.begin(), list.end());
-  }
-  return flat;
-}
-
-std::vector<ContactList> unflatten(const ContactList& flat, std::size_t count) {
-  std::vector<ContactList> lists;
-  for (auto next = flat.begin(); next != flat.end(); next += 1 + *next) {
-    lists.emplace_back(next + 1, next + 1 + *next);
-  }
-  lists.resize(count);
-  return lists;
-}
-
-}  // namespace
-
 Mesh::Mesh(std::shared_ptr<const Solid> solid, BlockGrid blocks)
-    : solid_(std::move(solid)),
-      blocks_(std::move(blocks)),
-      plain_labels_(blocks_.count(), void_label) {
-  std::vector<Survey> surveys(blocks_.count());
-  first_cluster_.resize(surveys.size() + 1);
-  const auto survey_block = [&](std::int64_t block) {
-    const CutBlock cut = cut_block(*solid_, blocks_.cells(block), {});
-    Survey& survey = surveys[block];
-    for (const Element& element : cut.elements) {
-      const double measure =
-          solid_->has_fractions() ? measures(element.volume).sum() : total_measure(element.volume);
-      survey.elements.push_back({element.cluster, measure, element.touches});
-    }
-    survey.first_contact = cut.first_contact;
-    if (cut.elements.size() > 1) {
-      survey.contact_elements = cut.contacts;
-    }
-    first_cluster_[block + 1] = cut.cluster_count;
-    plain_labels_[block] = cut.is_plain ? cut.elements[0].label : void_label;
-  };
-  parallel_for(blocks_.count(), survey_block, "Meshing");
-  std::partial_sum(first_cluster_.begin(), first_cluster_.end(), first_cluster_.begin());
+    : solid_(std::move(solid)), blocks_(std::move(blocks)) {
+  Surveys surveys(*solid_, blocks_);
+  for (int block = 0; block < blocks_.count(); ++block) {
+    first_cluster_.push_back(first_cluster_.back() + surveys[block].cluster_count);
+    plain_labels_.push_back(surveys[block].plain_label);
+  }
   find_faces(surveys);
   find_parts(surveys);
 }
 
-int Mesh::side_slot(int block, int side) const {
-  const int axis = side / 2;
-  if (side % 2 == 0) {
-    return 3 * block + axis;
-  }
-  // Where x or y is not periodic, this leads to a slot on the far border, which has no faces.
-  const Index& shape = blocks_.shape();
-  Index next = point_at(block, shape) + unit(axis);
-  next.head(2) *= (next < shape).head(2).cast<int>();
-  const auto beyond = offset(next, shape);
-  return static_cast<int>(next.z() < shape.z() ? 3 * beyond + axis : 2 * blocks_.count() + beyond);
-}
-
-void Mesh::find_faces(const std::vector<Survey>& surveys) {
-  const Index& shape = blocks_.shape();
+void Mesh::find_faces(Surveys& surveys) {
   const int count = blocks_.count();
-  const int layer = std::min(count, shape.x() * shape.y());
-  const auto plane = [&](int first, int side) {
-    std::vector<ContactList> lists(layer);
-    for (int i = 0; i < layer; ++i) {
-      lists[i] = surveys[first + i].contacts(side);
-    }
-    return flatten(lists);
+  const auto cluster = [&](int block, std::uint32_t element) {
+    return block < count ? first_cluster_[block] + surveys[block].elements[element].cluster : none;
   };
-  const auto under = unflatten(blocks_.neighbours().pass_up(plane(count - layer, 5)), layer);
-  const auto over = unflatten(blocks_.neighbours().pass_down(plane(0, 4)), layer);
+  const auto number = [&](int block, Joint& joint) {
+    joint.first_face = static_cast<int>(faces_.size());
+    const bool is_above = joint.side % 2 == 0;
+    for (const auto& [lower, upper] : surveys.faces(block, joint).elements) {
+      faces_.push_back({cluster(is_above ? joint.behind : block, lower),
+                        cluster(is_above ? block : joint.behind, upper)});
+    }
+    joint.face_count = static_cast<int>(faces_.size()) - joint.first_face;
+  };
+  surveys.for_each_lower_joint(number);
+  surveys.for_each_top_joint(number);
 
-  // The blocks below and above a slot.
-  const auto between = [&](int slot) -> std::array<int, 2> {
-    if (slot >= 3 * count) {
-      return {slot - 2 * count - layer, none};
-    }
-    const int axis = slot % 3;
-    Index below = point_at(slot / 3, shape) - unit(axis);
-    below.head(2) += shape.head(2) * (below < 0).head(2).cast<int>();
-    return {below.z() < 0 ? none : static_cast<int>(offset(below, shape)), slot / 3};
-  };
-
-  struct Batch {
-    std::vector<std::array<int, 2>> faces;
-    ContactList contact_faces;
-  };
-  constexpr int batch_size = 2048;
-  const int slots = 3 * count + layer;
-  std::vector<Batch> batches((slots + batch_size - 1) / batch_size);
-  first_face_.resize(slots + 1);
-  first_contact_.resize(slots + 1);
-  parallel_for(std::ssize(batches), [&](std::int64_t b) {
-    for (int slot = b * batch_size; slot < std::min<int>(slots, (b + 1) * batch_size); ++slot) {
-      const auto [below, above] = between(slot);
-      const int axis = above == none ? 2 : slot % 3;
-      if (below != none && above != none && surveys[below].elements.size() <= 1 &&
-          surveys[above].elements.size() <= 1) {  // by far the most common
-        if (surveys[above].first_contact[2 * axis + 1] > surveys[above].first_contact[2 * axis]) {
-          batches[b].faces.push_back({first_cluster_[below], first_cluster_[above]});
-          first_face_[slot + 1] = 1;
-        }
-        continue;
+  for (int block = 0; block < count; ++block) {
+    for (const Joint& joint : surveys[block].joints) {
+      const JointFaces& faces = surveys.faces(block, joint);
+      const auto first_within = std::ssize(block_faces_) - first_block_face_.back();
+      for (int face = 0; face < std::ssize(faces.elements); ++face) {
+        block_faces_.push_back(surveys.first_face(block, joint) + face);
       }
-      const SideFaces side(
-          below == none ? under[above] : surveys[below].contacts(2 * axis + 1),
-          above == none ? over[slot - 3 * count] : surveys[above].contacts(2 * axis));
-      const auto cluster = [&](int block, std::uint32_t element) {
-        return block == none ? none
-                             : first_cluster_[block] + surveys[block].elements[element].cluster;
-      };
-      for (const auto& [lower, upper] : side.elements) {
-        batches[b].faces.push_back({cluster(below, lower), cluster(above, upper)});
-      }
-      first_face_[slot + 1] = static_cast<int>(side.elements.size());
-      if (side.elements.size() > 1) {
-        batches[b].contact_faces.insert(batches[b].contact_faces.end(), side.of_contact.begin(),
-                                        side.of_contact.end());
-        first_contact_[slot + 1] = std::ssize(side.of_contact);
+      for (const std::uint32_t face : faces.of_contact) {
+        contact_faces_.push_back(first_within + face);
       }
     }
-  });
-  std::partial_sum(first_face_.begin(), first_face_.end(), first_face_.begin());
-  std::partial_sum(first_contact_.begin(), first_contact_.end(), first_contact_.begin());
-  faces_.reserve(first_face_.back());
-  for (const Batch& batch : batches) {
-    faces_.insert(faces_.end(), batch.faces.begin(), batch.faces.end());
-    contact_faces_.insert(contact_faces_.end(), batch.contact_faces.begin(),
-                          batch.contact_faces.end());
+    if (std::ssize(block_faces_) - first_block_face_.back() == std::ssize(surveys[block].joints)) {
+      contact_faces_.resize(first_contact_.back());
+    }
+    first_block_face_.push_back(std::ssize(block_faces_));
+    first_contact_.push_back(std::ssize(contact_faces_));
   }
 }
 
-void Mesh::find_parts(const std::vector<Survey>& surveys) {
-  const Cuboid slab = blocks_.slab();
+void Mesh::find_parts(const Surveys& surveys) {
   Parts::Ends ends{
-      {}, {}, slab.low.z() + slab.shape.z() == lattice().shape().z(), blocks_.neighbours()};
+      {}, {}, blocks_.slab().high().z() == lattice().shape().z(), blocks_.neighbours()};
   std::vector<Parts::Link> links;
   links.reserve(faces_.size());
-  for (int slot = 0; slot + 1 < std::ssize(first_face_); ++slot) {
-    for (int face = first_face_[slot]; face < first_face_[slot + 1]; ++face) {
-      const auto [below, above] = faces_[face];
-      if (below == none || above == none) {
-        (below == none ? ends.bottom : ends.top).push_back(std::max(below, above));
-      } else {
-        const int axis = slot % 3;
-        const bool wraps =
-            lattice().periodic[axis] && point_at(slot / 3, blocks_.shape())[axis] == 0;
-        links.push_back({faces_[face], wraps ? axis : -1});
+  for (const auto& [below, above] : faces_) {
+    if (below == none || above == none) {
+      (below == none ? ends.bottom : ends.top).push_back(std::max(below, above));
+    }
+  }
+  for (int block = 0; block < blocks_.count(); ++block) {
+    for (const Joint& joint : surveys[block].joints) {
+      if (const int axis = joint.side / 2; joint.side % 2 == 0 && joint.behind < blocks_.count()) {
+        for (int face = joint.first_face; face < joint.first_face + joint.face_count; ++face) {
+          links.push_back({faces_[face], blocks_.cells(block).low[axis] == 0 ? axis : -1});
+        }
       }
     }
   }
@@ -206,7 +80,7 @@ void Mesh::find_parts(const std::vector<Survey>& surveys) {
 
   Matrix sums = Matrix::Zero(2 + side_count, connectivity_.count());
   cluster_measures_.resize(cluster_count());
-  for (std::size_t block = 0; block < surveys.size(); ++block) {
+  for (int block = 0; block < blocks_.count(); ++block) {
     for (const Survey::Item& element : surveys[block].elements) {
       const int cluster = first_cluster_[block] + element.cluster;
       cluster_measures_[cluster] += element.measure;
@@ -228,14 +102,25 @@ void Mesh::find_parts(const std::vector<Survey>& surveys) {
   }
 }
 
-CutBlock Mesh::cut(int block, CutOptions options) const {
-  std::array<std::span<const std::uint32_t>, side_count> faces;
-  for (int side = 0; side < side_count; ++side) {
-    const int slot = side_slot(block, side);
-    faces[side] = {contact_faces_.data() + first_contact_[slot],
-                   contact_faces_.data() + first_contact_[slot + 1]};
+Vec Mesh::typical_block() const {
+  const Vec root = blocks_.root_size().cast<double>();
+  Eigen::Array4d sums = Eigen::Array4d::Zero();  // of the octaves below a root, and of the clusters
+  for (int block = 0; block < blocks_.count(); ++block) {
+    if (!blocks_.is_root(block)) {
+      const Vec sides = blocks_.cells(block).shape.cast<double>();
+      sums.head(3) += cluster_count(block) * (root / sides).log() / std::numbers::ln2;
+    }
   }
-  options.faces = &faces;
+  sums[3] = cluster_count();
+  ranks::sum({sums.data(), 4});
+  return root / Eigen::pow(2, (sums.head(3) / std::max(sums[3], 1.0)).round());
+}
+
+CutBlock Mesh::cut(int block, CutOptions options) const {
+  const std::vector<Window> windows = blocks_.windows(block);
+  options.windows = windows;
+  options.faces.emplace(contact_faces_.data() + first_contact_[block],
+                        contact_faces_.data() + first_contact_[block + 1]);
   return cut_block(*solid_, blocks_.cells(block), options);
 }
 
@@ -266,9 +151,9 @@ bool Body::has_any_of(int block) const {
 }
 
 void Body::for_each_block(const std::function<void(int, int)>& body, std::string_view task) const {
-  const int length = mesh_->blocks().shape().x();
+  const BlockGrid& blocks = mesh_->blocks();
   const auto do_row = [&](std::int64_t row) {
-    for (int block = row * length; block < (row + 1) * length; ++block) {
+    for (int block = blocks.first_in_row(row); block < blocks.first_in_row(row + 1); ++block) {
       if (has_any_of(block)) {
         body(row, block);
       }

@@ -12,18 +12,24 @@
 
 namespace pixvem::volume {
 
+class Surveys;
+
 /// How the elements of a solid hang together. Their shapes would take too much memory, so whoever
 /// needs them cuts the blocks again.
 ///
 /// A *face* is all the contact between two elements across a side of their blocks. A rank owns the
-/// faces on the lower sides of its blocks.
+/// faces on the lower sides of its blocks. They come first, and those on top of its slab follow.
 class Mesh {
  public:
   Mesh(std::shared_ptr<const Solid> solid, BlockGrid blocks);
 
   const Solid& solid() const { return *solid_; }
+  const std::shared_ptr<const Solid>& shared_solid() const { return solid_; }
   const Lattice& lattice() const { return solid_->lattice(); }
   const BlockGrid& blocks() const { return blocks_; }
+
+  /// The sides of most elements' blocks, in cells: those of a root over a power of 2.
+  Vec typical_block() const;
 
   /// With its openings and interfaces.
   CutBlock cut(int block, CutOptions options) const;
@@ -35,7 +41,7 @@ class Mesh {
   /// A block's cells, moved by whole periods to where the part of one of its clusters is in one
   /// piece. Rigid motions are affine there.
   Cuboid unwrapped(int block, int cluster_in_block) const {
-    const Cuboid cells = blocks_.cells(block);
+    const Cuboid& cells = blocks_.cells(block);
     const Index& period = connectivity_.period_of(first_cluster(block) + cluster_in_block);
     return {cells.low + period * lattice().shape(), cells.shape};
   }
@@ -43,7 +49,8 @@ class Mesh {
   /// The label of a block that is plain (see CutBlock), and else void.
   Label plain_label(int block) const { return plain_labels_[block]; }
 
-  int first_face(int block, int side) const { return first_face_[side_slot(block, side)]; }
+  /// The index in faces() of an Opening's face.
+  int face(int block, int within) const { return block_faces_[first_block_face_[block] + within]; }
   /// For each face, the clusters below and above it; `none` for that of another rank.
   const std::vector<std::array<int, 2>>& faces() const { return faces_; }
 
@@ -53,21 +60,18 @@ class Mesh {
   double sum_over_parts(const std::function<double(const Part&)>& value) const;
 
  private:
-  struct Survey;
-
-  /// Slots 3b + a are the lower sides of block b. Those on top of the slab follow.
-  int side_slot(int block, int side) const;
-  void find_faces(const std::vector<Survey>& surveys);
-  void find_parts(const std::vector<Survey>& surveys);
+  void find_faces(Surveys& surveys);
+  void find_parts(const Surveys& surveys);
 
   std::shared_ptr<const Solid> solid_;
   BlockGrid blocks_;
   std::vector<int> first_cluster_{0};
   std::vector<double> cluster_measures_;
   std::vector<Label> plain_labels_;
-  std::vector<int> first_face_{0};
   std::vector<std::array<int, 2>> faces_;
-  std::vector<std::int64_t> first_contact_{0};  // by slot; none are kept for a single face
+  std::vector<std::int64_t> first_block_face_{0};
+  std::vector<int> block_faces_;
+  std::vector<std::int64_t> first_contact_{0};  // by block, into CutOptions::faces of all
   ContactList contact_faces_;
   Parts connectivity_;
   std::vector<Part> parts_;
@@ -89,7 +93,7 @@ class Body {
   /// row, 0 <= row < row_count(), come in turn on one thread, so sums by row are reproducible.
   void for_each_block(const std::function<void(int row, int block)>& body,
                       std::string_view task = {}) const;
-  int row_count() const { return mesh_->blocks().shape().tail(2).prod(); }
+  int row_count() const { return mesh_->blocks().row_count(); }
 
  private:
   std::shared_ptr<const Mesh> mesh_;

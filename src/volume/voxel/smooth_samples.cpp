@@ -178,7 +178,7 @@ void smooth_samples(const Body& body, const Model& model, const SampledCase& of,
   if (!is_constant || !(of.error > least_error)) {
     return;
   }
-  const int steps = steps_per_block_side * body.mesh().blocks().size().maxCoeff();
+  const int steps = steps_per_block_side * body.mesh().blocks().root_size().maxCoeff();
   if (model.equation.physics() == Physics::diffusion) {
     SampleSmoother<1>(body, model, of, samples).smooth(steps, of.error);
   } else {
