@@ -68,6 +68,11 @@ constexpr double surface_uncertainty(SurfaceModel model) {
   return model == SurfaceModel::grey ? 0.002 : model == SurfaceModel::blurred ? 0.03 : 0.06;
 }
 
+/// Without a tolerance, a solid's blocks are halved until a property's estimate is below this, or
+/// there would be more unknowns than that.
+inline constexpr double usual_aim = 0.03;
+inline constexpr double most_unknowns_to_mend = 400'000;
+
 /// Elements are marked, largest error first, until they hold this share of the squared error.
 inline constexpr double marked_share = 0.8;
 

@@ -72,22 +72,16 @@ class PlaneDiscretisation final : public Discretisation {
   }
 
   void solve() override {
-    solved_.clear();
-    while (solved_.size() < equations_.size()) {
-      solved_.push_back(solve_equation(equations_[solved_.size()], method_));
+    solve_once();
+    while (needs_smaller_blocks()) {
+      use_block(block_ / 2);
+      solve_once();
     }
-    mean_energy_.setZero(std::ssize(loading_.cases), std::ssize(loading_.cases));
-    for (int i = 0; i < mean_energy_.cols(); ++i) {
-      const Totals totals = integrate(*solved_[i].solution, equations_[i]);
-      mean_energy_.col(i) += mean_work(totals);
-      true_measure_ = totals.measure();
-    }
-    since_first_solution_ = since_first_solution_.value_or(Stopwatch());
   }
 
   std::optional<Estimate> estimate() override {
     if (loading_.goal == Goal::energy) {
-      return estimate_energies();
+      return energy_estimate_ = energy_estimate_ ? energy_estimate_ : estimate_energies();
     }
     return method_.tolerance || method_.estimate ? std::optional(estimate_solution())
                                                  : std::nullopt;
@@ -124,6 +118,29 @@ class PlaneDiscretisation final : public Discretisation {
   }
 
  private:
+  void solve_once() {
+    solved_.clear();
+    energy_estimate_.reset();
+    while (solved_.size() < equations_.size()) {
+      solved_.push_back(solve_equation(equations_[solved_.size()], method_));
+    }
+    mean_energy_.setZero(std::ssize(loading_.cases), std::ssize(loading_.cases));
+    for (int i = 0; i < mean_energy_.cols(); ++i) {
+      const Totals totals = integrate(*solved_[i].solution, equations_[i]);
+      mean_energy_.col(i) += mean_work(totals);
+      true_measure_ = totals.measure();
+    }
+    since_first_solution_ = since_first_solution_.value_or(Stopwatch());
+  }
+
+  /// Struts bend within an element. Conduction on a staircase is mended by the networks instead.
+  bool needs_smaller_blocks() {
+    return loading_.goal == Goal::energy && loading_.equation.physics() == Physics::elasticity &&
+           !asked_.is_prescribed() && !asked_.tolerance && block_ >= 2 * smallest_block() &&
+           4 * solved_.front().report.unknowns <= calibration::most_unknowns_to_mend &&
+           estimate()->errors.maxCoeff() > calibration::usual_aim;
+  }
+
   void use_block(int block) {
     block_ = block;
     use_blocks(lay_blocks(method_, geometry_->grid, block));
@@ -384,6 +401,7 @@ class PlaneDiscretisation final : public Discretisation {
   std::vector<Part> parts_;
   bool is_blocked_ = false;
   Matrix mean_energy_;
+  std::optional<Estimate> energy_estimate_;
   double true_measure_ = 0;
 };
 

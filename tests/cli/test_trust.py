@@ -190,3 +190,11 @@ def test_a_stiffness_with_held_sides_is_called_an_upper_bound(pixvem):
     command = "stiffness", "image.npy", "--material=1=1,0.3"
     assert "upper bound" in pixvem.run(*command).stdout
     assert "upper bound" not in pixvem.run(*command, "--periodic").stdout
+
+
+def test_the_stiffness_of_thin_struts_is_refined_unasked(pixvem):
+    image = hard_image("wires", 2, 16)
+    usual = measure(pixvem, "stiffness", image, "--material=1=1,0.3")
+    fine = measure(pixvem, "stiffness", split(image, 2), "--material=1=1,0.3 --block=1 --order=3")
+    assert usual["error_estimate"] <= 0.03
+    assert np.diag(usual["tensor"]) == pytest.approx(np.diag(fine["tensor"]), rel=0.03)
