@@ -50,7 +50,7 @@ Grading read_grading(const Setting& table) {
 /// Coefficients that jump from pixel to pixel have no smooth surface, and gain nothing from a high
 /// order.
 void keep_to_pixels(const Sections& sections, Problem& problem) {
-  constexpr int order_on_pixels = 2;
+  constexpr int order_on_pixels = 3;
   if (problem.domain.surface == SurfaceMode::smooth) {
     sections.table("domain").at("surface").fail("cannot be smooth where coefficients use grey");
   }
