@@ -216,7 +216,7 @@ def test_absent_zarr_chunks_have_the_fill_value(pixvem, tmp_path, options):
         tmp_path / "v.zarr", shape=(5, 2, 6), dtype="i2", chunks=(2, 1, 4), fill_value=-7, **options
     )
     array.attrs["offset"] = float("nan")
-    array[2:4, 1] = VOLUME[2:4, 1]
+    array[:2, 0], array[2:, 1] = VOLUME[:2, 0], VOLUME[2:, 1]
     read_back(pixvem, "v.zarr", array[:])
 
 

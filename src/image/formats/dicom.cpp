@@ -177,9 +177,10 @@ class DicomSource final : public Source {
   }
 
   static std::vector<double> gaps_between(const std::vector<double>& heights) {
-    std::vector<double> gaps(heights.size());
-    std::adjacent_difference(heights.begin(), heights.end(), gaps.begin());
-    gaps.erase(gaps.begin());
+    std::vector<double> gaps;
+    for (std::size_t i = 1; i < heights.size(); ++i) {
+      gaps.push_back(heights[i] - heights[i - 1]);
+    }
     return gaps;
   }
 

@@ -50,9 +50,12 @@ Doubt doubt_blends(const ValueSummary& summary, const Census& census, std::strin
       std::ranges::upper_bound(counts, summary.split->threshold, {}, &ValueCount::value);
   const auto dark = find_plateau({counts.begin(), middle});
   const auto bright = find_plateau({middle, counts.end()});
-  const std::string advice = fmt::format(
-      "Select by a threshold, as in {} or {}; --values labels says that all is as meant",
-      to_string(summary.split->dark), to_string(summary.split->bright));
+  const bool has_colours = summary.max >= colour_value(0, 0, 1);
+  const std::string advice = (has_colours ? "Save it as grey, and select by a threshold"
+                                          : fmt::format("Select by a threshold, as in {} or {}",
+                                                        to_string(summary.split->dark),
+                                                        to_string(summary.split->bright))) +
+                             "; --values labels says that all is as meant";
   if (dark && bright) {
     const bool are_extremes = dark->value == summary.min && bright->value == summary.max;
     return fmt::format(
