@@ -222,7 +222,7 @@ class VolumeDiscretisation final : public Discretisation {
     const bool is_tolerable = !is_confirmed && work_on(half) > most_to_confirm &&
                               error <= calibration::tolerable_when_large;
     return is_poor && !is_tolerable &&
-           blocks_.split(mark(error / calibration::usual_aim, most_to_mend, finest_unasked),
+           blocks_.split(mark(error / calibration::usual_aim, most_unasked_work_, finest_unasked),
                          *last_.body);
   }
 
@@ -299,6 +299,7 @@ class VolumeDiscretisation final : public Discretisation {
     method.beta = 1;
     method.tolerance.reset();
     VolumeDiscretisation better(geometry_, method);
+    better.most_unasked_work_ = most_to_confirm;
     better.load(loading_);
     better.solve();
     last_.solved.seconds[Stage::estimate] = watch.seconds();
@@ -350,6 +351,7 @@ class VolumeDiscretisation final : public Discretisation {
   Method asked_;
   LevelSet copied_from_;
   std::optional<std::string> missed_features_;
+  double most_unasked_work_ = most_to_mend;
 
   Loading loading_{};
   Model model_;

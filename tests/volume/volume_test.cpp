@@ -33,6 +33,7 @@ struct RandomVolume {
     BlockGrid blocks(lattice, Index::Constant(up_to(4)));
     for (int round = up_to(3); round > 1; --round) {
       std::vector<Index> pieces;
+      pieces.reserve(blocks.count());
       for (int block = 0; block < blocks.count(); ++block) {
         pieces.emplace_back(blocks.cells(block).shape.min(Index(up_to(2), up_to(2), up_to(2))));
       }
