@@ -1,6 +1,6 @@
 """Errors and their estimates on hard staircases: those tables of docs/accuracy.md.
 
-Usage: python bench/trust.py BUILD_FOLDER [conduction] [compression] [corners]
+Usage: python bench/trust.py BUILD_FOLDER [conduction] [compression] [tiled] [corners]
 
 PIXVEM_FAMILIES may name a Python file with more FAMILIES like those of hard_images.py.
 """
@@ -10,6 +10,7 @@ import runpy
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import hard_images
@@ -22,6 +23,7 @@ from references import converged_conductivity, converged_modulus
 SEED = 7000  # calibration used others
 TOLERANCE = 0.005
 SECOND_CONDUCTIVITY = 0.1
+LARGE_VOXELS = 5e5
 
 
 @dataclass
@@ -114,15 +116,44 @@ def conduction() -> None:
     print(f"The bounds fail on {broken_bounds}.")
 
 
+def compress(solid: Labels, ends: str, converged: float) -> Trial:
+    result = measure("compress", solid, f"--material=1=1,0.3 --ends={ends}")
+    return Trial(result["apparent_modulus"] / converged - 1, result["error_estimate"])
+
+
 def compression() -> None:
     groups: dict[str, list[Trial]] = {}
-    for group, image in images(2, 32, 3, SEED + 100):
-        solid = np.asarray(image == 1, np.uint8)
-        if converged := converged_modulus(solid, 0.3):
-            result = measure("compress", solid, "--material=1=1,0.3 --ends=bonded")
-            trial = Trial(result["apparent_modulus"] / converged - 1, result["error_estimate"])
-            groups.setdefault(f"{group}, 2D", []).append(trial)
-    report("The apparent modulus, against bilinear elements on split pixels", groups)
+    for dimension, side, count in (2, 32, 3), (3, 10, 1):
+        for group, image in images(dimension, side, count, SEED + 200):
+            solid = np.asarray(image == 1, np.uint8)
+            if converged := converged_modulus(solid, 0.3):
+                trial = compress(solid, "bonded", converged)
+                groups.setdefault(f"{group}, {dimension}D", []).append(trial)
+    report("The apparent modulus, against multilinear elements on split pixels", groups)
+
+
+def mirrored(image: Labels, times: int) -> Labels:
+    """Mirror images side by side. They have the same value, if no side may bulge or leak."""
+    return np.pad(image, [(0, 0)] + [(0, (times - 1) * n) for n in image.shape[1:]], "symmetric")
+
+
+def tiled() -> None:
+    """Images too large for the networks and for a second uniform mesh."""
+    groups: dict[str, list[Trial]] = {}
+    for _, image in islice(images(3, 20, 1, SEED + 300), 0, None, 2):
+        pore = np.asarray(image == 1, np.uint8)
+        if converged := converged_conductivity(pore * 1.0):
+            times = int(np.sqrt(LARGE_VOXELS / pore.sum())) + 1
+            result = measure("conductivity", mirrored(pore, times), "--material=1=1")
+            error = result["effective_conductivity"] / converged - 1
+            groups.setdefault("conduction, 3D", []).append(Trial(error, result["error_estimate"]))
+    for dimension, side, times, step in (2, 32, 100, 1), (3, 10, 6, 3):
+        for _, image in islice(images(dimension, side, 1, SEED + 300), 0, None, step):
+            solid = np.asarray(image == 1, np.uint8)
+            if converged := converged_modulus(solid, 0.3, confined=True):
+                trial = compress(mirrored(solid, times), "confined", converged)
+                groups.setdefault(f"compression, {dimension}D", []).append(trial)
+    report("Large images, tiled from small ones", groups)
 
 
 def corners() -> None:
@@ -142,4 +173,4 @@ def corners() -> None:
 
 
 if __name__ == "__main__":
-    run_sections(conduction, compression, corners)
+    run_sections(conduction, compression, tiled, corners)
