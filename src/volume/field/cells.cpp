@@ -65,7 +65,8 @@ std::optional<CellSamples> sample_hexahedra(const Solution& solution, const Mode
       if (boxes[e].empty() || !solution.has(block, element)) {
         continue;
       }
-      if ((nodes += per_cell * std::ssize(boxes[e])) > most_nodes) {
+      nodes += per_cell * std::ssize(boxes[e]);
+      if (nodes > most_nodes) {
         throw MemoryRefusal("the cells do not fit in memory");
       }
       for (std::span<const Piece> rest = boxes[e]; !rest.empty();) {
