@@ -48,10 +48,14 @@ find_package(PkgConfig REQUIRED)
 # Eigen's QR and eigenvalues use the BLAS, which picks its kernels at run time.
 find_package(BLAS REQUIRED)
 target_compile_definitions(Eigen3::Eigen INTERFACE EIGEN_USE_BLAS EIGEN_DONT_PARALLELIZE)
+# But not dsymv, whose header this guard keeps out. The kernel that OpenBLAS 0.3.21 takes on
+# processors newer than itself reads past the end of a vector, which crashes at the end of a page.
+target_compile_definitions(Eigen3::Eigen INTERFACE EIGEN_SELFADJOINT_MATRIX_VECTOR_BLAS_H)
 target_link_libraries(Eigen3::Eigen INTERFACE BLAS::BLAS)
 
 # A layer includes only from those before it: see docs/architecture.md.
-set(PIXVEM_LAYERS base math linear image model plane volume network simulate input output api study cli)
+set(PIXVEM_LAYERS base math linear image restoration model plane volume network simulate input output
+                  api study cli)
 foreach(layer IN LISTS PIXVEM_LAYERS)
   add_subdirectory(src/${layer})
 endforeach()

@@ -34,7 +34,7 @@ class Options(ReadOptions, total=False):
     order: int | None
     block: float | None
     tolerance: float | None
-    surface: Literal["auto", "smooth", "pixels"] | None
+    surface: Literal["auto", "smooth", "restored", "pixels"] | None
     method: Literal["vem", "voxel", "fem-q", "fem-p"] | None
     solver: Literal["auto", "direct", "iterative"] | None
     join_contacts: bool | None

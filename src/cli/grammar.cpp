@@ -58,7 +58,8 @@ void add_shared_keys(CLI::App& command, ProblemOptions& options) {
   add("--order", "K", "The polynomial order");
   add("--block", "M", "Pixels along the side of an element");
   add("--tolerance", "T", "Refine until the estimated relative error is below this");
-  add("--surface", "auto|smooth|pixels", "Recover a smooth boundary, or keep the staircase");
+  add("--surface", "auto|smooth|restored|pixels",
+      "Recover a smooth boundary, undo blur and noise first, or keep the staircase");
   add("--method", "vem|voxel", "voxel is the classical method, with unknowns on every pixel");
   add("--solver", "auto|direct|iterative", "The linear solver in 3D");
   add_image_flags(add);

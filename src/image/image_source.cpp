@@ -51,6 +51,31 @@ ImageSource pages_of(std::shared_ptr<const Image> image) {
           }};
 }
 
+/// The places are those of an additive recurrence, which spreads any number of them evenly.
+Image sample_box(const ImageSource& source, int i, int count, int side) {
+  const Shape& whole = source.header.shape;
+  const std::array place{0.5 + 0.7548776662 * i, 0.5 + 0.5698402910 * i, (i + 0.5) / count};
+  Shape low{};
+  Shape size{};
+  for (int axis = 0; axis < 3; ++axis) {
+    size[axis] = std::min<std::int64_t>(side, whole[axis]);
+    low[axis] = std::llround(std::fmod(place[axis], 1) * (whole[axis] - size[axis]));
+  }
+  return cropped(*source.read(low[2], low[2] + size[2]),
+                 {{low[0], low[1], 0}, {low[0] + size[0], low[1] + size[1], size[2]}});
+}
+
+std::vector<Image> spread_boxes(const ImageSource& source) {
+  const Shape& shape = source.header.shape;
+  const int side = dimension_of(shape) == 2 ? 192 : 40;
+  const int count = std::ranges::max(shape) <= side * 3 / 2 ? 1 : 4;
+  std::vector<Image> boxes(count);
+  for (int i = 0; i < count; ++i) {
+    boxes[i] = sample_box(source, i, count, count == 1 ? 2 * side : side);
+  }
+  return boxes;
+}
+
 ImageSource rounded_source(ImageSource source) {
   source.read = [read = source.read](int first, int last) {
     Image image = *read(first, last);

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <vector>
 
 #include "image/read.hpp"
 
@@ -21,6 +22,12 @@ ImageSource memory_source(std::shared_ptr<const Image> image, const ReadOptions&
 
 /// Of an image that has been read: its pages are taken as they are.
 ImageSource pages_of(std::shared_ptr<const Image> image);
+
+/// Box i of some that are spread evenly through an image, with sides of at most `side`.
+Image sample_box(const ImageSource& source, int i, int count, int side);
+
+/// A small image whole, and else four boxes of it.
+std::vector<Image> spread_boxes(const ImageSource& source);
 
 /// With real values rounded to whole numbers.
 ImageSource rounded_source(ImageSource source);

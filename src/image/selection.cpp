@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <set>
 #include <type_traits>
 #include <utility>
 
@@ -114,6 +115,20 @@ Selection::Range as_stored(Selection::Range range, Precision precision) {
     }
   }
   return range;
+}
+
+std::vector<double> thresholds_of(std::span<const Selection> materials, Precision precision,
+                                  Selection::Range values) {
+  const bool is_whole = precision == Precision::whole;
+  std::set<double> ends;
+  for (const Selection& selection : materials) {
+    for (const auto& [low, high] : selection.ranges) {
+      ends.insert(
+          {is_whole ? std::ceil(low) - 0.5 : low, is_whole ? std::floor(high) + 0.5 : high});
+    }
+  }
+  std::erase_if(ends, [&](double end) { return end <= values.low || end >= values.high; });
+  return {ends.begin(), ends.end()};
 }
 
 MaterialTable::MaterialTable(std::span<const Selection> materials, Precision precision) {

@@ -40,6 +40,11 @@ Precision precision_of(const Image& image);
 /// The least and the greatest stored value that a range holds.
 Selection::Range as_stored(Selection::Range range, Precision precision);
 
+/// The ends of some selections that lie within a range of values: ascending, and each once. Whole
+/// numbers are parted halfway.
+std::vector<double> thresholds_of(std::span<const Selection> materials, Precision precision,
+                                  Selection::Range values);
+
 /// The ranges of several materials in ascending order, to look values up in.
 class MaterialTable {
  public:

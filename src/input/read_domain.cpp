@@ -250,6 +250,7 @@ void read_domain(const Sections& sections, Domain& domain) {
   }
   if (const Setting* surface = table.find("surface")) {
     domain.surface = static_cast<SurfaceMode>(surface->choice(surface_mode_names));
+    domain.is_made_of_pixels = domain.surface == SurfaceMode::pixels;
   }
   if (const Setting* periodic = table.find("periodic")) {
     if (periodic->kind == Setting::Kind::boolean) {

@@ -38,14 +38,17 @@ void read_space(const Setting& table, Problem& problem) {
     table.forbid({"tolerance"}, "needs method.space = \"vem\"");
   }
   if (method.space == SpaceKind::voxel) {
-    if (problem.domain.surface == SurfaceMode::smooth) {
+    if (problem.domain.asks_smooth_surface()) {
       space->fail("= \"voxel\" works on the staircase, and cannot go with a smooth surface");
     }
     problem.domain.surface = SurfaceMode::pixels;
   }
-  // The 2D elements know of no finite volumes and no modulus map.
-  const bool is_slab = problem.command != Command::solve && !is_fem &&
-                       (method.space == SpaceKind::voxel || problem.command == Command::compress);
+  // The 2D elements know of no finite volumes, no modulus map and no fractions.
+  const bool weighs_pixels =
+      problem.command == Command::tortuosity && problem.domain.surface == SurfaceMode::restored;
+  const bool is_slab =
+      problem.command != Command::solve && !is_fem &&
+      (method.space == SpaceKind::voxel || problem.command == Command::compress || weighs_pixels);
   method.dimension = is_slab ? 3 : problem.domain.dimension;
 }
 
@@ -68,7 +71,7 @@ void read_bounds(const Setting& bounds, Problem& problem) {
   if (problem.command != Command::tortuosity && problem.command != Command::conductivity) {
     bounds.fail("is for tortuosity and conductivity");
   }
-  if (problem.domain.surface == SurfaceMode::smooth) {
+  if (problem.domain.asks_smooth_surface()) {
     bounds.fail("holds for the staircase, and cannot go with a smooth surface");
   }
   problem.domain.surface = SurfaceMode::pixels;

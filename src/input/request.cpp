@@ -51,7 +51,7 @@ Grading read_grading(const Setting& table) {
 /// order.
 void keep_to_pixels(const Sections& sections, Problem& problem) {
   constexpr int order_on_pixels = 3;
-  if (problem.domain.surface == SurfaceMode::smooth) {
+  if (problem.domain.asks_smooth_surface()) {
     sections.table("domain").at("surface").fail("cannot be smooth where coefficients use grey");
   }
   problem.domain.surface = SurfaceMode::pixels;
@@ -64,6 +64,12 @@ void read_boundary_value_problem(const Sections& sections, Problem& problem) {
   problem.equation = read_equation(sections, problem.domain);
   if (std::ranges::any_of(problem.equation.materials, &Material::uses_grey)) {
     keep_to_pixels(sections, problem);
+  }
+  if (problem.domain.surface == SurfaceMode::restored &&
+      std::ranges::any_of(problem.equation.boundaries,
+                          [](const BoundaryEntry& entry) { return entry.neighbour.has_value(); })) {
+    sections.table("domain").at("surface").fail(
+        "cannot be restored where a boundary names a neighbour, which needs the stored values");
   }
   if (problem.domain.periodic_axes() == 0) {
     sections.table("equation")

@@ -1,1 +1,1 @@
-pixvem_add_layer(model PUBLIC pixvem_image pixvem_linear)
+pixvem_add_layer(model PUBLIC pixvem_image pixvem_linear pixvem_restoration)

@@ -6,6 +6,7 @@
 
 #include "model/computation.hpp"
 #include "model/equation.hpp"
+#include "model/exposure.hpp"
 #include "model/fields.hpp"
 #include "model/totals.hpp"
 
@@ -62,6 +63,7 @@ struct Response {
 
   /// For energies, cases × cases: ∫ σ(u) : ∇v over the measure of the whole image.
   Matrix mean_energy{};
+  Exposures exposures{};  ///< of those energies
 };
 
 /// A domain under one of the two methods. It keeps what loadings share, such as the image and its

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <functional>
 #include <optional>
@@ -35,12 +36,13 @@ enum class PixelRule {
 inline const Names pixel_rule_names{"inner", "centre"};
 
 /// The boundary that a user asks for.
-enum class SurfaceMode { automatic, smooth, pixels };
-inline const Names surface_mode_names{"auto", "smooth", "pixels"};
+enum class SurfaceMode { automatic, smooth, pixels, restored };
+inline const Names surface_mode_names{"auto", "smooth", "pixels", "restored"};
 
 /// The boundary that is solved on. The first three are recovered from such an image.
-enum class SurfaceModel { binary, grey, blurred, fractions, exact, pixels };
-inline const Names surface_model_names{"binary", "grey", "blurred", "fractions", "exact", "pixels"};
+enum class SurfaceModel { binary, grey, blurred, fractions, restored, exact, pixels };
+inline const Names surface_model_names{"binary",   "grey",  "blurred", "fractions",
+                                       "restored", "exact", "pixels"};
 
 /// Where the materials are: in an image, of which only the header has been read, or in exact shapes
 /// under a grid of pixels. An image may come with the shapes that it shows.
@@ -50,6 +52,7 @@ struct Domain {
   ImageGrid grid;
   std::array<bool, 3> periodic{false, false, false};
   SurfaceMode surface = SurfaceMode::automatic;
+  bool is_made_of_pixels = false;  ///< as a user has said; then it stands for no smooth specimen
 
   std::optional<ImageSource> image;
   /// One for each material. Empty for the default selection, until the survey.
@@ -69,6 +72,19 @@ struct Domain {
   PixelRule pixel_rule = PixelRule::inner;
 
   bool has_exact_shapes() const { return !image || shapes.domain || shapes.materials.front(); }
+
+  bool asks_smooth_surface() const {
+    return surface == SurfaceMode::smooth || surface == SurfaceMode::restored;
+  }
+
+  /// Whether the image's values say where a boundary is within a pixel, as labels do not.
+  bool is_grey() const {
+    return survey.values == ValueKind::grey &&
+           std::ranges::all_of(selections, [](const Selection& selection) {
+             return std::ranges::all_of(selection.ranges,
+                                        [](auto range) { return range.low < range.high; });
+           });
+  }
 
   int periodic_axes() const { return periodic[0] + periodic[1] + periodic[2]; }
 

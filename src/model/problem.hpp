@@ -24,6 +24,9 @@ struct Problem {
   Equation equation;
   std::vector<Phase> phases;  ///< what those were made of, if they were given as constants
   Warnings warnings;          ///< of settings that have no effect
+
+  /// Of a label, by the phases. Void has 0.
+  double modulus(Label label) const { return label == void_label ? 0 : phases[label - 1].modulus; }
 };
 
 /// What has been found.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -27,6 +28,32 @@ struct BoundaryValueAnswer {
   std::optional<Estimate> estimate;
 };
 
+/// A property of the smooth specimen that an image shows: see docs/specimen-value.md.
+struct SpecimenValue {
+  /// Relative parts of the interval's half width. Their squares add up.
+  struct Budget {
+    double discretisation;
+    double resolution;
+    double threshold;
+
+    double total() const { return std::hypot(discretisation, resolution, threshold); }
+    std::array<double, 2> interval_round(double value) const {
+      return {value * std::exp(-total()), value * std::exp(total())};
+    }
+  };
+
+  double value;
+  Budget budget;
+  double solid_share;       ///< with the walls where `value` has them
+  double wall_sensitivity;  ///< the relative change if all walls move by a pixel
+};
+
+/// What a property says beyond its image.
+struct Outlook {
+  std::optional<SpecimenValue> specimen;  ///< unless the image is made of pixels
+  double sample_scatter;
+};
+
 /// The effective conductivity along some axes. That of a pore space is a diffusivity.
 struct Transport {
   std::vector<int> axes;
@@ -43,6 +70,7 @@ struct TransportAnswer {
     std::int64_t unknowns;
     std::optional<double> balance;  ///< between ends: |in − out| over the larger
     std::optional<std::array<double, 2>> bounds;
+    Outlook outlook;  ///< of `effective`
   };
 
   std::vector<Axis> axes;
@@ -57,6 +85,7 @@ struct StiffnessAnswer {
   std::vector<std::string> strains;
   double error;
   double solid_share;
+  std::vector<Outlook> outlooks;  ///< of the diagonal
 };
 
 enum class Ends { frictionless, bonded, confined, fixed_sliding };
@@ -80,6 +109,7 @@ struct CompressionAnswer {
   double error;
   double balance;
   std::int64_t loose_contacts;
+  Outlook outlook;  ///< of `modulus`
 };
 
 using Question = std::variant<BoundaryValueProblem, Transport, Stiffness, Compression>;

@@ -7,8 +7,15 @@
 
 #include "image/census.hpp"
 #include "image/outside.hpp"
+#include "restoration/scanner.hpp"
 
 namespace pixvem {
+
+/// Of the runs of pixels along the axes, the shares that are at most two long.
+struct ThinShares {
+  double gaps = 0;   ///< among those that are softer than what lies at their ends
+  double necks = 0;  ///< among those that are stiffer
+};
 
 /// What an image was found to hold, before anything is solved on it.
 struct Survey {
@@ -21,9 +28,13 @@ struct Survey {
 
   ValueKind values = ValueKind::labels;
   Basis basis = Basis::texture;
-  bool is_rounded = false;        ///< to the whole numbers that they stood for
-  std::array<double, 2> range{};  ///< of the finite values
+  bool is_rounded = false;           ///< to the whole numbers that they stood for
+  std::array<double, 2> range{};     ///< of the finite values
+  std::vector<double> thresholds{};  ///< where the selections cut that
   Census census{};
+  /// Of a grey image that stands for a smooth specimen, if it is needed and can be told.
+  std::optional<restoration::Scanner> scanner{};
+  ThinShares thin{};  ///< for a property of a smooth specimen
   std::vector<std::string> doubts{};
 
   // With an outside. The domain's grid is then the specimen's box.

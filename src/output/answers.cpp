@@ -4,6 +4,7 @@
 
 #include <fmt/ranges.h>
 
+#include "output/outlook_keys.hpp"
 #include "output/presentation.hpp"
 
 namespace pixvem {
@@ -26,11 +27,6 @@ Json to_table(const Matrix& values) {
 
 std::string listed(const Vector& values) {
   return fmt::format("{:.8g}", fmt::join(values.begin(), values.end(), ", "));
-}
-
-/// As in "± 0.4 %", given a relative error.
-std::string plus_minus(double error) {
-  return fmt::format("± {:.2g} %", error > 1e-9 ? 100 * error : 0);
 }
 
 /// To six digits, away from what it bounds.
@@ -121,9 +117,32 @@ void show(const BoundaryValueAnswer& answer, const Report& report, Presentation&
   }
 }
 
+void add_specimen(const TransportAnswer::Axis& along, bool is_of_pores, Json& entry,
+                  Presentation& out) {
+  add_outlook_keys(along.outlook, entry);
+  const auto& specimen = along.outlook.specimen;
+  if (!specimen) {
+    return;
+  }
+  const std::string effective = describe_interval(specimen->value, specimen->budget);
+  const double tortuosity = specimen->solid_share / specimen->value;
+  if (is_of_pores) {
+    entry["specimen"].update(
+        {{"tortuosity", tortuosity},
+         {"tortuosity_interval", specimen->budget.interval_round(tortuosity)}});
+  }
+  out.summary.emplace_back(
+      "specimen",
+      specimen->value == 0 ? "blocked, unless through throats that the image does not show"
+      : is_of_pores        ? fmt::format("tortuosity {}, D_eff / D {}",
+                                         describe_interval(tortuosity, specimen->budget), effective)
+                           : "conductivity " + effective);
+}
+
 void show(const TransportAnswer& answer, const Report& report, Presentation& out) {
   const bool is_of_pores = report.problem.command == Command::tortuosity;
   out.json[is_of_pores ? "porosity" : "volume_fraction"] = answer.axes.back().solid_share;
+  std::vector<Outlook> outlooks;
   for (const TransportAnswer::Axis& along : answer.axes) {
     const std::string name(axis_names[along.axis]);
     Json& entry = out.json["axes"][name];
@@ -132,13 +151,14 @@ void show(const TransportAnswer& answer, const Report& report, Presentation& out
       entry = {{"effective_diffusivity", along.effective},
                {"tortuosity", along.tortuosity},
                {"percolating_porosity", along.spanning_share}};
-      line =
-          fmt::format("tortuosity {:.5g}, D_eff / D {:.5g} {}; porosity {:.5g}, percolating {:.5g}",
-                      along.tortuosity, along.effective, plus_minus(along.error), along.solid_share,
-                      along.spanning_share);
+      line = fmt::format(
+          "tortuosity {}, D_eff / D {} {} for the image; porosity {:.5g}, percolating {:.5g}",
+          meaningful(along.tortuosity, along.error), meaningful(along.effective, along.error),
+          plus_minus(along.error), along.solid_share, along.spanning_share);
     } else {
       entry = {{"effective_conductivity", along.effective}};
-      line = fmt::format("conductivity {:.6g} {}", along.effective, plus_minus(along.error));
+      line = fmt::format("conductivity {} {} for the image",
+                         meaningful(along.effective, along.error), plus_minus(along.error));
     }
     entry.update({{"percolates", along.spanning_share > 0},
                   {"error_estimate", along.error},
@@ -152,7 +172,10 @@ void show(const TransportAnswer& answer, const Report& report, Presentation& out
     if (along.balance) {
       entry["flux_balance"] = *along.balance;
     }
+    add_specimen(along, is_of_pores, entry, out);
+    outlooks.push_back(along.outlook);
   }
+  add_outlook_lines(worst_of(outlooks), report, out);
   if (answer.tensor) {
     add_tensor(*answer.tensor, out);
   }
@@ -172,11 +195,38 @@ void show(const TransportAnswer& answer, const Report& report, Presentation& out
   }
 }
 
+/// Entry (i, j) changes by the geometric mean of the changes of the diagonal's entries i and j.
+void add_specimen(const StiffnessAnswer& answer, const Report& report, Presentation& out) {
+  const Outlook worst = worst_of(answer.outlooks);
+  add_outlook_keys(worst, out.json);
+  if (worst.specimen) {
+    const auto size = answer.tensor.rows();
+    Vector factors(size);
+    Vector doubts(size);
+    for (int i = 0; i < size; ++i) {
+      const SpecimenValue& specimen = *answer.outlooks[i].specimen;
+      factors[i] = specimen.value > 0 ? std::sqrt(specimen.value / answer.tensor(i, i)) : 1;
+      doubts[i] = specimen.budget.total() / 2;
+      out.summary.emplace_back(i == 0 ? "specimen" : "",
+                               fmt::format("{} {}", answer.strains[i],
+                                           describe_interval(specimen.value, specimen.budget)));
+    }
+    const Eigen::ArrayXXd value = factors.asDiagonal() * answer.tensor * factors.asDiagonal();
+    const Eigen::ArrayXXd reach =
+        (doubts.replicate(1, size) + doubts.transpose().replicate(size, 1)).array() * value.sign();
+    out.json["specimen"].update(
+        {{"value", to_table(value)},
+         {"interval", {to_table(value * (-reach).exp()), to_table(value * reach.exp())}}});
+  }
+  add_outlook_lines(worst, report, out);
+}
+
 void show(const StiffnessAnswer& answer, const Report& report, Presentation& out) {
   const Domain& domain = report.problem.domain;
   out.summary.emplace_back("order", fmt::format("{}", fmt::join(answer.strains, ", ")));
   add_tensor(answer.tensor, out);
-  out.summary.emplace_back("error", plus_minus(answer.error) + " on the diagonal");
+  out.summary.emplace_back("error", plus_minus(answer.error) + " on the diagonal, for the image");
+  add_specimen(answer, report, out);
   if (domain.periodic_axes() < domain.dimension) {
     out.summary.emplace_back("note",
                              "only an upper bound, since the sides are held: a porous material may "
@@ -234,11 +284,18 @@ void show(const CompressionAnswer& answer, const Report& report, Presentation& o
       out.summary.end(),
       {{"solid", fmt::format("{:.5g} of the volume, {:.5g} connected to both ends",
                              answer.solid_share, answer.connected_share)},
-       {"force", fmt::format("{:.6g} {} at a strain of {:g} along {}, ends {}", answer.force,
-                             plus_minus(answer.error), test.strain, axis_names[test.axis], ends)},
-       {"stiffness", fmt::format("{:.6g}", answer.stiffness)},
-       {"modulus", fmt::format("{:.6g}", answer.modulus)},
-       {"failure", fmt::format("{:.6g} (Pistoia)", answer.failure_load)}});
+       {"force", fmt::format("{} {} at a strain of {:g} along {}, ends {}",
+                             meaningful(answer.force, answer.error), plus_minus(answer.error),
+                             test.strain, axis_names[test.axis], ends)},
+       {"stiffness", meaningful(answer.stiffness, answer.error)},
+       {"modulus", meaningful(answer.modulus, answer.error) + " for the image"},
+       {"failure", meaningful(answer.failure_load, answer.error) + " (Pistoia)"}});
+  add_outlook_keys(answer.outlook, out.json);
+  if (const auto& specimen = answer.outlook.specimen; specimen && specimen->value > 0) {
+    out.summary.emplace_back("specimen",
+                             "modulus " + describe_interval(specimen->value, specimen->budget));
+  }
+  add_outlook_lines(answer.outlook, report, out);
 }
 
 }  // namespace

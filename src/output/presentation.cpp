@@ -29,7 +29,9 @@ void add_domain_settings(const Report& report, Json& settings) {
   const Problem& problem = report.problem;
   const Computation& computation = report.computation;
   Json& json = settings["domain"];
-  json["surface"] = computation.surface == SurfaceModel::pixels ? "pixels" : "smooth";
+  json["surface"] = computation.surface == SurfaceModel::pixels     ? "pixels"
+                    : computation.surface == SurfaceModel::restored ? "restored"
+                                                                    : "smooth";
   if (problem.domain.image) {
     json["pixel_size"] = per_axis(report, computation.grid.placement.pixel_size);
     json["origin"] = per_axis(report, computation.grid.placement.origin);
@@ -151,6 +153,8 @@ std::string describe_surface(SurfaceModel model) {
       return "staircase boundary";
     case SurfaceModel::fractions:
       return "smooth boundary from volume fractions";
+    case SurfaceModel::restored:
+      return "smooth boundary from the restored scan";
     case SurfaceModel::exact:
       return "exact boundary";
     default:

@@ -66,6 +66,21 @@ void present_survey(const Domain& domain, Presentation& out) {
        describe_pixels(census.left_out, domain) +
            (census.not_finite > 0 ? fmt::format("; and {} that are not finite", census.not_finite)
                                   : "")}};
+  if (const auto& scanner = survey.scanner) {
+    out.json["scanner"] = {{"levels", {scanner->dark, scanner->bright}},
+                           {"blur", scanner->blur},
+                           {"noise", scanner->noise},
+                           {"misfit", scanner->misfit},
+                           {"explains_image", scanner->explains_image()}};
+    lines.emplace_back(
+        "scanner",
+        scanner->explains_image()
+            ? fmt::format(
+                  "grey levels {:.4g} and {:.4g}, blur {:.2f} {}, noise {:.1f} % of the contrast",
+                  scanner->dark, scanner->bright, scanner->blur, domain.pixels_name(),
+                  100 * scanner->noise)
+            : "the image is more than two grey levels with blur and noise");
+  }
   if (const auto& specimen = survey.specimen) {
     const std::int64_t outside = pixel_count(specimen->whole) - pixels_in(census.selected) -
                                  pixels_in(census.left_out) - census.not_finite;

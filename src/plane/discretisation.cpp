@@ -13,6 +13,7 @@
 #include "plane/calibration.hpp"
 #include "plane/fem/solve_fem.hpp"
 #include "plane/field/analysis.hpp"
+#include "plane/field/exposure.hpp"
 #include "plane/field/indicator.hpp"
 #include "plane/field_estimate.hpp"
 #include "plane/fields.hpp"
@@ -100,6 +101,8 @@ class PlaneDiscretisation final : public Discretisation {
     response.mean_energy = (mean_energy_ + mean_energy_.transpose()) / 2;
     if (loading_.goal == Goal::field) {
       add_analysis(response);
+    } else {
+      response.exposures = exposures();
     }
     return response;
   }
@@ -208,6 +211,17 @@ class PlaneDiscretisation final : public Discretisation {
           loading_.cases[i].gradient.topLeftCorner(totals.integral.size(), 2).transpose();
       return gradient.reshaped().dot(totals.flux) / geometry_->domain.extent().prod();
     });
+  }
+
+  Exposures exposures() const {
+    std::vector<Matrix> gradients(loading_.cases.size());
+    std::ranges::transform(loading_.cases, gradients.begin(), &LoadCase::gradient);
+    const ExposureMeter meter(loading_.equation, gradients, 2, geometry_->domain);
+    Exposures total = meter.nothing();
+    for (int i = 0; i < total.rows(); ++i) {
+      add_exposures(*solved_[i].solution, geometry_->labels, meter, i, total);
+    }
+    return total;
   }
 
   /// From the change to a finer solution. Errors of opposite signs may cancel in that, but not in

@@ -7,6 +7,7 @@
 #include "base/ranks.hpp"
 #include "simulate/inspection.hpp"
 #include "simulate/laboratory.hpp"
+#include "simulate/outlook.hpp"
 
 namespace pixvem {
 namespace {
@@ -68,8 +69,12 @@ double quantile(std::vector<float> values, double share) {
   return std::bit_cast<float>(bits);
 }
 
-void warn_of_joints(const Joints& joints, int axis, Laboratory& laboratory) {
-  if (static_cast<double>(joints.loose_contacts) > many_contacts * joints.pixels) {
+void warn_of_joints(const Joints& joints, SurfaceModel surface, int axis, Laboratory& laboratory) {
+  // Those have a fringe of voxels that are nearly empty.
+  const bool has_fractions =
+      surface == SurfaceModel::fractions || surface == SurfaceModel::restored;
+  if (!has_fractions &&
+      static_cast<double>(joints.loose_contacts) > many_contacts * joints.pixels) {
     laboratory.warn(fmt::format(
         "the loaded material touches itself at {} edges or corners without a face. No load passes "
         "there, as it does in micro-FE codes and with --method voxel; --join-contacts bridges them",
@@ -106,7 +111,7 @@ CompressionAnswer answer(const Compression& question, Laboratory& laboratory) {
                    quantile(effective_strains(*samples, laboratory.problem().phases), intact_share);
     const Joints joints(*fields, *samples, question.axis);
     loose_contacts = joints.loose_contacts;
-    warn_of_joints(joints, question.axis, laboratory);
+    warn_of_joints(joints, readings.surface, question.axis, laboratory);
   } else {
     laboratory.warn(
         fmt::format("no part of the solid touches both ends along {}, so it carries no load",
@@ -120,7 +125,8 @@ CompressionAnswer answer(const Compression& question, Laboratory& laboratory) {
           .connected_share = connected_share,
           .error = readings.errors[0],
           .balance = readings.end_balance(),
-          .loose_contacts = loose_contacts};
+          .loose_contacts = loose_contacts,
+          .outlook = outlook_of(modulus, readings, 0, laboratory)};
 }
 
 }  // namespace pixvem

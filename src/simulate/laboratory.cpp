@@ -77,8 +77,14 @@ Readings Laboratory::run(const Experiment& experiment) {
   const auto [response, estimate] =
       solve({Goal::energy, std::move(equation), {}, experiment.cases, experiment.keep});
   const double share = domain().survey.specimen_share;
-  Readings readings{response.mean_energy / share, estimate->errors, estimate->bounds / share,
-                    response.boundary_flux,       response.fields,  response.computation.unknowns};
+  Readings readings{response.mean_energy / share,
+                    estimate->errors,
+                    estimate->bounds / share,
+                    response.boundary_flux,
+                    response.fields,
+                    response.computation.unknowns,
+                    response.exposures,
+                    response.computation.surface};
 
   Eigen::Array4d measures = Eigen::Array4d::Zero();
   for (const Part& part : discretisation_->parts()) {

@@ -37,6 +37,8 @@ struct Readings {
   Matrix grip_flux;    ///< grips × components: ∫ σ n, in the first case
   std::vector<FieldSource> fields;
   std::int64_t unknowns;
+  Exposures exposures;
+  SurfaceModel surface;
 
   // Of the specimen's measure.
   double solid_share = 0;

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "simulate/laboratory.hpp"
+#include "simulate/outlook.hpp"
 
 namespace pixvem {
 
@@ -34,7 +35,14 @@ StiffnessAnswer answer(const Stiffness& /*question*/, Laboratory& laboratory) {
                                   axis_names[axis]));
     }
   }
-  return {readings.mean_energy, strains, readings.errors.maxCoeff(), readings.solid_share};
+  const Vector diagonal = readings.mean_energy.diagonal();
+  const Vector loaded = errors_of_loaded(diagonal, diagonal);
+  std::vector<Outlook> outlooks;
+  for (const double entry : loaded) {
+    outlooks.push_back(outlook_of(entry, readings, static_cast<int>(outlooks.size()), laboratory));
+  }
+  return {readings.mean_energy, strains, readings.errors.maxCoeff(), readings.solid_share,
+          outlooks};
 }
 
 }  // namespace pixvem

@@ -8,6 +8,9 @@
 
 #include "base/progress.hpp"
 #include "image/guesses/guesses.hpp"
+#include "model/restored.hpp"
+#include "simulate/calibration.hpp"
+#include "simulate/thin_shares.hpp"
 
 namespace pixvem {
 namespace {
@@ -64,6 +67,8 @@ class Surveyor {
       return take_census(*share_, summary_, domain_.selections);
     });
     survey_.range = {summary_.written(summary_.min), summary_.written(summary_.max)};
+    survey_.thresholds =
+        thresholds_of(domain_.selections, summary_.precision, {survey_.range[0], survey_.range[1]});
     warn(describe_empty_materials());
   }
 
@@ -82,6 +87,42 @@ class Surveyor {
     // A problem file says itself what holds where, and divides by no cross-section.
     if (problem_.command != Command::solve && survey_.specimen_share == 1) {
       warn(doubt_outline(*share_, summary_, guess.kind));
+    }
+  }
+
+  /// What restoration and the specimen's value need to know.
+  void judge_quality() {
+    const bool is_asked_for = domain_.surface == SurfaceMode::restored;
+    const bool has_specimen = problem_.command != Command::solve && !domain_.is_made_of_pixels;
+    if (!is_asked_for && !has_specimen) {
+      return;
+    }
+    const std::vector<Image> boxes =
+        spread_boxes(share_->pages == share_->whole[2] ? pages_of(share_->image) : *domain_.image);
+    if (domain_.is_grey()) {
+      survey_.scanner = restoration::estimate_scanner(boxes);
+    }
+    if (has_specimen) {
+      survey_.thin = measure_thin_shares(boxes, problem_);
+    }
+    if (is_asked_for && survey_.scanner && !survey_.scanner->explains_image()) {
+      warn(
+          "the image is not that of two phases with some blur and noise, as restoration takes it "
+          "to be: it may have fringes, shading or a third phase");
+    }
+  }
+
+  /// Curves lose the thin features of a 2D scan. Weighted pixels keep them, and belong to the
+  /// method for volumes.
+  void restore_thin_pores() {
+    Method& method = problem_.method;
+    if (problem_.command == Command::tortuosity && method.dimension == 2 &&
+        domain_.surface == SurfaceMode::automatic && !method.is_prescribed() &&
+        !domain_.has_exact_shapes() && suits_restoration(domain_) &&
+        survey_.thin.gaps + survey_.thin.necks > calibration::thin_for_curves) {
+      domain_.surface = SurfaceMode::restored;
+      method.dimension = 3;
+      method.order = default_order(3);
     }
   }
 
@@ -149,6 +190,8 @@ Problem surveyed(Problem problem) {
   }
   surveyor.count_materials();
   surveyor.judge();
+  surveyor.judge_quality();
+  surveyor.restore_thin_pores();
   surveyor.hand_over();
   return problem;
 }

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "simulate/laboratory.hpp"
+#include "simulate/outlook.hpp"
 
 namespace pixvem {
 namespace {
@@ -41,7 +42,8 @@ TransportAnswer::Axis read_axis(int axis, int load_case, const Readings& reading
           .unknowns = readings.unknowns,
           .balance = laboratory.domain().periodic[axis] ? std::nullopt
                                                         : std::optional(readings.end_balance()),
-          .bounds = bounds};
+          .bounds = bounds,
+          .outlook = outlook_of(effective, readings, load_case, laboratory)};
 }
 
 /// Between two ends, unless the axis is periodic.

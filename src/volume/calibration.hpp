@@ -37,6 +37,9 @@ inline constexpr double error_per_change = 1.5;
 /// Without a tolerance, blocks shrink until the estimated error of the energy is below this.
 inline constexpr double usual_aim = 0.03;
 
+/// On fractions, a small job takes small blocks if barriers hold more than this share.
+inline constexpr double aim_at_walls = 0.008;
+
 /// A job that is too large for a cheap second mesh is left as it is up to this estimate.
 inline constexpr double tolerable_when_large = 0.04;
 

@@ -11,6 +11,7 @@
 #include "volume/adaptive_mesh.hpp"
 #include "volume/calibration.hpp"
 #include "volume/field/analysis.hpp"
+#include "volume/field/exposure.hpp"
 #include "volume/fields.hpp"
 #include "volume/geometry/missed_features.hpp"
 #include "volume/hho/solve.hpp"
@@ -116,6 +117,7 @@ class VolumeDiscretisation final : public Discretisation {
     response.floating_parts = solved.floating_parts;
     response.is_entry_used.assign(last_.used_entries.begin(), last_.used_entries.end());
     response.mean_energy = mean_energy();
+    response.exposures = solved.exposures;
     return response;
   }
 
@@ -169,6 +171,9 @@ class VolumeDiscretisation final : public Discretisation {
         !by_voxels() ? solve_vem(last_.body, model_, blocks_.spaces(physics, method_), options)
         : physics == Physics::diffusion ? solve_finite_volumes(last_.body, model_, options)
                                         : solve_hexahedra(last_.body, model_, options);
+    if (by_voxels() && loading_.goal == Goal::energy) {
+      last_.solved.exposures = measure_exposures(last_.solved, model_);
+    }
     last_.solved.seconds[Stage::mesh] = mesh_seconds;
     last_.used_entries = *used;
     ranks::max({last_.used_entries.data(), model_.equation.boundaries.size()});
@@ -203,6 +208,9 @@ class VolumeDiscretisation final : public Discretisation {
 
   /// Shrinks blocks if the estimate is poor, or rests on one mesh alone and a second is cheap.
   bool shrink_blocks_unasked() {
+    if (geometry_->has_fractions() && loading_.goal == Goal::energy) {
+      return shrink_blocks_at_walls();
+    }
     const bool mends_field = loading_.goal == Goal::field && !by_voxels() && !geometry_->is_exact();
     if (!compares_meshes() && !mends_field) {
       return false;
@@ -224,6 +232,23 @@ class VolumeDiscretisation final : public Discretisation {
     return is_poor && !is_tolerable &&
            blocks_.split(mark(error / calibration::usual_aim, most_unasked_work_, finest_unasked),
                          *last_.body);
+  }
+
+  /// On fractions, smaller blocks mend one thing: elements that reach round thin walls.
+  bool shrink_blocks_at_walls() {
+    constexpr double least = 2;
+    const double error = shares(last_.solved.doubts.col(doubt::barriers)).maxCoeff();
+    if (mean_block() != blocks_.block() || blocks_.block() <= least ||
+        error <= calibration::aim_at_walls) {
+      return false;
+    }
+    const auto suits = [&](double finer) {
+      return work_on(finer) <= most_to_confirm && fits(method_.order, finer);
+    };
+    return blocks_.shrink(least, suits) ||
+           (error > calibration::usual_aim &&
+            blocks_.split(mark(error / calibration::usual_aim, most_unasked_work_, 1),
+                          *last_.body));
   }
 
   /// The blocks to split for the energies' error to fall by a factor.
@@ -331,7 +356,7 @@ class VolumeDiscretisation final : public Discretisation {
         static_cast<double>(count(voxels.voxels)) * measures.solid / measures.box;
     return {.method = method_,
             .grid = geometry_->domain().grid,
-            .selections = geometry_->scan() != nullptr ? geometry_->scan()->selections()
+            .selections = geometry_->scan() != nullptr ? geometry_->domain().selections
                                                        : std::vector<Selection>(),
             .surface = geometry_->surface_model(),
             .block = block,

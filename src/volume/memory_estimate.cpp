@@ -77,7 +77,8 @@ int slab_count(const Geometry& geometry) {
 
 double image_bytes(const Geometry& geometry) {
   const auto voxels = static_cast<double>(count(geometry.voxels().voxels));
-  return geometry.scan() != nullptr ? voxels * (geometry.is_smooth() ? 8 : 3) : 0;
+  const double bytes = geometry.has_fractions() ? 10 : geometry.is_smooth() ? 8 : 3;
+  return geometry.scan() != nullptr ? voxels * bytes : 0;
 }
 
 SystemSize system_size(const Geometry& geometry, const Workload& work, double block) {

@@ -125,6 +125,8 @@ def test_long_voxels_are_as_repeated_slices(pixvem):
     long = measure(pixvem, "tortuosity", mask, "--pixel-size 1,1,25")
     repeated = measure(pixvem, "tortuosity", mask.repeat(25, 0))
     for axis in "xyz":
+        for result in long, repeated:  # long voxels resolve less
+            del result["axes"][axis]["specimen"]
         assert long["axes"][axis] == pytest.approx(repeated["axes"][axis], rel=1e-6, abs=1e-6)
 
 

@@ -5,6 +5,7 @@
 
 #include "base/error.hpp"
 #include "base/memory_budget.hpp"
+#include "model/restored.hpp"
 #include "plane/geometry/missed_features.hpp"
 #include "plane/geometry/stray_pixels.hpp"
 
@@ -50,10 +51,12 @@ Geometry::Geometry(Domain given, int subdivision) : domain(std::move(given)) {
           Point(placement.pixel_size.data()),
           {domain.periodic[0], domain.periodic[1]}};
   const auto shapes = std::make_shared<const ExactSurface>(grid, domain.shapes);
+  const bool restores = domain.surface == SurfaceMode::restored;
+  const Domain seen = restores ? restored(domain) : domain;
   if (domain.image) {
-    image = domain.image->read(0, 1);
+    image = seen.image->read(0, 1);
     selections = domain.selections;
-    labels = label_pixels(*image, selections);
+    labels = label_pixels(*image, seen.selections);
   } else {
     MemoryBudget::require(1.1 * sizeof(Label) * pixel_count(shape), domain.name,
                           "A lower domain.pixels takes less");
@@ -68,7 +71,9 @@ Geometry::Geometry(Domain given, int subdivision) : domain(std::move(given)) {
   if (domain.surface != SurfaceMode::pixels && domain.has_exact_shapes()) {
     exact = shapes;
   } else if (domain.surface != SurfaceMode::pixels) {
-    recovered = recover_surface(*image, domain.survey.values, selections, labels, grid.periodic);
+    recovered =
+        recover_surface(*image, domain.survey.values, seen.selections, labels, grid.periodic);
+    recovered->model = restores ? SurfaceModel::restored : recovered->model;
   }
 }
 

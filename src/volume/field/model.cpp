@@ -49,6 +49,7 @@ Model make_model(Loading loading, const Domain& domain, const LevelSet& copied_f
     for (const LoadCase& load_case : loading.cases) {
       model.mean_gradients.push_back(load_case.gradient);
     }
+    model.meter = std::make_shared<const ExposureMeter>(equation, model.mean_gradients, 3, domain);
     if (domain.dimension == 2 && equation.physics() == Physics::elasticity) {
       equation.boundaries.push_back({{{}, {}, {true, 0, 0}}, 0b110000});  // plane strain
     }

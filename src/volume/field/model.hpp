@@ -14,6 +14,7 @@ struct Model {
   /// For each case a matrix G, components × 3. The field is u = ũ + G x, where ũ is periodic if the
   /// lattice is. Dirichlet, Robin and reaction terms act on ũ.
   std::vector<Matrix> mean_gradients;
+  std::shared_ptr<const ExposureMeter> meter{};  ///< for energies
 
   int components() const { return equation.components(); }
   int cases() const { return static_cast<int>(mean_gradients.size()); }

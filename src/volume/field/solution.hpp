@@ -6,6 +6,7 @@
 
 #include "linear/linear_system.hpp"
 #include "model/computation.hpp"
+#include "model/exposure.hpp"
 #include "model/law.hpp"
 #include "volume/mesh/mesh.hpp"
 
@@ -36,6 +37,11 @@ struct Solution {
   Pieces quadrature(const Pieces& pieces) const;
 };
 
+/// Over the body's blocks on all ranks, in an order that does not depend on the threads.
+Matrix sum_over_blocks(const Body& body, const Matrix& zero,
+                       const std::function<void(int block, Matrix& sum)>& add,
+                       std::string_view task = {});
+
 /// The energies that tell of the elements' error: a row for each case, and these columns.
 using Doubts = Eigen::Matrix<double, Eigen::Dynamic, 3>;
 namespace doubt {
@@ -58,6 +64,7 @@ struct Solved {
   // Both are empty for the voxel methods.
   Doubts doubts;
   std::function<BlockDoubts(int block)> doubts_in;
+  Exposures exposures{};                             ///< for energies
   std::vector<FloatingPartReport> floating_parts{};  ///< sizes are in voxels
 
   std::int64_t unknowns = 0;

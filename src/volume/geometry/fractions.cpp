@@ -1,10 +1,14 @@
 #include "volume/geometry/fractions.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "base/parallel.hpp"
 #include "base/ranks.hpp"
+#include "restoration/threshold.hpp"
+#include "volume/geometry/thin_walls.hpp"
 
 namespace pixvem::volume {
 namespace {
@@ -24,7 +28,6 @@ class Share {
         step_((is_bright_ ? 1 : -1) * (scan.greatest_value() - scan.least_value())) {}
 
   double operator()(double value) const { return std::isnan(value) ? 0 : (value - empty_) / step_; }
-  double value(double share) const { return empty_ + share * step_; }
 
  private:
   bool is_bright_;
@@ -35,15 +38,10 @@ class Share {
 }  // namespace
 
 bool holds_fractions(const Scan& scan) {
-  const Selection& selection = scan.selections().front();
-  if (!scan.is_grey() || scan.selections().size() > 1 || selection.ranges.size() > 1) {
+  if (scan.thresholds().size() != 1) {
     return false;
   }
   const Share share(scan);
-  if (!selection.contains(share.value(1)) || !selection.contains(share.value(0.55)) ||
-      selection.contains(share.value(0.45))) {
-    return false;
-  }
   const Stack& stack = scan.own_share();
   const Index shape = stack.shape();
   std::array<double, 3> counts{};
@@ -53,7 +51,7 @@ bool holds_fractions(const Scan& scan) {
     cut += own > 0 && own < 1;
     for (int axis = 0; axis < 2; ++axis) {
       const auto is_void = [&](int step) {
-        return stack.labels.labels[offset(voxel + step * unit(axis), shape)] == void_label;
+        return share(stack.image->value(offset(voxel + step * unit(axis), shape))) < 0.5;
       };
       if (voxel[axis] + 3 < shape[axis] && !is_void(0) && is_void(1)) {
         ++runs;
@@ -67,27 +65,16 @@ bool holds_fractions(const Scan& scan) {
 
 Fractions read_fractions(const Scan& scan, const Stack& stack, const Lattice& lattice) {
   const Share share(scan);
-  const Lattice own = stack.lattice_within(lattice);
-  Stack wider = stack;
+  const restoration::Threshold threshold(share(scan.thresholds().front()));
   std::vector<float> shares(stack.labels.labels.size());
-  const auto touches_void = [&](const Index& voxel) {
-    bool found = false;
-    for_each_point(Index::Constant(3), [&](const Index& step) {
-      const Index other = Index::NullaryExpr(
-          [&](Eigen::Index axis) { return own.fold(voxel[axis] + step[axis] - 1, axis); });
-      found = found || share(stack.image->value(offset(other, own.voxels))) == 0;
-    });
-    return found;
-  };
   parallel_ranges(std::ssize(shares), [&](std::int64_t begin, std::int64_t end) {
     for (std::int64_t i = begin; i < end; ++i) {
-      const double held = share(stack.image->value(i));
-      const bool counts = stack.labels.labels[i] != void_label ||
-                          (held > 0 && touches_void(point_at(i, own.voxels)));
-      shares[i] = counts ? static_cast<float>(held) : 0;
-      wider.labels.labels[i] = shares[i] > 0;
+      shares[i] = static_cast<float>(threshold.centred(share(stack.image->value(i))));
     }
   });
+  shut_thin_walls(shares, stack.lattice_within(lattice));
+  Stack wider = stack;
+  std::ranges::transform(shares, wider.labels.labels.begin(), [](float held) { return held > 0; });
   return {std::make_shared<const Stack>(std::move(wider)), std::move(shares)};
 }
 

@@ -10,8 +10,8 @@
 
 namespace pixvem::volume {
 
-/// Whether a scan is such an image of one material, selected at the middle level, with few walls so
-/// thin that their two sides would mix. All ranks must ask together.
+/// Whether a grey scan of one material is such an image, with few walls so thin that their two
+/// sides would mix. All ranks must ask together.
 bool holds_fractions(const Scan& scan);
 
 struct Fractions {
@@ -19,7 +19,7 @@ struct Fractions {
   std::vector<float> shares;
 };
 
-/// A wall with no wholly void voxel is kept shut, by taking its voxels for void.
+/// Of such a scan, or of a restored one, with thin walls shut.
 Fractions read_fractions(const Scan& scan, const Stack& stack, const Lattice& lattice);
 
 }  // namespace pixvem::volume

@@ -6,9 +6,11 @@
 #include <utility>
 
 #include "base/parallel.hpp"
+#include "model/restored.hpp"
 #include "volume/geometry/exact_solid.hpp"
 #include "volume/geometry/margins.hpp"
 #include "volume/geometry/scan_solid.hpp"
+#include "volume/geometry/thin_walls.hpp"
 
 namespace pixvem::volume {
 namespace {
@@ -36,8 +38,8 @@ Geometry::Geometry(Domain domain, bool has_free_walls) : domain_(std::move(domai
   if (domain_.dimension == 2) {
     voxels_.voxel_size.z() = voxels_.voxel_size.head(2).minCoeff();
   }
-  measure();
   choose_surface(has_free_walls);
+  measure();
 }
 
 void Geometry::measure() {
@@ -65,20 +67,29 @@ void Geometry::choose_surface(bool has_free_walls) {
   const bool has_shapes = domain_.has_exact_shapes();
   const bool wants_smooth = domain_.surface == SurfaceMode::automatic
                                 ? has_shapes || (scan_->is_grey() && !domain_.density)
-                                : domain_.surface == SurfaceMode::smooth;
+                                : domain_.asks_smooth_surface();
   surface_model_ = !wants_smooth      ? SurfaceModel::pixels
                    : has_shapes       ? SurfaceModel::exact
                    : scan_->is_grey() ? SurfaceModel::grey
                                       : SurfaceModel::binary;
-  if (surface_model_ == SurfaceModel::grey && has_free_walls && !domain_.density &&
-      holds_fractions(*scan_)) {
+  const bool can_weigh = has_free_walls && !domain_.density && domain_.selections.size() == 1;
+  const bool is_grey = surface_model_ == SurfaceModel::grey;
+  const bool must_restore = domain_.surface == SurfaceMode::restored;
+  if (!must_restore && is_grey && can_weigh && holds_fractions(*scan_)) {
     surface_model_ = SurfaceModel::fractions;
+    has_fractions_ = true;
+  } else if (must_restore ||
+             (is_grey && domain_.surface == SurfaceMode::automatic && suits_restoration(domain_))) {
+    surface_model_ = SurfaceModel::restored;
+    has_fractions_ = can_weigh;
+    scan_.reset();
+    scan_.emplace(restored(domain_));
   }
 }
 
 std::shared_ptr<const Solid> Geometry::solid(const Lattice& lattice, const Cuboid& slab) {
   if (scan_) {
-    const int halo = is_recovered() ? margin_reach + 4 : 3;
+    const int halo = is_recovered() ? margin_reach + 4 : has_fractions_ ? wall_reach + 3 : 3;
     const int split = lattice.split.z();
     stack_.reset();
     stack_ = scan_->pages(slab.low.z() / split - halo,
@@ -90,7 +101,7 @@ std::shared_ptr<const Solid> Geometry::solid(const Lattice& lattice, const Cuboi
   if (!scan_) {
     return rasterised_solid(lattice, domain_.shapes);
   }
-  if (surface_model_ == SurfaceModel::fractions) {
+  if (has_fractions_) {
     return fraction_solid(lattice, read_fractions(*scan_, *stack_, lattice));
   }
   return scan_solid(lattice, stack_,

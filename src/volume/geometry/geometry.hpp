@@ -25,9 +25,10 @@ class Geometry {
   SurfaceModel surface_model() const { return surface_model_; }
   bool is_exact() const { return surface_model_ == SurfaceModel::exact; }
   bool is_smooth() const { return surface_model_ != SurfaceModel::pixels; }
-  bool is_recovered() const {
-    return surface_model_ == SurfaceModel::binary || surface_model_ == SurfaceModel::grey;
-  }
+  /// Whether voxels are weighted by their shares of material.
+  bool has_fractions() const { return has_fractions_; }
+  /// Whether it is a contour through the voxels.
+  bool is_recovered() const { return is_smooth() && !is_exact() && !has_fractions_; }
 
   /// In units of the shortest side of a voxel.
   struct Measures {
@@ -53,6 +54,7 @@ class Geometry {
   std::optional<Scan> scan_;
   Lattice voxels_;
   SurfaceModel surface_model_ = SurfaceModel::pixels;
+  bool has_fractions_ = false;
   Measures measures_{};
   std::shared_ptr<const Stack> stack_;
 };

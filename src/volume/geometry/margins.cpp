@@ -101,24 +101,6 @@ Samples kept_positive(Samples margins) {
   return margins;
 }
 
-/// The ends of the selections that have values on both sides. Integers are parted halfway.
-std::vector<double> boundary_levels(const Scan& scan, const Image& image) {
-  const bool is_real = dtype_name(image).starts_with("float");
-  std::vector<double> levels;
-  for (const Selection& selection : scan.selections()) {
-    for (const auto& [low, high] : selection.ranges) {
-      for (const double level :
-           {is_real ? low : std::ceil(low) - 0.5, is_real ? high : std::floor(high) + 0.5}) {
-        if (scan.least_value() < level && level < scan.greatest_value()) {
-          levels.push_back(level);
-        }
-      }
-    }
-  }
-  std::ranges::sort(levels);
-  return levels;
-}
-
 /// The outside has no value, and takes the margin of the material beside it. So the wall between
 /// them follows the voxel faces.
 void mirror_outside(Samples& margins, const Image& image, const Stencil& stencil) {
@@ -133,7 +115,7 @@ void mirror_outside(Samples& margins, const Image& image, const Stencil& stencil
 }  // namespace
 
 std::vector<float> grey_margins(const Scan& scan, const Stack& stack, const Lattice& lattice) {
-  const std::vector<double> levels = boundary_levels(scan, *stack.image);
+  const std::vector<double>& levels = scan.thresholds();
   const double contrast = scan.greatest_value() - scan.least_value();
   Samples margins(stack.labels.labels.size());
   parallel_ranges(std::ssize(margins), [&](std::int64_t begin, std::int64_t end) {

@@ -26,17 +26,16 @@ Image stacked(Image bottom, const Image& top) {
 }  // namespace
 
 Scan::Scan(const Domain& domain)
-    : source_(*domain.image), selections_(domain.selections), range_(domain.survey.range) {
+    : source_(*domain.image),
+      selections_(domain.selections),
+      range_(domain.survey.range),
+      thresholds_(domain.survey.thresholds) {
   const ImageShare share(source_);
   source_.header.warnings = share.image->warnings;
   stack_ = std::make_shared<const Stack>(
       Stack{static_cast<int>(share.first), share.image, label_pixels(*share.image, selections_)});
   own_pages_ = static_cast<int>(share.pages);
-  is_grey_ = domain.survey.values == ValueKind::grey &&
-             std::ranges::all_of(selections_, [](const Selection& selection) {
-               return std::ranges::all_of(selection.ranges,
-                                          [](auto range) { return range.low < range.high; });
-             });
+  is_grey_ = domain.is_grey();
   count_voxels();
 }
 

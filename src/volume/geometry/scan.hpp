@@ -48,6 +48,7 @@ class Scan {
   bool is_grey() const { return is_grey_; }
   double least_value() const { return range_[0]; }
   double greatest_value() const { return range_[1]; }
+  const std::vector<double>& thresholds() const { return thresholds_; }
 
   /// The voxels of each label, void first.
   const std::vector<double>& voxel_counts() const { return voxel_counts_; }
@@ -71,6 +72,7 @@ class Scan {
   int own_pages_ = 0;
   bool is_grey_ = false;
   std::array<double, 2> range_{};
+  std::vector<double> thresholds_;
   std::vector<double> voxel_counts_;
   Vec face_counts_{0, 0, 0};
 };

@@ -5,6 +5,8 @@
 #include <vector>
 
 #include "volume/field/barriers.hpp"
+#include "volume/field/exposure.hpp"
+#include "volume/hho/block_field.hpp"
 
 namespace pixvem::volume {
 namespace {
@@ -21,10 +23,8 @@ double lot_of(const Index& corner) {
   return std::ldexp(static_cast<double>(hash >> 32), -32);
 }
 
-}  // namespace
-
-BlockDoubts block_doubts(const Assembler& assembler, const Matrix& x, int block) {
-  const Assembler::Block built = assembler.build(block);
+BlockDoubts doubts_in(const Assembler& assembler, const Matrix& x, int block,
+                      const Assembler::Block& built) {
   const Barriers barriers =
       find_barriers(assembler.body()->mesh().solid(), assembler.model(), *built.cut);
   Doubts doubts = Doubts::Zero(x.cols(), 3);
@@ -40,7 +40,13 @@ BlockDoubts block_doubts(const Assembler& assembler, const Matrix& x, int block)
   return {doubts, barriers.layered_axis};
 }
 
-Doubts total_doubts(const Assembler& assembler, const Matrix& x) {
+}  // namespace
+
+BlockDoubts block_doubts(const Assembler& assembler, const Matrix& x, int block) {
+  return doubts_in(assembler, x, block, assembler.build(block));
+}
+
+std::pair<Doubts, Exposures> doubts_and_exposures(const Assembler& assembler, const Matrix& x) {
   const Body& body = *assembler.body();
   const Mesh& mesh = body.mesh();
   const double even_chance = sampled_elements / static_cast<double>(body.elements());
@@ -56,19 +62,27 @@ Doubts total_doubts(const Assembler& assembler, const Matrix& x) {
     return std::min(1.0, even_chance + (own > 0 ? sampled_elements * own / variation : 0));
   };
 
-  Doubts total = Doubts::Zero(x.cols(), 3);
-  std::vector<Doubts> by_row(body.row_count(), total);
-  const auto add_block = [&](int row, int block) {
-    if (const double chance = chance_of(block); lot_of(mesh.blocks().cells(block).low) < chance) {
-      by_row[row] += block_doubts(assembler, x, block).doubts / chance;
+  // The doubts stand in three more columns.
+  const ExposureMeter* meter = assembler.model().meter.get();
+  const auto columns = meter != nullptr ? meter->nothing().cols() : 0;
+  const auto add_block = [&](int block, Matrix& sum) {
+    const double chance = chance_of(block);
+    if (lot_of(mesh.blocks().cells(block).low) >= chance) {
+      return;
+    }
+    const Assembler::Block built = assembler.build(block);
+    sum.rightCols(3) += doubts_in(assembler, x, block, built).doubts / chance;
+    if (meter != nullptr) {
+      std::vector<BlockField> fields;
+      while (std::ssize(fields) < x.cols()) {
+        fields.push_back(block_field(assembler, block, built, x, static_cast<int>(fields.size())));
+      }
+      add_exposures(body, *meter, block, fields, chance, sum);
     }
   };
-  body.for_each_block(add_block, "Estimating the error");
-  for (const Doubts& doubts : by_row) {
-    total += doubts;
-  }
-  ranks::sum({total.data(), static_cast<std::size_t>(total.size())});
-  return total;
+  const Matrix total =
+      sum_over_blocks(body, Matrix::Zero(x.cols(), columns + 3), add_block, "Estimating the error");
+  return {total.rightCols(3), total.leftCols(columns)};
 }
 
 }  // namespace pixvem::volume

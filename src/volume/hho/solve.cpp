@@ -2,47 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 #include "base/error.hpp"
 #include "base/stopwatch.hpp"
 #include "volume/hho/assembler.hpp"
+#include "volume/hho/block_field.hpp"
 #include "volume/hho/doubts.hpp"
 
 namespace pixvem::volume {
 namespace {
-
-/// G x, in the first four monomials of a frame.
-Matrix mean_part(const Assembler& assembler, const Cuboid& block, const Frame& frame,
-                 int load_case) {
-  const Lattice& lattice = assembler.body()->mesh().lattice();
-  Matrix coordinates(4, 3);
-  coordinates << lattice.physical(block.low.cast<double>() + frame.centre).transpose(),
-      Matrix((frame.reach * lattice.cell_size()).matrix().asDiagonal());
-  return product(coordinates, assembler.model().mean_gradients[load_case].transpose());
-}
-
-BlockField block_field(const Assembler& assembler, int block, const Matrix& x, int load_case) {
-  const Assembler::Block built = assembler.build(block);
-  const Cuboid cells = assembler.body()->mesh().blocks().cells(block);
-  const auto fields = std::make_shared<std::vector<ElementField>>(built.cut->elements.size());
-  for (const auto& system : built.systems) {
-    if (system) {
-      for (ElementField& field : system->fields(assembler.unknowns(block, *system, x, load_case))) {
-        field.value.topRows(4) += mean_part(assembler, cells, field.frame, load_case);
-        (*fields)[field.element] = std::move(field);
-      }
-    }
-  }
-  const auto evaluate = [fields, basis = monomials(assembler.space(block).element_degree)](
-                            int element, const Points& local) {
-    const ElementField& field = (*fields)[element];
-    const Matrix values = monomial_values(basis, field.frame, local);
-    return FieldValues{product(values, field.value),
-                       product(values.leftCols(field.gradient.rows()), field.gradient)};
-  };
-  return {built.cut, cells, evaluate};
-}
 
 /// For each part: the size of its loads, and then the force of its spring on each mode.
 Matrix measure_springs(const Assembler& assembler, const std::vector<double>& load_sizes,
@@ -127,7 +97,7 @@ Solved solve_vem(const std::shared_ptr<const Body>& body, const Model& model, co
 
   const int c = model.components();
   Solved solved = report_solution(*linear, c);
-  solved.doubts = total_doubts(*assembler, linear->x);
+  std::tie(solved.doubts, solved.exposures) = doubts_and_exposures(*assembler, linear->x);
   solved.doubts_in = [=](int block) { return block_doubts(*assembler, linear->x, block); };
   solved.floating_parts = std::move(reports);
   solved.unknowns_full += body->elements() * c * polynomial_count(3, space.element_degree);
@@ -135,7 +105,7 @@ Solved solve_vem(const std::shared_ptr<const Body>& body, const Model& model, co
   solved.seconds[Stage::solve] = solve_seconds;
   solved.solution = [=, has_springs = !options.for_energy](int load_case) {
     const auto on_block = [=](int block) {
-      return block_field(*assembler, block, linear->x, load_case);
+      return block_field(*assembler, block, assembler->build(block), linear->x, load_case);
     };
     return without_floating_modes({body, c, space.element_degree, on_block},
                                   has_springs ? assembler->springs : floating_parts());

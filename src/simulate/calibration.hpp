@@ -1,0 +1,51 @@
+// How far a model's walls are from those of the specimen. These constants were fitted to synthetic
+// scans: see docs/specimen-value.md. Lengths are in pixels.
+#pragma once
+
+#include "model/survey.hpp"
+
+namespace pixvem::calibration {
+
+/// What a solution takes an image's walls for.
+struct Walls {
+  enum class Kind { staircase, contour, fractions };
+
+  Kind kind;
+  int dimension;
+  bool is_elastic;
+  bool is_porous;
+  bool is_from_labels;
+  double blur;    ///< that the walls were taken from, or that is left of it
+  double misfit;  ///< see Scanner
+  double slant;   ///< see Sensitivity
+  ThinShares thin;
+};
+
+/// They act as if they stood this far inside the stiffer side.
+double wall_bias(const Walls& walls);
+
+/// Nine times in ten, that is right to within this.
+double wall_doubt(const Walls& walls);
+
+/// What restoration leaves of a blur, as a contour sees it.
+inline constexpr double restored_blur = 0.6;
+
+/// For a grey image that no scanner explains.
+inline constexpr double unknown_blur = 1;
+
+/// The doubt in the middle between two grey levels, in parts of the contrast: at the least, for
+/// each part that the levels were extrapolated by, and if they are unknown.
+inline constexpr double least_level_doubt = 0.005;
+inline constexpr double doubt_per_extrapolation = 0.3;
+inline constexpr double unknown_level_doubt = 0.15;
+
+/// With larger thin shares than this, weighted pixels are better than curves.
+inline constexpr double thin_for_curves = 0.05;
+
+/// With a smaller estimate, the elements hold the solution itself.
+inline constexpr double exact_error = 1e-5;
+
+/// With a larger part of the budget than this, the features are not resolved.
+inline constexpr double most_resolution = 0.15;
+
+}  // namespace pixvem::calibration
