@@ -79,7 +79,9 @@ def scans_of(
     for quality, blurs, noises in [("good", (0, 0.7), (0.01, 0.06))] * good + [
         ("poor", (0.8, 1.2), (0.06, 0.1))
     ]:
-        image = specimen.scan(random.uniform(*blurs), random.uniform(*noises), random.integers(99))
+        image = specimen.scan(
+            random.uniform(*blurs), random.uniform(*noises), int(random.integers(99))
+        )
         yield quality, image, ["--surface=restored"] * (image.ndim == 2)
         if image.ndim == 2:
             yield f"{quality}, curves alone", image, ["--surface=smooth"]

@@ -92,7 +92,8 @@ def fibres(space: Space, size: float) -> Mask:
     def fibre(x: list[Array]) -> Mask:
         height = np.abs(along(x, space.direction()))
         nearest = np.minimum(height, half)
-        return square(x) + nearest * (nearest - 2 * height) < radius**2
+        inside: Mask = square(x) + nearest * (nearest - 2 * height) < radius**2
+        return inside
 
     return space.union(space.scatter(half, density), half + radius, fibre)
 
@@ -163,7 +164,7 @@ class Specimen:
         return Specimen(merged(fine, finer), fine[(inner,) * dimension])
 
     def scan(self, blur: float, noise: float, seed: int = 0) -> NDArray[np.uint8]:
-        """The blur is a standard deviation in voxels, and the noise one in parts of the contrast."""
+        """Both are standard deviations: the blur in voxels, the noise in parts of the contrast."""
         seen = ndimage.gaussian_filter(self.shares, blur)
         seen = seen[(slice(MARGIN, -MARGIN),) * seen.ndim]
         return grey(seen + np.random.default_rng(seed).normal(0, noise, seen.shape))

@@ -142,7 +142,7 @@ def tiled() -> None:
     groups: dict[str, list[Trial]] = {}
     for _, image in islice(images(3, 20, 1, SEED + 300), 0, None, 2):
         pore = np.asarray(image == 1, np.uint8)
-        if converged := converged_conductivity(pore * 1.0):
+        if converged := converged_conductivity(pore.astype(np.float64)):
             times = int(np.sqrt(LARGE_VOXELS / pore.sum())) + 1
             result = measure("conductivity", mirrored(pore, times), "--material=1=1")
             error = result["effective_conductivity"] / converged - 1

@@ -8,7 +8,6 @@
 #include "base/parallel.hpp"
 #include "base/ranks.hpp"
 #include "restoration/threshold.hpp"
-#include "volume/geometry/thin_walls.hpp"
 
 namespace pixvem::volume {
 namespace {
@@ -63,7 +62,8 @@ bool holds_fractions(const Scan& scan) {
   return cut <= most_cut_per_face * scan.face_counts().sum() && thin_runs <= most_thin_share * runs;
 }
 
-Fractions read_fractions(const Scan& scan, const Stack& stack, const Lattice& lattice) {
+Fractions read_fractions(const Scan& scan, const Stack& stack, const Lattice& lattice,
+                         WallSearch search) {
   const Share share(scan);
   const restoration::Threshold threshold(share(scan.thresholds().front()));
   std::vector<float> shares(stack.labels.labels.size());
@@ -72,7 +72,7 @@ Fractions read_fractions(const Scan& scan, const Stack& stack, const Lattice& la
       shares[i] = static_cast<float>(threshold.centred(share(stack.image->value(i))));
     }
   });
-  shut_thin_walls(shares, stack.lattice_within(lattice));
+  shut_thin_walls(shares, stack.lattice_within(lattice), search);
   Stack wider = stack;
   std::ranges::transform(shares, wider.labels.labels.begin(), [](float held) { return held > 0; });
   return {std::make_shared<const Stack>(std::move(wider)), std::move(shares)};

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "volume/geometry/scan.hpp"
+#include "volume/geometry/thin_walls.hpp"
 
 // A grey image with no blur and no noise gives each voxel's share of material exactly. It then
 // knows of gaps and throats less than half a voxel wide, which any contour would close.
@@ -20,6 +21,7 @@ struct Fractions {
 };
 
 /// Of such a scan, or of a restored one, with thin walls shut.
-Fractions read_fractions(const Scan& scan, const Stack& stack, const Lattice& lattice);
+Fractions read_fractions(const Scan& scan, const Stack& stack, const Lattice& lattice,
+                         WallSearch search);
 
 }  // namespace pixvem::volume

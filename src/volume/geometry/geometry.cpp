@@ -102,7 +102,12 @@ std::shared_ptr<const Solid> Geometry::solid(const Lattice& lattice, const Cuboi
     return rasterised_solid(lattice, domain_.shapes);
   }
   if (has_fractions_) {
-    return fraction_solid(lattice, read_fractions(*scan_, *stack_, lattice));
+    constexpr double many_gaps = 0.08;
+    const bool is_thorough =
+        surface_model_ == SurfaceModel::restored || domain_.survey.thin.gaps > many_gaps;
+    return fraction_solid(lattice,
+                          read_fractions(*scan_, *stack_, lattice,
+                                         is_thorough ? WallSearch::thorough : WallSearch::plain));
   }
   return scan_solid(lattice, stack_,
                     !is_smooth()       ? std::vector<float>()

@@ -33,10 +33,10 @@ class Shares {
   }
 
   /// The axis across the wall whose middle a mixed voxel is in, `no_axis` or `none`.
-  int wall_axis(const Index& voxel) const {
+  int wall_axis(const Index& voxel, WallSearch search) const {
     int found = none;
     float steepest = 0;
-    for (int axis = 0; axis < 3; ++axis) {
+    for (int axis = 0; axis < 3 && search == WallSearch::thorough; ++axis) {
       const float before = at(voxel - unit(axis));
       const float after = at(voxel + unit(axis));
       if (std::max(before, after) < at(voxel) - least_depth) {  // a throat
@@ -90,13 +90,13 @@ class Shares {
 
 }  // namespace
 
-void shut_thin_walls(std::vector<float>& shares, const Lattice& lattice) {
+void shut_thin_walls(std::vector<float>& shares, const Lattice& lattice, WallSearch search) {
   const Shares field(shares, lattice);
   std::vector<std::int8_t> axes(shares.size(), none);
   parallel_ranges(std::ssize(shares), [&](std::int64_t begin, std::int64_t end) {
     for (std::int64_t i = begin; i < end; ++i) {
       if (shares[i] > 0 && shares[i] < most_in_wall) {
-        axes[i] = static_cast<std::int8_t>(field.wall_axis(point_at(i, lattice.voxels)));
+        axes[i] = static_cast<std::int8_t>(field.wall_axis(point_at(i, lattice.voxels), search));
       }
     }
   });
@@ -104,7 +104,7 @@ void shut_thin_walls(std::vector<float>& shares, const Lattice& lattice) {
     if (axes[i] == none) {
       continue;
     }
-    for (const int side : {-1, 1}) {
+    for (const int side : {-1, 1}) {  // with no axis, that is the voxel itself
       const std::int64_t other = field.place(point_at(i, lattice.voxels) + side * unit(axes[i]));
       shares[other] += axes[other] == none ? shares[i] / 2 : 0;
     }
