@@ -45,7 +45,8 @@ double middle_mean(Values values) {
 
 /// The standard deviation, if they are normal but for outliers.
 double spread(Values values) {
-  constexpr double middle_deviation = 0.6931;  // the middle mean of |x| for a standard normal x
+  // The middle mean of |x| for a standard normal x, from its density at the quartiles of |x|.
+  constexpr double middle_deviation = 4 * (0.3792 - 0.2059);
   const auto centre = static_cast<float>(middle_mean(values));
   for (float& value : values) {
     value = std::abs(value - centre);
