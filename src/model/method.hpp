@@ -76,6 +76,7 @@ struct Method {
   std::optional<double> gamma_bar;
   bool eliminate_lazy = true;
   bool fallback = true;  ///< guard the elements on which the correction would be unstable
+  bool is_wary_of_interfaces = false;  ///< that guard is stricter where two materials meet
   bool delta_refinement = false;
   bool condition_number = false;
   bool estimate = true;  ///< of a problem file's error; a tolerance needs it anyway

@@ -1,6 +1,7 @@
 // What can be asked of a domain, each with its answer: see docs/properties.md.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -36,7 +37,10 @@ struct SpecimenValue {
     double resolution;
     double threshold;
 
-    double total() const { return std::hypot(discretisation, resolution, threshold); }
+    /// The limit keeps an interval finite that says nothing anyway.
+    double total() const {
+      return std::min(std::hypot(discretisation, resolution, threshold), 10.0);
+    }
     std::array<double, 2> interval_round(double value) const {
       return {value * std::exp(-total()), value * std::exp(total())};
     }

@@ -73,6 +73,9 @@ constexpr double surface_uncertainty(SurfaceModel model) {
 inline constexpr double usual_aim = 0.03;
 inline constexpr double most_unknowns_to_mend = 400'000;
 
+/// On a recovered boundary, a property's estimate above this is a sign of unstable elements.
+inline constexpr double unstable_estimate = 0.3;
+
 /// Elements are marked, largest error first, until they hold this share of the squared error.
 inline constexpr double marked_share = 0.8;
 

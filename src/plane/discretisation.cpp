@@ -51,6 +51,17 @@ Equation case_equation(Equation equation, const LoadCase& load_case, const Domai
   return equation;
 }
 
+/// Where either polynomial may be wild, the distance counts only up to the other's norm.
+Vector tame_distances(const Differences& differences, const Solution& solution) {
+  Vector distances = differences.of_elements;
+  for (int element = 0; element < distances.size(); ++element) {
+    if (solution.has_gap(element)) {
+      distances[element] = std::min(distances[element], differences.lesser_norms[element]);
+    }
+  }
+  return distances;
+}
+
 class PlaneDiscretisation final : public Discretisation {
  public:
   explicit PlaneDiscretisation(const Problem& problem)
@@ -136,16 +147,21 @@ class PlaneDiscretisation final : public Discretisation {
     since_first_solution_ = since_first_solution_.value_or(Stopwatch());
   }
 
+  bool measures_stiffness() const {
+    return loading_.goal == Goal::energy && loading_.equation.physics() == Physics::elasticity;
+  }
+
   /// Struts bend within an element. Conduction on a staircase is mended by the networks instead.
   bool needs_smaller_blocks() {
-    return loading_.goal == Goal::energy && loading_.equation.physics() == Physics::elasticity &&
-           !asked_.is_prescribed() && !asked_.tolerance && block_ >= 2 * smallest_block() &&
+    return measures_stiffness() && !asked_.is_prescribed() && !asked_.tolerance &&
+           block_ >= 2 * smallest_block() &&
            4 * solved_.front().report.unknowns <= calibration::most_unknowns_to_mend &&
            estimate()->errors.maxCoeff() > calibration::usual_aim;
   }
 
   void use_block(int block) {
     block_ = block;
+    method_.is_wary_of_interfaces = measures_stiffness() && block < calibration::least_cut_block;
     use_blocks(lay_blocks(method_, geometry_->grid, block));
     if (!method_.block && !method_.delta_refinement) {
       follow_walls();
@@ -238,7 +254,8 @@ class PlaneDiscretisation final : public Discretisation {
                                       equation.boundaries);
       const auto finer = solve_vem(mesh, geometry_->surface(), equation, method).solution;
       const double change = mean_work(integrate(*finer, equation))[i] / energies[i] - 1;
-      const Vector distances = energy_differences(solution, *finer, equation).of_elements;
+      const Vector distances =
+          tame_distances(energy_differences(solution, *finer, equation), solution);
       errors[i] =
           std::max(calibration::error_per_change * std::abs(change), distances.squaredNorm());
     }
@@ -352,6 +369,12 @@ class PlaneDiscretisation final : public Discretisation {
     if (estimate_failure_) {
       warnings.push_back("there is no error estimate, because the finer solution failed: " +
                          *estimate_failure_);
+    }
+    if (geometry_->recovered && energy_estimate_ &&
+        energy_estimate_->errors.maxCoeff() > calibration::unstable_estimate) {
+      warnings.emplace_back(
+          "do not use this value: a finer solution is far from it, as happens where a smooth "
+          "boundary cuts features of a few pixels. --surface pixels is stable there");
     }
     if (!report.fallback_elements.empty()) {
       warnings.push_back(

@@ -112,7 +112,7 @@ FieldEstimate estimate_field(const Geometry& geometry, const Equation& equation,
   }
 
   const auto& [finer, report] = comparison.finer;
-  const auto& [differences, energy] = comparison.differences;
+  const auto& [differences, lesser_norms, energy] = comparison.differences;
   FieldEstimate estimate{
       0, errors_per_change(geometry, equation, solution, *finer).cwiseProduct(differences), 0, 0,
       report.unknowns};

@@ -139,12 +139,14 @@ Reference choose_reference(const Solved& solved, const Method& method,
             uniform_blocks(shape, calibration::least_cut_block)};
   }
   const int size = blocks.front().size;
+  Method usual;
+  usual.is_wary_of_interfaces = method.is_wary_of_interfaces;
   if (solved.report.unknowns > calibration::many_unknowns && !method.tolerance &&
       size >= calibration::least_block(method.order) &&
       std::ranges::count(blocks, size, &Block::size) == std::ssize(blocks)) {
-    return {Method().at_order(method.order), shifted_blocks(shape, size)};
+    return {usual.at_order(method.order), shifted_blocks(shape, size)};
   }
-  return {Method().at_order(method.order + 1), blocks};
+  return {usual.at_order(method.order + 1), blocks};
 }
 
 std::vector<Block> split_at_residuals(const Solution& solution, const Geometry& geometry,

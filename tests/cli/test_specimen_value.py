@@ -194,6 +194,31 @@ def test_features_of_a_voxel_get_a_warning(pixvem):
     assert not measure(pixvem, "tortuosity", spheres() > 0.5)["warnings"]
 
 
+def fine_grained(seed):
+    """Features of two or three pixels, which a smooth boundary cuts into slivers."""
+    field = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=(256, 256)), 9.6)
+    solid = (field > -0.2 * field.std()).reshape(32, 8, 32, 8).mean((1, 3))
+    return 250 - scanned(solid, 0.4, 0.03)
+
+
+@pytest.mark.parametrize("seed", [14, 22])
+def test_slivers_of_a_composite_are_stable(pixvem, seed):
+    materials = "--material=0:124=1,0.35 --material=125:255=20,0.2"
+    smooth, staircase = (
+        measure(pixvem, "stiffness", fine_grained(seed), f"{materials} --surface={surface}")
+        for surface in ("smooth", "pixels")
+    )
+    assert smooth["error_estimate"] < 0.05
+    assert np.diag(smooth["tensor"]) == pytest.approx(np.diag(staircase["tensor"]), rel=0.1)
+
+
+def test_unstable_slivers_of_a_porous_plane_get_a_warning(pixvem):
+    options = "--material=125:255=1,0.3 --surface=smooth"
+    result = measure(pixvem, "stiffness", fine_grained(28), options)
+    assert any("--surface pixels is stable" in warning for warning in result["warnings"])
+    assert np.isfinite(np.array(result["specimen"]["interval"], float)).all()
+
+
 def test_the_summary_has_both_values_and_a_remedy(pixvem):
     np.save(pixvem.folder / "labels.npy", pack() > 0.5)
     summary = pixvem.run("tortuosity", "labels.npy", "--axis=z").stdout

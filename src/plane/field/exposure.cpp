@@ -1,5 +1,6 @@
 #include "plane/field/exposure.hpp"
 
+#include <cmath>
 #include <vector>
 
 #include "base/parallel.hpp"
@@ -41,6 +42,22 @@ std::vector<WallPixel> wall_pixels(const Element& element, const LabelImage& lab
   return found;
 }
 
+/// At points on an element's pixels. Where a wild polynomial has a much larger mean square there
+/// than on its true cell, it is scaled down.
+Matrix tame_gradients(const Solution& solution, int element, const Points& points) {
+  constexpr double most_excess = 10;
+  Matrix gradients = solution.evaluate(element, points).gradient;
+  if (solution.has_gap(element)) {
+    const Quadrature cell = solution.true_quadrature(element, solution.order());
+    const Vector squares = solution.evaluate(element, cell.points).gradient.rowwise().squaredNorm();
+    const double most = most_excess * std::abs(cell.weights.dot(squares) / cell.weights.sum());
+    if (const double mean = gradients.squaredNorm() / points.rows(); mean > most) {
+      gradients *= std::sqrt(most / mean);
+    }
+  }
+  return gradients;
+}
+
 }  // namespace
 
 void add_exposures(const Solution& solution, const LabelImage& labels, const ExposureMeter& meter,
@@ -62,8 +79,7 @@ void add_exposures(const Solution& solution, const LabelImage& labels, const Exp
       points.row(point) = centre;
       patch.add_walls(point++, area * faces, 1, meter.contrast(element.label, behind));
     }
-    sums[e] =
-        meter.integrate(patch, element.label, load_case, solution.evaluate(e, points).gradient);
+    sums[e] = meter.integrate(patch, element.label, load_case, tame_gradients(solution, e, points));
   });
   const auto relative = [&](const GridPoint& corner) -> Position {
     return Position(corner[0], corner[1], 0) / Position(mesh.grid.shape[0], mesh.grid.shape[1], 1);

@@ -144,8 +144,8 @@ Differences energy_differences(const Solution& first, const Solution& second,
   const Mesh& mesh = first.mesh();
   const RectangleIndex index(second.mesh());
   const int n = std::max(first.order(), second.order());
-  // Of the difference, of the second solution, and what rounding may give that one.
-  Matrix energies = Matrix::Zero(3, std::ssize(mesh.elements));
+  // Of the difference, of the second solution, what rounding may give that one, and of the first.
+  Matrix energies = Matrix::Zero(4, std::ssize(mesh.elements));
   const auto compare = [&](std::int64_t element) {
     const Law& law = *equation.material(mesh.elements[element].label).law;
     const auto pieces = index.overlaps(mesh.elements[element].rectangles);
@@ -164,14 +164,17 @@ Differences energy_differences(const Solution& first, const Solution& second,
       const Vector noise =
           rounding_of_values / mesh.grid.pixel_area() * u.value.rowwise().squaredNorm() +
           rounding_of_gradients * u.gradient.rowwise().squaredNorm();
+      const Matrix own = first.evaluate(element, rule.points).gradient;
       energies.col(element) +=
-          Eigen::Vector3d(energy(first.evaluate(element, rule.points).gradient - u.gradient),
-                          energy(u.gradient), moduli.scale() * rule.weights.dot(noise));
+          Eigen::Vector4d(energy(own - u.gradient), energy(u.gradient),
+                          moduli.scale() * rule.weights.dot(noise), energy(own));
     }
   };
   parallel_for(energies.cols(), compare, "Comparing solutions");
   const double energy = energies.row(1).sum() > energies.row(2).sum() ? energies.row(1).sum() : 0;
-  return {relative_norms(energies.row(0).cwiseAbs(), energy), energy * mesh.grid.pixel_area()};
+  return {relative_norms(energies.row(0).cwiseAbs(), energy),
+          relative_norms(energies.row(1).cwiseMin(energies.row(3)).cwiseAbs(), energy),
+          energy * mesh.grid.pixel_area()};
 }
 
 Vector boundary_defects(const Solution& solution, const Equation& equation,

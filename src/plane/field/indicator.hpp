@@ -11,8 +11,9 @@ namespace pixvem::plane {
 Vector error_indicators(const Solution& solution, const Equation& equation);
 
 struct Differences {
-  Vector of_elements;  ///< of the first mesh, relative to the second solution's norm
-  double energy;       ///< ∫ σ : ∇u of the second; 0 if it is only rounding
+  Vector of_elements;   ///< of the first mesh, relative to the second solution's norm
+  Vector lesser_norms;  ///< on each of them, of the solution with the lesser one; likewise
+  double energy;        ///< ∫ σ : ∇u of the second; 0 if it is only rounding
 };
 
 /// The energy norm of the difference of two solutions, on the pixels. Their meshes may differ.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -29,6 +30,13 @@ class Solution {
 
   /// At points in pixel coordinates, which lie in the element or in its gap.
   virtual FieldValues evaluate(int element, const Points& points) const = 0;
+
+  /// Whether an element's true cell differs from its pixels. If the surface cuts it to a sliver,
+  /// its polynomial may be wild on the pixels, at next to no energy.
+  bool has_gap(int element) const {
+    return std::ranges::any_of(mesh().elements[element].sides,
+                               [&](Side side) { return curves()[side.edge].has_gap(); });
+  }
 
   /// A rule on an element's pixels that is exact for the field times a polynomial, up to the total
   /// degree 2n − 1.

@@ -16,6 +16,9 @@ constexpr double regular_trace_constant = 2.5;
 /// The true cell may not be so much thinner than its pixels that the trace constant grows more.
 constexpr double max_thinning = 1000;
 
+/// The test is that of the Laplacian. Elastic slivers between two materials need this margin.
+constexpr double wary_thinning = 10;
+
 /// The share of the energy that Nitsche's terms must leave.
 constexpr double least_coercivity = 0.1;
 
@@ -55,7 +58,10 @@ class StabilityTest {
   }
 
   /// The mildest guard that makes the form coercive, if there is one.
-  std::optional<Guard> guard() && {
+  std::optional<Guard> guard(bool is_wary_of_interfaces) && {
+    if (is_wary_of_interfaces && !interface_mass_.isZero(0) && is_thinner_than(wary_thinning)) {
+      return std::nullopt;
+    }
     const bool extrapolates = std::ranges::any_of(
         dirichlet_curves_, [](const auto& entry) { return !entry.first.ray.isZero(0); });
     const std::optional<Guard> plain = stiffened();
@@ -107,9 +113,13 @@ class StabilityTest {
                       penalty_weights(grid_, curve), extrapolated);
   }
 
+  bool is_thinner_than(double thinning) const {
+    return !is_positive_definite(thinning * cell_mass_ - Matrix::Identity(lower_, lower_));
+  }
+
   /// A penalty and stabilisation that match the trace constant, unless the true cell is too thin.
   std::optional<Guard> stiffened() const {
-    if (!is_positive_definite(max_thinning * cell_mass_ - Matrix::Identity(lower_, lower_))) {
+    if (is_thinner_than(max_thinning)) {
       return std::nullopt;
     }
     const int k = basis_.degree();
@@ -186,7 +196,8 @@ std::vector<Guard> guard_elements(const Mesh& mesh, const Shapes& shapes,
                       edge.kind == MacroEdge::Kind::interface, method.correction);
       }
     }
-    return method.fallback ? std::move(stability).guard() : stability.measured();
+    return method.fallback ? std::move(stability).guard(method.is_wary_of_interfaces)
+                           : stability.measured();
   };
 
   std::vector<int> pending;
