@@ -30,6 +30,8 @@ STRUTS = f"tortuosity --select={SOLID}"
 COMPRESSION = f"compress --material={SOLID}=1,0.3 --ends=bonded"
 INCLUSIONS = f"conductivity --material={VOID}=1 --material={SOLID}=10"
 MATRIX = f"conductivity --material={VOID}=30 --material={SOLID}=1"
+POROUS = f"stiffness --material={SOLID}=1,0.3"
+FILLED = f"stiffness --material={VOID}=1,0.35 --material={SOLID}=20,0.2"
 
 # For each group: its dimension, and the kinds with their commands.
 GROUPS = {
@@ -38,7 +40,18 @@ GROUPS = {
     "3D composites": (3, [("grains", INCLUSIONS), ("fibres", MATRIX)]),
     "2D conduction": (2, [(kind, STRUTS if kind == "trabeculae" else PORES) for kind in KINDS]),
     "2D composites": (2, [("grains", INCLUSIONS), ("fibres", MATRIX), ("field", INCLUSIONS)]),
+    "3D stiffness": (3, [("foam", POROUS), ("field", POROUS), ("fibres", FILLED)]),
+    "2D stiffness": (2, [("grains", FILLED), ("fibres", FILLED), ("trabeculae", POROUS)]),
 }
+COSTLY_SIDES = {"3D composites": 32, "3D stiffness": 24, "2D stiffness": 80}
+
+
+def diagonal_entry(result: Result, index: int) -> Result:
+    """A tensor's result as that of one number."""
+    specimen = result["specimen"]
+    matrices = result["tensor"], specimen["value"], *specimen["interval"]
+    of_image, value, *interval = (matrix[index][index] for matrix in matrices)
+    return result | {"value": of_image, "specimen": {"value": value, "interval": interval}}
 
 
 def measure(command: str, image: NDArray[Any], *options: str, axis: str = "") -> Result:
@@ -47,6 +60,8 @@ def measure(command: str, image: NDArray[Any], *options: str, axis: str = "") ->
     name, *flags = command.split()
     with tempfile.TemporaryDirectory() as folder:
         np.save(path := Path(folder) / "image.npy", image)
+        if name == "stiffness":
+            return diagonal_entry(run(name, path, *flags, *options), "xyz".index(axis))
         result = run(name, path, *flags, f"--axis={axis}", *options)
     result |= result.get("axes", {}).get(axis, {})
     return result | {"value": next(result[key] for key in VALUE_KEYS if key in result)}
@@ -104,20 +119,24 @@ def summarise(trials: list[Trial]) -> list[str]:
     return [*(f"{100 * x:.1f} %" for x in figures), f"{held} of {len(trials)}", str(warned)]
 
 
-def synthetic() -> None:
-    """The truth is that of the same specimen in voxels 3 or 4 times smaller, with no blur."""
-    random = np.random.default_rng(SEED)
+def trials_of(group: str) -> dict[str, list[Trial]]:
+    """By quality. The truth is that of the same specimen in voxels 3 or 4 times smaller."""
+    random = np.random.default_rng([SEED, *group.encode()])
+    dimension, cases = GROUPS[group]
+    side = COSTLY_SIDES.get(group, 160 if dimension == 2 else 40)
+    blocks = ["--block=4"] if dimension == 3 and group in COSTLY_SIDES else []
     trials = defaultdict(list)
-    for group, (dimension, cases) in GROUPS.items():
-        is_costly = group == "3D composites"
-        side = 160 if dimension == 2 else 32 if is_costly else 40
-        for (kind, command), size in product(cases, SIZES):
-            specimen = Specimen.make(kind, int(random.integers(2**31)), size, side, dimension)
-            options = ["--values=grey", "--surface=smooth", *["--block=4"] * is_costly]
-            truth = measure(command, grey(specimen.fine), *options)["value"]
-            good = 3 if group == "3D conduction" else 2
-            for quality, image, options in scans_of(specimen, random, good) if truth > 0 else []:
-                trials[group, quality].append(Trial(measure(command, image, *options), truth))
+    for (kind, command), size in product(cases, SIZES):
+        specimen = Specimen.make(kind, int(random.integers(2**31)), size, side, dimension)
+        options = ["--values=grey", "--surface=smooth", *blocks]
+        truth = measure(command, grey(specimen.fine), *options)["value"]
+        good = 3 if group == "3D conduction" else 2
+        for quality, image, options in scans_of(specimen, random, good) if truth > 0 else []:
+            trials[quality].append(Trial(measure(command, image, *options), truth))
+    return trials
+
+
+def synthetic() -> None:
     table(
         "Synthetic scans",
         [
@@ -130,7 +149,11 @@ def synthetic() -> None:
             "The interval holds",
             "Not resolved",
         ],
-        [[*key, *summarise(found)] for key, found in trials.items()],
+        [
+            [group, quality, *summarise(trials)]
+            for group in GROUPS
+            for quality, trials in trials_of(group).items()
+        ],
     )
 
 
