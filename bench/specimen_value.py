@@ -19,7 +19,7 @@ from PIL import Image
 from program import BUILD, Result, fastest, run, run_sections, scan, table
 from specimens import BRIGHT, DARK, KINDS, Specimen, grey, merged
 
-SEED = 9100  # calibration used others, and neither grains nor trabeculae
+SEED = 9100  # calibration used others
 SIZES = 0.85, 1.1, 1.4
 MIDDLE = (DARK + BRIGHT) // 2
 VOID, SOLID = f"0:{MIDDLE - 1}", f"{MIDDLE}:255"
