@@ -85,6 +85,7 @@ bench: packages $(VENV)/installed $(PEERS)/installed
 	$(VENV)/bin/python bench/volume_accuracy.py build
 	$(VENV)/bin/python bench/trust.py build
 	$(VENV)/bin/python bench/specimen_value.py build
+	$(VENV)/bin/python bench/permeability.py build
 	OMP_NUM_THREADS=1 build/bench/recovery
 
 clean:

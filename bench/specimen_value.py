@@ -23,7 +23,7 @@ SEED = 9100  # calibration used others
 SIZES = 0.85, 1.1, 1.4
 MIDDLE = (DARK + BRIGHT) // 2
 VOID, SOLID = f"0:{MIDDLE - 1}", f"{MIDDLE}:255"
-VALUE_KEYS = "effective_diffusivity", "effective_conductivity", "apparent_modulus"
+VALUE_KEYS = "effective_diffusivity", "effective_conductivity", "apparent_modulus", "permeability"
 
 PORES = f"tortuosity --select={VOID}"
 STRUTS = f"tortuosity --select={SOLID}"
@@ -103,6 +103,16 @@ def scans_of(
     yield "labels", grey(np.asarray(specimen.scan(0, 0) >= MIDDLE, float)), []
 
 
+SUMMARY = [
+    "RMS error of the image's value",
+    "Of `specimen.value`",
+    "Its median",
+    "Median half width",
+    "The interval holds",
+    "Not resolved",
+]
+
+
 def summarise(trials: list[Trial]) -> list[str]:
     truths = np.array([trial.truth for trial in trials])
     of_image = np.array([trial.result["value"] for trial in trials]) / truths - 1
@@ -139,16 +149,7 @@ def trials_of(group: str) -> dict[str, list[Trial]]:
 def synthetic() -> None:
     table(
         "Synthetic scans",
-        [
-            "Group",
-            "Scans",
-            "RMS error of the image's value",
-            "Of `specimen.value`",
-            "Its median",
-            "Median half width",
-            "The interval holds",
-            "Not resolved",
-        ],
+        ["Group", "Scans", *SUMMARY],
         [
             [group, quality, *summarise(trials)]
             for group in GROUPS
@@ -169,13 +170,16 @@ def real_scans() -> Iterator[tuple[str, NDArray[Any], str, str]]:
         yield "Bone", slices[:36, :198, :198], "compress --material=64:=1,0.3 --ends=bonded", "z"
 
 
+def describe_specimen(result: Result) -> str:
+    value, (low, high) = result["specimen"]["value"], result["specimen"]["interval"]
+    return f"{value:.3g} ({low:.3g} to {high:.3g})" + ", not resolved" * is_unresolved(result)
+
+
 def binned() -> None:
     def describe(result: Result, full: Result) -> str:
-        specimen = result["specimen"]
-        verdict = "" if holds(result, full["specimen"]["value"]) else ", misses"
-        warning = ", not resolved" if is_unresolved(result) else ""
-        low, high = specimen["interval"]
-        return f"{specimen['value']:.3g} ({low:.3g} to {high:.3g}){verdict}{warning}"
+        return describe_specimen(result) + ", misses" * (
+            not holds(result, full["specimen"]["value"])
+        )
 
     rows = []
     for name, image, command, axis in real_scans():

@@ -123,6 +123,7 @@ void bind_job(nb::module_& module) {
       .def("solve", &Job::solve, WithoutGil())
       .def("tortuosity", &Job::tortuosity, WithoutGil())
       .def("conductivity", &Job::conductivity, WithoutGil())
+      .def("permeability", &Job::permeability, WithoutGil())
       .def("stiffness", &Job::stiffness, WithoutGil())
       .def("compress", &Job::compress, WithoutGil());
   bind_set_pixels(job, PixelArray::Values());

@@ -72,7 +72,8 @@ using PointFunction = std::function<void(const PointSet& points, std::span<doubl
 /// The fields of one solution. Copies share their data, and may outlive the Result.
 class PIXVEM_API FieldSet {
  public:
-  /// "u" and "flux", or "displacement", "strain", "stress" and "von_mises".
+  /// "u" and "flux"; "pressure" and "velocity"; or "displacement", "strain", "stress" and
+  /// "von_mises".
   std::vector<std::string> names() const;
   /// 1 for a scalar, 3 for a vector, and 6 for a tensor: xx, yy, zz, xy, yz, xz.
   int components(std::string_view name) const;
@@ -180,6 +181,7 @@ class PIXVEM_API Job {
   Result conductivity() const;
   Result stiffness() const;
   Result compress() const;
+  Result permeability() const;
 
  private:
   struct State;

@@ -11,7 +11,15 @@ try:
 except ImportError as error:
     raise explain_import_error(error) from None
 
-from ._commands import compress, conductivity, read_image, solve, stiffness, tortuosity
+from ._commands import (
+    compress,
+    conductivity,
+    permeability,
+    read_image,
+    solve,
+    stiffness,
+    tortuosity,
+)
 from ._errors import Error, InputError, ResultWarning, SolveError
 from ._fields import Fields
 from ._image import Image
@@ -30,6 +38,7 @@ __all__ = [
     "SolveError",
     "compress",
     "conductivity",
+    "permeability",
     "read_image",
     "solve",
     "stiffness",

@@ -82,6 +82,37 @@ def tortuosity(
     return _finish(job, job.core.tortuosity())
 
 
+def permeability(
+    image: ImageLike,
+    select: Selection | None = None,
+    axis: Axis = "all",
+    *,
+    periodic: bool = False,
+    sides: Literal["slip", "no-slip"] | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """The permeability of a pore space, from Stokes flow.
+
+    Args:
+        image: An array indexed [y, x] or [z, y, x], an `Image`, or a path.
+        select: The pore's stored values, as for `tortuosity`.
+        axis: "x", "y", "z", "all", or a NumPy axis.
+        periodic: Whether the image is a periodic cell.
+        sides: The walls at the image's sides other than the two ends. By default "slip".
+        **options: As for `tortuosity`, but for order, block, method and solver.
+
+    Returns:
+        `porosity`, and under `axes["z"]`: `permeability` in the square of the pixel size's unit,
+        `millidarcy` if that is known, `percolates`, `critical_throat`, `error_estimate` and
+        `specimen`. If periodic, `tensor`.
+    """
+    job = _image_job(image, options, periodic)
+    job.set_flag("select", select)
+    job.set_flag("sides", sides)
+    job.set_axis(axis)
+    return _finish(job, job.core.permeability())
+
+
 def conductivity(
     image: ImageLike,
     material: Mapping[Any, float],

@@ -18,9 +18,9 @@ if TYPE_CHECKING:
 class Fields:
     """The fields of one solution: `fields["flux"]` is an array on the image's grid.
 
-    They are u and flux, or displacement, strain, stress and von_mises. A vector has a last axis
-    for x, y, z, and a tensor one for xx, yy, zz, xy, yz, xz. Where `name` is optional, the default
-    is u or displacement.
+    They are u and flux; pressure and velocity; or displacement, strain, stress and von_mises. A
+    vector has a last axis for x, y, z, and a tensor one for xx, yy, zz, xy, yz, xz. Where `name` is
+    optional, the default is the first.
     """
 
     def __init__(self, core: _core.FieldSet, *, has_image: bool, borrowed: object) -> None:

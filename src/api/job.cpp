@@ -236,4 +236,8 @@ Result Job::compress() const {
   return state_->run(Command::compress);
 }
 
+Result Job::permeability() const {
+  return state_->run(Command::permeability);
+}
+
 }  // namespace pixvem

@@ -53,15 +53,19 @@ void add_image_flags(const Add& add) {
   add("--dataset", "NAME", "Which array, of a file that holds several");
 }
 
-void add_shared_keys(CLI::App& command, ProblemOptions& options) {
+void add_element_keys(CLI::App& command, ProblemOptions& options) {
   const auto add = [&](auto... arguments) { add_job_flag(command, options, arguments...); };
   add("--order", "K", "The polynomial order");
   add("--block", "M", "Pixels along the side of an element");
+  add("--method", "vem|voxel", "voxel is the classical method, with unknowns on every pixel");
+  add("--solver", "auto|direct|iterative", "The linear solver in 3D");
+}
+
+void add_shared_keys(CLI::App& command, ProblemOptions& options) {
+  const auto add = [&](auto... arguments) { add_job_flag(command, options, arguments...); };
   add("--tolerance", "T", "Refine until the estimated relative error is below this");
   add("--surface", "auto|smooth|restored|pixels",
       "Recover a smooth boundary, undo blur and noise first, or keep the staircase");
-  add("--method", "vem|voxel", "voxel is the classical method, with unknowns on every pixel");
-  add("--solver", "auto|direct|iterative", "The linear solver in 3D");
   add_image_flags(add);
   add("--max-pixels", "N", "Refuse images with more pixels than this");
   add("--max-memory", "GB", "Take no more memory than this. Default: what is free");
@@ -74,6 +78,7 @@ void add_problem_options(CLI::App& command, ProblemOptions& options) {
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
   add_select(command, options, "The stored values that are material");
+  add_element_keys(command, options);
   add_shared_keys(command, options);
 }
 
@@ -104,7 +109,13 @@ void add_properties(CLI::App& app, ProblemOptions& options, CommonOptions& commo
 
   CLI::App* tortuosity = add_command("tortuosity", &Job::tortuosity,
                                      "Effective diffusivity and tortuosity of a pore space");
-  add_select(*tortuosity, options, "The pore's stored values: 0, 0:89 or 1,2");
+  CLI::App* permeability = add_command("permeability", &Job::permeability,
+                                       "Permeability of a pore space, from Stokes flow");
+  for (CLI::App* command : {tortuosity, permeability}) {
+    add_select(*command, options, "The pore's stored values: 0, 0:89 or 1,2");
+  }
+  add(permeability, "--sides", "slip|no-slip",
+      "The walls at the image's other sides. Default: slip");
   CLI::App* conductivity = add_command("conductivity", &Job::conductivity,
                                        "Effective conductivity of several materials");
   add_materials(conductivity, "VALUES=K");
@@ -121,14 +132,19 @@ void add_properties(CLI::App& app, ProblemOptions& options, CommonOptions& commo
   add_select(*compress, options, "With --modulus: the stored values that are solid");
   add(compress, "--poisson", "NU", "With --modulus; default 0.3");
 
-  for (CLI::App* command : {tortuosity, conductivity}) {
+  for (CLI::App* command : {tortuosity, permeability, conductivity}) {
     add(command, "--axis", "x|y|z|all", "Default: all");
+  }
+  for (CLI::App* command : {tortuosity, conductivity}) {
     add_switch(command, "--bounds", "Guaranteed bounds on the value of the staircase");
   }
-  for (CLI::App* command : {tortuosity, conductivity, stiffness}) {
+  for (CLI::App* command : {tortuosity, permeability, conductivity, stiffness}) {
     add_switch(command, "--periodic", "The image is a periodic cell");
   }
   for (CLI::App* command : {tortuosity, conductivity, stiffness, compress}) {
+    add_element_keys(*command, options);
+  }
+  for (CLI::App* command : {tortuosity, permeability, conductivity, stiffness, compress}) {
     add_switch(command, "--join-contacts", "Bridge material that touches only at edges or corners");
     add_shared_keys(*command, options);
     add_common_options(*command, common);
@@ -239,7 +255,7 @@ void require_known_command(const CLI::App& app, std::string_view word) {
 }  // namespace
 
 void run_command_line(int argc, char** argv) {
-  CLI::App app("Diffusion and elasticity on images, with high-order virtual elements", "pixvem");
+  CLI::App app("Diffusion, elasticity and flow on images, with no meshing", "pixvem");
   app.set_version_flag("--version", "pixvem " PIXVEM_VERSION);
   app.require_subcommand(1);
   CommonOptions common;

@@ -229,9 +229,10 @@ Equation read_equation(const Sections& sections, const Domain& domain) {
   const Setting& table = sections.table("equation");
   table.allow_keys({"type", "conductivity", "reaction", "source", "lambda", "mu", "young",
                     "poisson", "plane", "mean_gradient"});
-  const Physics physics = table.find("type")
-                              ? static_cast<Physics>(table.at("type").choice(physics_names))
-                              : Physics::diffusion;
+  const Physics physics =
+      table.find("type")
+          ? static_cast<Physics>(table.at("type").choice({physics_names[0], physics_names[1]}))
+          : Physics::diffusion;
 
   Equation equation;
   std::shared_ptr<const Image> pixels;

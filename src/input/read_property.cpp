@@ -16,6 +16,7 @@ const std::map<Command, Names> flags_of{
     {Command::solve, {}},
     {Command::tortuosity, {"--axis"}},
     {Command::conductivity, {"--axis", "--material"}},
+    {Command::permeability, {"--axis", "--sides"}},
     {Command::stiffness, {"--material"}},
     {Command::compress, {"--axis", "--material", "--ends", "--strain", "--modulus", "--poisson"}}};
 
@@ -123,10 +124,13 @@ void read_phases(const Sections& sections, const PropertyFlags& flags, Physics p
 }
 
 /// In 2D, a solid is in plane strain.
-Material make_material(const Phase& phase, int dimension) {
-  const auto law = !phase.poisson ? isotropic_diffusion(phase.modulus)
-                                  : young_elasticity(phase.modulus, *phase.poisson,
-                                                     dimension == 2 ? Plane::strain : Plane::none);
+Material make_material(const Phase& phase, const Problem& problem) {
+  const int dimension = problem.method.dimension;
+  const auto law = problem.command == Command::permeability ? darcy_flow()
+                   : !phase.poisson
+                       ? isotropic_diffusion(phase.modulus)
+                       : young_elasticity(phase.modulus, *phase.poisson,
+                                          dimension == 2 ? Plane::strain : Plane::none);
   return {law, 0, std::vector<Field>(law->components())};
 }
 
@@ -163,6 +167,27 @@ Compression read_compression(const PropertyFlags& flags, const Domain& domain) {
   return {axes.front(), flags.strain, static_cast<Ends>(ends - ends_names.begin()), flags.modulus};
 }
 
+Permeability read_permeability(const Sections& sections, const PropertyFlags& flags,
+                               Problem& problem) {
+  const auto sides = std::ranges::find(side_walls_names, text::lower_case(flags.sides));
+  if (sides == side_walls_names.end()) {
+    throw InputError("--sides must be slip or no-slip, not '{}'", flags.sides);
+  }
+  if (problem.domain.has_exact_shapes()) {
+    throw InputError("permeability takes its walls from the image, and no formula for them");
+  }
+  for (const char* key : {"order", "block", "solver"}) {
+    if (const Setting* setting = sections.table("method").find(key)) {
+      problem.warnings.push_back(setting->name() + " has no effect: flow is solved on the pixels");
+    }
+  }
+  problem.method.space = SpaceKind::voxel;
+  problem.method.dimension = 3;
+  problem.method.order = 1;
+  return {{read_axes(flags, "all", sections.dimension)},
+          static_cast<SideWalls>(sides - side_walls_names.begin())};
+}
+
 }  // namespace
 
 bool PropertyFlags::set(const std::string& flag, const std::string& value) {
@@ -172,6 +197,8 @@ bool PropertyFlags::set(const std::string& flag, const std::string& value) {
     axis = value;
   } else if (flag == "--ends") {
     ends = value;
+  } else if (flag == "--sides") {
+    sides = value;
   } else if (flag == "--strain") {
     strain = flag_number(flag, value);
   } else if (flag == "--modulus") {
@@ -203,6 +230,10 @@ void read_property(const Sections& sections, const PropertyFlags& flags, Problem
       read_phases(sections, flags, Physics::diffusion, problem);
       problem.question = Transport{read_axes(flags, "all", sections.dimension)};
       break;
+    case Command::permeability:
+      read_single_phase(sections, {1, std::nullopt}, problem);
+      problem.question = read_permeability(sections, flags, problem);
+      break;
     case Command::stiffness:
       read_phases(sections, flags, Physics::elasticity, problem);
       problem.question = Stiffness{};
@@ -212,7 +243,7 @@ void read_property(const Sections& sections, const PropertyFlags& flags, Problem
       problem.question = read_compression(flags, problem.domain);
   }
   for (const Phase& phase : problem.phases) {
-    problem.equation.materials.push_back(make_material(phase, problem.method.dimension));
+    problem.equation.materials.push_back(make_material(phase, problem));
   }
   for (const char* key : {"equation", "boundary", "exact"}) {
     if (const Setting* table = sections.root.find(key)) {

@@ -15,6 +15,7 @@ struct PropertyFlags {
   std::vector<std::string> materials;  ///< "SELECTION=k" or "SELECTION=E,nu"
   std::string axis;                    ///< empty for the default
   std::string ends = "frictionless";
+  std::string sides = "slip";
   double strain = -0.01;
   std::string modulus;  ///< Young's, as a formula in the stored value
   std::optional<double> poisson;

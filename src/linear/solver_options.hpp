@@ -5,7 +5,7 @@ namespace pixvem {
 enum class SolverKind { automatic, direct, iterative };
 
 /// What has solved a system.
-enum class Algorithm { direct, cg, gmres };
+enum class Algorithm { direct, cg, gmres, minres };
 
 struct SolverOptions {
   SolverKind kind = SolverKind::automatic;

@@ -9,9 +9,10 @@ namespace {
 /// σ = a ∇u, with a scalar or a symmetric tensor a.
 class Diffusion final : public Law {
  public:
-  explicit Diffusion(std::vector<Field> entries) : entries_(std::move(entries)) {}
+  explicit Diffusion(std::vector<Field> entries, Physics physics = Physics::diffusion)
+      : entries_(std::move(entries)), physics_(physics) {}
 
-  Physics physics() const override { return Physics::diffusion; }
+  Physics physics() const override { return physics_; }
   int components() const override { return 1; }
   bool is_constant() const override { return std::ranges::all_of(entries_, &Field::is_constant); }
   bool is_laplacian() const override { return is_constant() && entries_.size() == 1; }
@@ -52,7 +53,10 @@ class Diffusion final : public Law {
                   const Vector& densities) const override {
     Matrix flux = Matrix::Zero(points.rows(), 3);
     flux.leftCols(points.cols()) = -moduli(points).flux(u.gradient);
-    return {{"u", u.value}, {"flux", densities.size() > 0 ? scale_rows(densities, flux) : flux}};
+    const bool is_flow = physics_ == Physics::flow;
+    return {
+        {is_flow ? "pressure" : "u", u.value},
+        {is_flow ? "velocity" : "flux", densities.size() > 0 ? scale_rows(densities, flux) : flux}};
   }
 
  private:
@@ -63,6 +67,7 @@ class Diffusion final : public Law {
   }
 
   std::vector<Field> entries_;  // one for a scalar
+  Physics physics_;
 };
 
 }  // namespace
@@ -73,6 +78,10 @@ std::shared_ptr<const Law> isotropic_diffusion(Field conductivity) {
 
 std::shared_ptr<const Law> anisotropic_diffusion(std::vector<Field> tensor) {
   return std::make_shared<Diffusion>(std::move(tensor));
+}
+
+std::shared_ptr<const Law> darcy_flow() {
+  return std::make_shared<Diffusion>(std::vector{Field(1.0)}, Physics::flow);
 }
 
 }  // namespace pixvem

@@ -64,6 +64,8 @@ struct Response {
   /// For energies, cases × cases: ∫ σ(u) : ∇v over the measure of the whole image.
   Matrix mean_energy{};
   Exposures exposures{};  ///< of those energies
+  /// For each case of a flow: the width of the throat that it hangs on, in pixels.
+  std::vector<double> critical_throats{};
 };
 
 /// A domain under one of the two methods. It keeps what loadings share, such as the image and its

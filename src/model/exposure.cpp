@@ -79,7 +79,7 @@ Eigen::Array<double, most_half_waves + 1, 1> mean_cosines(double low, double hig
 
 }  // namespace
 
-Sensitivity::Sensitivity(const Eigen::RowVectorXd& sums, int dimension) {
+Sensitivity::Sensitivity(const Eigen::RowVectorXd& sums, int dimension, Physics physics) {
   const double energy = sums[column::energy];
   if (!(energy > 0)) {
     return;
@@ -89,9 +89,14 @@ Sensitivity::Sensitivity(const Eigen::RowVectorXd& sums, int dimension) {
   const double usual_area = dimension == 2 ? std::numbers::pi / 4 : 2.0 / 3;
   slant = sums[column::walls] > 0 ? sums[column::steps] / sums[column::walls] / usual_steps : 0;
   const double area = std::lerp(1, usual_area, std::min(slant, 1.0));
-  to_shift = area * sums[column::shift] / energy;
+  // A flow's sums have the shear of each wall across its axis alone. The factors that make up for
+  // that are from random fields whose walls were moved.
+  const double weight = physics == Physics::flow
+                            ? std::lerp(1, dimension == 2 ? 1.31 : 0.95, std::min(slant, 1.0))
+                            : area;
+  to_shift = weight * sums[column::shift] / energy;
   growth = area * sums[column::walls] / sums[column::volume];
-  to_roughness = area * sums[column::roughness] / energy;
+  to_roughness = weight * sums[column::roughness] / energy;
   scatter = std::sqrt(variance_of_mean(sums, dimension)) / energy;
 }
 

@@ -19,14 +19,15 @@ using Exposures = Matrix;
 
 /// What a row of them says. Changes are relative.
 struct Sensitivity {
-  Sensitivity(const Eigen::RowVectorXd& sums, int dimension);
+  Sensitivity(const Eigen::RowVectorXd& sums, int dimension, Physics physics);
 
   /// The change if all walls move by a pixel into the softer side.
   double to_shift = 0;
   /// That of the volume of a single material.
   double growth = 0;
   /// Like to_shift, but flux across a wall counts against that along it: roughness helps the one
-  /// and hinders the other.
+  /// and hinders the other. For a flow it is the squared fall of the pressure over a pixel, which
+  /// peaks at sharp edges.
   double to_roughness = 0;
   /// 0 if the walls follow the axes, and about 1 if they face all ways alike.
   double slant = 0;
@@ -72,6 +73,8 @@ class ExposureMeter {
     double chance = 1;  ///< that it was drawn with
   };
 
+  /// The energy, its changes with a shift and with roughness, the walls and their steps, the
+  /// volume, and the influence on the whole.
   using Sums = Eigen::Array<double, 7, 1>;
 
   /// Of one load case in a patch, from the gradients at its points. The sums of a box's patches go

@@ -39,8 +39,8 @@ struct NamedValues {
 /// The solution first, and then what users derive from it.
 using Outputs = std::vector<NamedValues>;
 
-enum class Physics { diffusion, elasticity };
-inline const Names physics_names{"diffusion", "elasticity"};
+enum class Physics { diffusion, elasticity, flow };
+inline const Names physics_names{"diffusion", "elasticity", "flow"};
 
 /// Of the solution.
 constexpr int component_count(Physics physics, int dimension) {
@@ -70,6 +70,8 @@ class Law {
 std::shared_ptr<const Law> isotropic_diffusion(Field conductivity);
 /// Row by row. Its moduli() throw an InputError where it is not symmetric.
 std::shared_ptr<const Law> anisotropic_diffusion(std::vector<Field> tensor);
+/// What a porous specimen obeys as a whole, with a permeability of 1: velocity = −∇ pressure.
+std::shared_ptr<const Law> darcy_flow();
 
 /// What a 2D solid stands for; `none` in 3D.
 enum class Plane { strain, stress, none };

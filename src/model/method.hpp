@@ -16,7 +16,7 @@ enum class SpaceKind { vem, fem_q, fem_p, voxel };
 inline const Names space_names{"vem", "fem-q", "fem-p", "voxel"};
 
 inline const Names solver_names{"auto", "direct", "iterative"};
-inline const Names algorithm_names{"direct", "cg", "gmres"};
+inline const Names algorithm_names{"direct", "cg", "gmres", "minres"};
 
 /// How the gap between the staircase and the true boundary is made up for. (A), (B) and (C) are the
 /// paper's, and differ in Dirichlet conditions alone.

@@ -14,8 +14,9 @@
 
 namespace pixvem {
 
-enum class Command { solve, tortuosity, conductivity, stiffness, compress };
-inline const Names command_names{"solve", "tortuosity", "conductivity", "stiffness", "compress"};
+enum class Command { solve, tortuosity, conductivity, stiffness, compress, permeability };
+inline const Names command_names{"solve",     "tortuosity", "conductivity",
+                                 "stiffness", "compress",   "permeability"};
 
 /// The solution of the problem's own equation.
 struct BoundaryValueProblem {
@@ -67,19 +68,31 @@ struct TransportAnswer {
   struct Axis {
     int axis;
     double effective;
-    double tortuosity;
     double error;
     double solid_share;
     double spanning_share;
     std::int64_t unknowns;
     std::optional<double> balance;  ///< between ends: |in − out| over the larger
     std::optional<std::array<double, 2>> bounds;
-    Outlook outlook;  ///< of `effective`
+    Outlook outlook;                        ///< of `effective`
+    std::optional<double> critical_throat;  ///< of a flow, in pixels
   };
 
   std::vector<Axis> axes;
   std::optional<Matrix> tensor;  ///< of a periodic cell
 };
+
+/// What a fluid does on the sides that are neither ends nor periodic.
+enum class SideWalls { slip, no_slip };
+inline const Names side_walls_names{"slip", "no-slip"};
+
+/// Darcy's permeability of a pore space along some axes.
+struct Permeability : Transport {
+  SideWalls sides;
+};
+
+/// `effective` is the permeability.
+struct PermeabilityAnswer : TransportAnswer {};
 
 /// The effective stiffness tensor.
 struct Stiffness {};
@@ -116,8 +129,9 @@ struct CompressionAnswer {
   Outlook outlook;  ///< of `modulus`
 };
 
-using Question = std::variant<BoundaryValueProblem, Transport, Stiffness, Compression>;
-using Answer =
-    std::variant<BoundaryValueAnswer, TransportAnswer, StiffnessAnswer, CompressionAnswer>;
+using Question =
+    std::variant<BoundaryValueProblem, Transport, Stiffness, Compression, Permeability>;
+using Answer = std::variant<BoundaryValueAnswer, TransportAnswer, StiffnessAnswer,
+                            CompressionAnswer, PermeabilityAnswer>;
 
 }  // namespace pixvem

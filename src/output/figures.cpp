@@ -80,6 +80,10 @@ std::array<Subject, 2> subjects(Physics physics) {
     return {{{"solution", "Displacement magnitude", "The magnitude of the displacement"},
              {"von_mises", "Von Mises stress", "The von Mises stress"}}};
   }
+  if (physics == Physics::flow) {
+    return {{{"solution", "Pressure", "The pressure"},
+             {"velocity", "Speed", "The magnitude of the velocity"}}};
+  }
   return {{{"solution", "u", "The solution u"},
            {"flux", "Flux magnitude", "The magnitude of the flux"}}};
 }

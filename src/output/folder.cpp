@@ -54,11 +54,10 @@ std::vector<HtmlFigure> figures_on(Figure::Topic topic, const std::vector<Figure
 /// One self-contained page, which links to the files beside it.
 std::string report_html(const Report& report, const Presentation& shown,
                         const std::vector<Figure>& figures, const std::vector<std::string>& files) {
+  static const Names subjects{"Diffusion", "Elasticity", "Stokes flow"};
   HtmlPage page(shown.title);
-  page.paragraph(fmt::format(
-      "{} solved by pixvem {}.",
-      report.problem.equation.physics() == Physics::diffusion ? "Diffusion" : "Elasticity",
-      PIXVEM_VERSION));
+  page.paragraph(fmt::format("{} solved by pixvem {}.",
+                             name_of(report.problem.equation.physics(), subjects), PIXVEM_VERSION));
   page.warnings(report.warnings);
 
   page.heading("Results");
@@ -122,7 +121,8 @@ Names case_folders(const Problem& problem) {
   if (std::holds_alternative<Stiffness>(problem.question)) {
     return {"xx", "yy", "xy"};
   }
-  const auto* transport = std::get_if<Transport>(&problem.question);
+  const Transport* transport = std::get_if<Permeability>(&problem.question);
+  transport = transport != nullptr ? transport : std::get_if<Transport>(&problem.question);
   if (transport != nullptr && problem.domain.periodic_axes() == problem.domain.dimension) {
     return {axis_names.begin(), axis_names.begin() + problem.domain.dimension};
   }

@@ -91,7 +91,7 @@ Json settings_json(const Report& report, const Document& given) {
   const Problem& problem = report.problem;
   Json settings = to_json(given.root());
   if (!problem.phases.empty() && problem.command != Command::tortuosity &&
-      !problem.domain.density) {
+      problem.command != Command::permeability && !problem.domain.density) {
     settings["material"] = material_settings(problem);
   }
   add_domain_settings(report, settings);
@@ -163,6 +163,12 @@ std::string describe_surface(SurfaceModel model) {
   }
 }
 
+std::string describe_staggered_grid(const Report& report) {
+  const auto split = std::lround(1 / report.computation.block);
+  return fmt::format("Stokes flow, staggered on the {}{}", report.problem.domain.pixels_name(),
+                     split > 1 ? fmt::format(" split {}", split) : "");
+}
+
 KeyValues describe_computation(const Report& report) {
   const Computation& computation = report.computation;
   const Method& method = computation.method;
@@ -182,7 +188,10 @@ KeyValues describe_computation(const Report& report) {
     lines.emplace_back("unknowns", fmt::format("{} ({} before elimination)", computation.unknowns,
                                                computation.unknowns_full));
   } else {
-    lines.emplace_back("method", method.space == SpaceKind::voxel ? "voxel" : space);
+    const bool is_flow = report.problem.equation.physics() == Physics::flow;
+    lines.emplace_back("method", is_flow ? describe_staggered_grid(report)
+                                 : method.space == SpaceKind::voxel ? "voxel"
+                                                                    : space);
     lines.emplace_back(
         "unknowns",
         fmt::format("{} on {} elements, {} iterations", computation.unknowns, computation.elements,

@@ -2,6 +2,8 @@
 // scans: see docs/specimen-value.md. Lengths are in pixels.
 #pragma once
 
+#include "model/exposure.hpp"
+#include "model/law.hpp"
 #include "model/survey.hpp"
 
 namespace pixvem::calibration {
@@ -12,19 +14,19 @@ struct Walls {
 
   Kind kind;
   int dimension;
-  bool is_elastic;
+  Physics physics;
   bool is_porous;
   bool is_from_labels;
   double blur;    ///< that the walls were taken from, or that is left of it
   double misfit;  ///< see Scanner
-  double slant;   ///< see Sensitivity
+  Sensitivity sensitivity;
   ThinShares thin;
 };
 
-/// They act as if they stood this far inside the stiffer side.
-double wall_bias(const Walls& walls);
+/// The logarithm of the specimen's value over that of these walls.
+double wall_correction(const Walls& walls);
 
-/// Nine times in ten, that is right to within this.
+/// Nine times in ten, they then act as if they were within this distance of the specimen's.
 double wall_doubt(const Walls& walls);
 
 /// What restoration leaves of a blur, as a contour sees it.

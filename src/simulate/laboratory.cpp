@@ -7,6 +7,7 @@
 #include <fmt/ranges.h>
 
 #include "base/ranks.hpp"
+#include "flow/discretisation.hpp"
 #include "network/checked.hpp"
 #include "plane/discretisation.hpp"
 #include "simulate/inspection.hpp"
@@ -32,7 +33,9 @@ double Readings::end_balance() const {
 
 Laboratory::Laboratory(Problem problem)
     : problem_(with_joined_contacts(surveyed(std::move(problem)))),
-      discretisation_(network::checked(problem_, discretise)),
+      discretisation_(problem_.equation.physics() == Physics::flow
+                          ? flow::discretise(problem_)
+                          : network::checked(problem_, discretise)),
       warnings_(domain().survey.doubts) {}
 
 Measurement Laboratory::solve(Loading loading) {
@@ -84,7 +87,8 @@ Readings Laboratory::run(const Experiment& experiment) {
                     response.fields,
                     response.computation.unknowns,
                     response.exposures,
-                    response.computation.surface};
+                    response.computation.surface,
+                    response.critical_throats};
 
   Eigen::Array4d measures = Eigen::Array4d::Zero();
   for (const Part& part : discretisation_->parts()) {

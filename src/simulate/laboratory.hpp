@@ -39,6 +39,7 @@ struct Readings {
   std::int64_t unknowns;
   Exposures exposures;
   SurfaceModel surface;
+  std::vector<double> critical_throats;  ///< as in Response
 
   // Of the specimen's measure.
   double solid_share = 0;
@@ -78,6 +79,7 @@ class Laboratory {
 // One for each question, in a file of its own.
 BoundaryValueAnswer answer(const BoundaryValueProblem& question, Laboratory& laboratory);
 TransportAnswer answer(const Transport& question, Laboratory& laboratory);
+PermeabilityAnswer answer(const Permeability& question, Laboratory& laboratory);
 StiffnessAnswer answer(const Stiffness& question, Laboratory& laboratory);
 CompressionAnswer answer(const Compression& question, Laboratory& laboratory);
 

@@ -28,7 +28,7 @@ double scan_blur(const Domain& domain) {
                               : 0;
 }
 
-Walls describe_walls(const Problem& problem, SurfaceModel surface, double slant) {
+Walls describe_walls(const Problem& problem, SurfaceModel surface, const Sensitivity& sensitivity) {
   const Domain& domain = problem.domain;
   const bool is_restored = surface == SurfaceModel::restored;
   const bool is_weighed =
@@ -38,12 +38,12 @@ Walls describe_walls(const Problem& problem, SurfaceModel surface, double slant)
                   : is_weighed                    ? Walls::Kind::fractions
                                                   : Walls::Kind::contour,
           .dimension = domain.dimension,
-          .is_elastic = problem.equation.physics() == Physics::elasticity,
+          .physics = problem.equation.physics(),
           .is_porous = !domain.survey.census.left_out.empty(),
           .is_from_labels = !domain.is_grey(),
           .blur = scan_blur(domain) * (is_restored && !is_weighed ? calibration::restored_blur : 1),
           .misfit = is_explained(domain) ? domain.survey.scanner->misfit : 0,
-          .slant = slant,
+          .sensitivity = sensitivity,
           .thin = domain.survey.thin};
 }
 
@@ -77,7 +77,8 @@ ThresholdShift threshold_shift(const Problem& problem) {
 Outlook outlook_of(double value, const Readings& readings, int load_case, Laboratory& laboratory) {
   const Problem& problem = laboratory.problem();
   const Domain& domain = problem.domain;
-  const Sensitivity sensitivity(readings.exposures.row(load_case) * (value > 0), domain.dimension);
+  const Sensitivity sensitivity(readings.exposures.row(load_case) * (value > 0), domain.dimension,
+                                problem.equation.physics());
   const double error = value > 0 ? readings.errors[load_case] : 0;
   if (domain.is_made_of_pixels || std::isnan(error)) {
     return {std::nullopt, sensitivity.scatter};
@@ -87,15 +88,15 @@ Outlook outlook_of(double value, const Readings& readings, int load_case, Labora
     return {specimen, sensitivity.scatter};
   }
 
-  const Walls walls = describe_walls(problem, readings.surface, sensitivity.slant);
+  const Walls walls = describe_walls(problem, readings.surface, sensitivity);
   const ThresholdShift shift = threshold_shift(problem);
   // Steps that the field does not feel, as along straight channels, hinder nothing.
   const bool is_exact = error < calibration::exact_error;
-  const double bias = is_exact ? 0 : calibration::wall_bias(walls);
-  specimen.value *=
-      std::exp(sensitivity.to_roughness * bias - sensitivity.to_shift * shift.into_softer);
+  const double correction = is_exact ? 0 : calibration::wall_correction(walls);
+  specimen.value *= std::exp(correction - sensitivity.to_shift * shift.into_softer);
   specimen.solid_share *= std::exp(-shift.into_softer * sensitivity.growth);
-  if (problem.phases.size() == 1 && !walls.is_elastic) {  // no tortuosity is below 1
+  if (problem.phases.size() == 1 &&
+      walls.physics == Physics::diffusion) {  // no tortuosity is below 1
     specimen.value = std::min(specimen.value, specimen.solid_share * problem.modulus(1));
   }
   specimen.budget.resolution = sensitivity.to_shift * calibration::wall_doubt(walls);

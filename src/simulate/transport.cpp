@@ -1,7 +1,6 @@
-// Tortuosity and conductivity.
+// Tortuosity, conductivity and permeability.
 
 #include <cmath>
-#include <limits>
 
 #include <fmt/format.h>
 
@@ -34,8 +33,6 @@ TransportAnswer::Axis read_axis(int axis, int load_case, const Readings& reading
   }
   return {.axis = axis,
           .effective = effective,
-          .tortuosity = percolates ? readings.solid_share / effective
-                                   : std::numeric_limits<double>::infinity(),
           .error = percolates ? readings.errors[load_case] : 0,
           .solid_share = readings.solid_share,
           .spanning_share = readings.spanning_shares[axis],
@@ -43,7 +40,10 @@ TransportAnswer::Axis read_axis(int axis, int load_case, const Readings& reading
           .balance = laboratory.domain().periodic[axis] ? std::nullopt
                                                         : std::optional(readings.end_balance()),
           .bounds = bounds,
-          .outlook = outlook_of(effective, readings, load_case, laboratory)};
+          .outlook = outlook_of(effective, readings, load_case, laboratory),
+          .critical_throat = readings.critical_throats.empty()
+                                 ? std::nullopt
+                                 : std::optional(readings.critical_throats[load_case])};
 }
 
 /// Between two ends, unless the axis is periodic.
@@ -84,6 +84,10 @@ TransportAnswer answer(const Transport& question, Laboratory& laboratory) {
     found.axes.push_back(measure_axis(axis, laboratory));
   }
   return found;
+}
+
+PermeabilityAnswer answer(const Permeability& question, Laboratory& laboratory) {
+  return {answer(static_cast<const Transport&>(question), laboratory)};
 }
 
 }  // namespace pixvem

@@ -63,6 +63,16 @@ TEST(Properties, EachAxisIsPeriodicOrNotByItself) {
   }
 }
 
+TEST(Properties, APeriodicSideTurnsAMirrorIntoASecondWall) {
+  for (const int dimension : {2, 3}) {
+    Job job;
+    job.image(halves(dimension, 0)).option("axis", "y").option("surface", "pixels");
+    EXPECT_NEAR(job.permeability().number("axes.y.permeability"), 0.5 * 8 * 8 / 12, 1e-6);
+    job.set("domain.periodic", "x");
+    EXPECT_NEAR(job.permeability().number("axes.y.permeability"), 0.5 * 4 * 4 / 12, 1e-6);
+  }
+}
+
 TEST(Properties, ABlockedSampleIsSolvedOnlyForItsFields) {
   std::vector<std::string> tasks;
   set_progress_listener(

@@ -47,6 +47,11 @@ def without_circumstances(result):
             "--axis z --outside cylinder --values labels --pixel-size 5um --method voxel",
         ),
         (
+            "permeability",
+            dict(select=0, axis="x", sides="no-slip", pixel_size="2um"),
+            "--select 0 --axis x --sides no-slip --pixel-size 2um",
+        ),
+        (
             "conductivity",
             dict(material={0: 1, 1: 10}, periodic=True, order=1, block=3),
             "--material 0=1 --material 1=10 --periodic --order 1 --block 3",

@@ -62,8 +62,7 @@ bool holds_fractions(const Scan& scan) {
   return cut <= most_cut_per_face * scan.face_counts().sum() && thin_runs <= most_thin_share * runs;
 }
 
-Fractions read_fractions(const Scan& scan, const Stack& stack, const Lattice& lattice,
-                         WallSearch search) {
+std::vector<float> read_shares(const Scan& scan, const Stack& stack) {
   const Share share(scan);
   const restoration::Threshold threshold(share(scan.thresholds().front()));
   std::vector<float> shares(stack.labels.labels.size());
@@ -72,6 +71,12 @@ Fractions read_fractions(const Scan& scan, const Stack& stack, const Lattice& la
       shares[i] = static_cast<float>(threshold.centred(share(stack.image->value(i))));
     }
   });
+  return shares;
+}
+
+Fractions read_fractions(const Scan& scan, const Stack& stack, const Lattice& lattice,
+                         WallSearch search) {
+  std::vector<float> shares = read_shares(scan, stack);
   shut_thin_walls(shares, stack.lattice_within(lattice), search);
   Stack wider = stack;
   std::ranges::transform(shares, wider.labels.labels.begin(), [](float held) { return held > 0; });

@@ -15,12 +15,15 @@ namespace pixvem::volume {
 /// sides would mix. All ranks must ask together.
 bool holds_fractions(const Scan& scan);
 
+/// Each voxel's share of material, in such a scan or a restored one.
+std::vector<float> read_shares(const Scan& scan, const Stack& stack);
+
 struct Fractions {
   std::shared_ptr<const Stack> stack;  ///< labels every voxel that has any material
   std::vector<float> shares;
 };
 
-/// Of such a scan, or of a restored one, with thin walls shut.
+/// Those shares, with thin walls shut.
 Fractions read_fractions(const Scan& scan, const Stack& stack, const Lattice& lattice,
                          WallSearch search);
 

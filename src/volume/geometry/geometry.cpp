@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 #include "base/parallel.hpp"
+#include "base/ranks.hpp"
 #include "model/restored.hpp"
 #include "volume/geometry/exact_solid.hpp"
 #include "volume/geometry/margins.hpp"
+#include "volume/geometry/plane_distances.hpp"
 #include "volume/geometry/scan_solid.hpp"
 #include "volume/geometry/thin_walls.hpp"
 
@@ -112,8 +115,36 @@ std::shared_ptr<const Solid> Geometry::solid(const Lattice& lattice, const Cuboi
   return scan_solid(lattice, stack_,
                     !is_smooth()       ? std::vector<float>()
                     : scan_->is_grey() ? grey_margins(*scan_, *stack_, lattice)
-                                       : label_margins(*stack_, lattice),
+                                       : label_margins(*stack_, lattice, Interpolant::cubic),
                     densities());
+}
+
+VoxelLevels Geometry::wall_levels(int first, int last, int reach) {
+  const int halo = reach + (is_recovered() ? margin_reach : 2);
+  const auto stack = scan_->pages(first - halo, last + halo, voxels_.periodic[2]);
+  const std::vector<Label>& labels = stack->labels.labels;
+  VoxelLevels levels{stack->first, {}, measures_.solid / measures_.box};
+  if (has_fractions_) {
+    const std::vector<float> shares = read_shares(*scan_, *stack);
+    const float* own = shares.data() + stack->offset_of(Index(0, 0, first), voxels_.voxels.z());
+    const std::int64_t own_count = count(voxels_.voxels) / voxels_.voxels.z() * (last - first);
+    levels.material_share = ranks::sum(std::accumulate(own, own + own_count, 0.0)) /
+                            static_cast<double>(count(voxels_.voxels));
+    levels.values = plane_distances(shares, stack->lattice_within(voxels_));
+  } else {
+    levels.values = !is_smooth()       ? std::vector(labels.size(), 0.5F)
+                    : scan_->is_grey() ? grey_margins(*scan_, *stack, voxels_)
+                                       : label_margins(*stack, voxels_, Interpolant::linear);
+  }
+  parallel_ranges(std::ssize(labels), [&](std::int64_t begin, std::int64_t end) {
+    for (std::int64_t i = begin; i < end; ++i) {
+      const float margin = std::max(std::abs(levels.values[i]), least_margin);
+      levels.values[i] = stack->image->is_outside(i) ? std::numeric_limits<float>::quiet_NaN()
+                         : labels[i] != void_label   ? margin
+                                                     : -margin;
+    }
+  });
+  return levels;
 }
 
 std::vector<float> Geometry::densities() const {

@@ -10,6 +10,14 @@
 
 namespace pixvem::volume {
 
+/// Samples of a function that is positive in the material and zero on its surface, at the centres
+/// of the voxels in some pages. Those may run past the last page and on with the first.
+struct VoxelLevels {
+  int first_page = 0;
+  std::vector<float> values;  ///< NaN outside the specimen
+  double material_share = 0;  ///< of the whole grid
+};
+
 /// The voxels of a domain, and the surface that they stand for. A 2D image counts as a volume that
 /// is one voxel thick.
 class Geometry {
@@ -41,6 +49,10 @@ class Geometry {
 
   /// The materials on a lattice of the voxels, for those of its cells that are in `slab`.
   std::shared_ptr<const Solid> solid(const Lattice& lattice, const Cuboid& slab);
+
+  /// Of a scan's one material: on the pages first <= k < last, and `reach` more on each side. All
+  /// ranks must ask together, for pages that make up the scan.
+  VoxelLevels wall_levels(int first, int last, int reach);
 
   /// For the last solid: the stored value of the first void voxel along a wall's outward normal.
   std::function<double(const Vec& position, const Vec& normal)> value_behind() const;

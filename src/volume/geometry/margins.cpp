@@ -64,11 +64,14 @@ class Stencil {
     return apply(values, term, axes);
   }
 
-  /// For each voxel, the sum of the cubic interpolant over the middles of its boundary faces.
-  Samples sum_on_faces(const Samples& margins) const {
+  /// For each voxel, the sum of an interpolant over the middles of its boundary faces.
+  Samples sum_on_faces(const Samples& margins, Interpolant between) const {
     const auto mean = [](float own, float other, bool same) {
       return same ? 0.0F : (own - other) / 2;
     };
+    if (between == Interpolant::linear) {
+      return apply(margins, mean);
+    }
     Samples sums(margins.size());
     for (const unsigned axis : {0b001, 0b010, 0b100}) {
       std::ranges::transform(sums, apply(diffuse(margins, -0.125F, true, axis), mean, axis),
@@ -97,6 +100,35 @@ constexpr auto count_face = [](float /*own*/, float /*other*/, bool same) {
 Samples kept_positive(Samples margins) {
   for (float& margin : margins) {
     margin = std::max(margin, least_margin);
+  }
+  return margins;
+}
+
+/// The margins that make each run of one voxel a voxel wide, as it is on average, or 0 where it is
+/// that wide already. Between a and b that takes √(a b), for which their harmonic mean stands.
+Samples margins_of_single_runs(const Samples& margins, const Stencil& stencil) {
+  const auto reciprocal = [](float /*own*/, float other, bool same) {
+    return same ? HUGE_VALF : 1 / other;
+  };
+  Samples wanted(margins.size());
+  for (const unsigned axis : {0b001, 0b010, 0b100}) {
+    const Samples sums = stencil.apply(margins, reciprocal, axis);
+    for (std::size_t i = 0; i < margins.size(); ++i) {
+      wanted[i] = 2 > sums[i] * std::max(margins[i], wanted[i]) ? 2 / sums[i] : wanted[i];
+    }
+  }
+  return wanted;
+}
+
+/// The voxels across the boundary from such a run rise with it, so that holes in a thin wall stay.
+Samples with_single_runs_kept(Samples margins, const Stencil& stencil) {
+  const Samples wanted = margins_of_single_runs(margins, stencil);
+  const Samples sums =
+      stencil.apply(wanted, [](float, float other, bool same) { return same ? 0.0F : other; });
+  const Samples counts = stencil.apply(
+      wanted, [](float, float other, bool same) { return !same && other > 0 ? 1.0F : 0.0F; });
+  for (std::size_t i = 0; i < margins.size(); ++i) {
+    margins[i] = std::max({margins[i], wanted[i], sums[i] / std::max(counts[i], 1.0F)});
   }
   return margins;
 }
@@ -141,7 +173,7 @@ std::vector<float> grey_margins(const Scan& scan, const Stack& stack, const Latt
   return margins;
 }
 
-std::vector<float> label_margins(const Stack& stack, const Lattice& lattice) {
+std::vector<float> label_margins(const Stack& stack, const Lattice& lattice, Interpolant between) {
   constexpr int corrections = 2;
   Progress progress("Smoothing the surface", corrections + 1);
   const Stencil stencil(stack, lattice);
@@ -152,12 +184,14 @@ std::vector<float> label_margins(const Stack& stack, const Lattice& lattice) {
   // Take off the local mean of the function at the middles of the boundary's faces.
   for (int round = 0; round < corrections; ++round) {
     progress.advance();
-    const Samples excess = stencil.blur(stencil.sum_on_faces(margins), true);
+    const Samples excess = stencil.blur(stencil.sum_on_faces(margins, between), true);
     for (std::size_t i = 0; i < margins.size(); ++i) {
       margins[i] -= excess[i] / (faces[i] + 1e-3F);
     }
   }
-  return kept_positive(std::move(margins));
+  margins = kept_positive(std::move(margins));
+  return between == Interpolant::linear ? with_single_runs_kept(std::move(margins), stencil)
+                                        : margins;
 }
 
 }  // namespace pixvem::volume

@@ -19,8 +19,11 @@ inline constexpr float least_margin = 0.004F;
 /// their contour at the ends of the selections.
 std::vector<float> grey_margins(const Scan& scan, const Stack& stack, const Lattice& lattice);
 
+/// How the function is taken between the voxels' centres.
+enum class Interpolant { linear, cubic };
+
 /// From the labels alone: a smooth surface that runs through the middles of the voxel faces on
 /// average. So it shrinks neither convex shapes nor thin walls.
-std::vector<float> label_margins(const Stack& stack, const Lattice& lattice);
+std::vector<float> label_margins(const Stack& stack, const Lattice& lattice, Interpolant between);
 
 }  // namespace pixvem::volume

@@ -1,0 +1,1 @@
+pixvem_add_layer(flow PUBLIC pixvem_volume_geometry)
