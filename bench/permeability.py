@@ -21,7 +21,7 @@ from specimen_value import VOID, measure
 from specimens import KINDS, Specimen, grey, merged
 from trials import Trial, peer
 
-SEED = 4400  # calibration used others
+SEED = 4600  # calibration used others
 PORES = f"permeability --select={VOID}"
 STAIRCASE = "permeability --select=1 --surface=pixels"
 CORNER_RATE = 1.09  # of the error at a re-entrant edge
@@ -72,16 +72,18 @@ def staircases() -> None:
 def specimens() -> None:
     random = np.random.default_rng(SEED)
     trials = defaultdict(list)
-    for (dimension, side), kind, size in product([(3, 36), (2, 128)], KINDS, specimen_value.SIZES):
+    cases = [*product(["3D", "2D"], KINDS), *product(["3D felts"], ["felt"] * 3)]
+    for (group, kind), size in product(cases, specimen_value.SIZES):
+        dimension, side = (2, 128) if group == "2D" else (3, 36)
         specimen = Specimen.make(kind, int(random.integers(2**31)), size, side, dimension)
         fine = measure(PORES, grey(specimen.fine), "--values=grey")["value"]
         truth = fine * (side / len(specimen.fine)) ** 2
         for quality, image, options in specimen_value.scans_of(specimen, random, good=2):
             if truth > 0 and "--surface=smooth" not in options:
                 trial = specimen_value.Trial(measure(PORES, image), truth)
-                trials[f"{dimension}D", quality].append(trial)
+                trials[group, quality].append(trial)
     rows = [[*names, *specimen_value.summarise(group)] for names, group in trials.items()]
-    table("Synthetic scans", ["Dimension", "Scans", *specimen_value.SUMMARY], rows)
+    table("Synthetic scans", ["Group", "Scans", *specimen_value.SUMMARY], rows)
 
 
 def binned() -> None:

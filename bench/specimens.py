@@ -136,6 +136,15 @@ def trabeculae(space: Space, size: float) -> Mask:
     return space.waves(14 * size, 1.6) > space.random.uniform(0.3, 0.7)
 
 
+def felt(space: Space, size: float) -> Mask:
+    """Thin, straight fibres that cross the whole box, in 3D."""
+    radius, side = 1.6 * size**2, space.line[-1]
+    centres = space.random.uniform(0, side, (round(0.12 * side**2 / (np.pi * radius**2)), 3))
+    return space.union(
+        centres, side, lambda x: square(x) - along(x, space.direction()) ** 2 < radius**2
+    )
+
+
 KINDS = {kind.__name__: kind for kind in (spheres, field, fibres, grains, foam, sheets, trabeculae)}
 
 
@@ -158,7 +167,10 @@ class Specimen:
         points = finer * samples
         line = (np.arange((side + 2 * MARGIN) * points) + 0.5) / points
         fine = merged(
-            KINDS[kind](Space(line, dimension, np.random.default_rng(seed)), size), samples
+            (KINDS | {"felt": felt})[kind](
+                Space(line, dimension, np.random.default_rng(seed)), size
+            ),
+            samples,
         )
         inner = slice(MARGIN * finer, -MARGIN * finer)
         return Specimen(merged(fine, finer), fine[(inner,) * dimension])

@@ -64,8 +64,10 @@ std::string report_html(const Report& report, const Presentation& shown,
   page.key_values(shown.summary);
   page.figures(figures_on(Figure::Topic::fields, figures));
 
-  page.heading("Boundary, mesh and error");
-  page.figures(figures_on(Figure::Topic::discretisation, figures));
+  if (const auto of_mesh = figures_on(Figure::Topic::discretisation, figures); !of_mesh.empty()) {
+    page.heading("Boundary, mesh and error");
+    page.figures(of_mesh);
+  }
 
   page.heading("Settings");
   KeyValues settings;

@@ -55,7 +55,7 @@ double doubt_of_flats(const Walls& walls) {
 
 double doubt_of_flow(const Walls& walls) {
   const double variance = walls.blur * walls.blur;
-  const double of_edges = std::hypot(0.04, 1.3 * lost_edges(walls)) * std::hypot(1, 2 * variance);
+  const double of_edges = std::hypot(0.05, 1.5 * lost_edges(walls)) * std::hypot(1, 2 * variance);
   const double of_lost_walls = 5.5 * variance * walls.thin.gaps * walls.thin.gaps;
   return std::hypot(std::hypot(of_edges, of_lost_walls), doubt_of_flats(walls), 0.9 * walls.misfit);
 }
@@ -77,7 +77,7 @@ double wall_bias(const Walls& walls) {
 
 double wall_correction(const Walls& walls) {
   if (walls.physics == Physics::flow) {
-    return -walls.sensitivity.to_shift * lost_edges(walls) * (1.2 + 0.4 * walls.blur * walls.blur);
+    return -walls.sensitivity.to_shift * lost_edges(walls) * (0.7 + 0.4 * walls.blur * walls.blur);
   }
   return walls.sensitivity.to_roughness * wall_bias(walls);
 }

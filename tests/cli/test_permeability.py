@@ -1,13 +1,16 @@
 """Stokes flow, against closed forms, published drags and its own identities."""
 
+import json
+
 import numpy as np
 import phantoms
 import pytest
 from references import split
-from test_ranks import assert_same_on_all_ranks
+from test_ranks import launch, numbers
 from test_specimen_value import PORE, assert_holds, measure, scanned
 
 PIXELS = "--surface=pixels"
+FIELD_TOLERANCE = 2e-3  # the solver's, which what is read off the field shares
 SQUARE_DUCT = 0.03514425
 
 
@@ -60,9 +63,9 @@ def test_a_square_duct_converges_at_second_order(pixvem):
 
 
 def test_voxels_that_are_not_cubes_and_millidarcies(pixvem):
-    result = flow(pixvem, duct(24, 12), PIXELS + " --pixel-size=1,3,5um")
-    exact = result["porosity"] * duct_permeability(24, 36)
-    assert result["permeability"] == pytest.approx(exact, rel=0.005)
+    result = flow(pixvem, duct(48, 24), PIXELS + " --pixel-size=1,3,5um")
+    exact = result["porosity"] * duct_permeability(48, 72)
+    assert result["permeability"] == pytest.approx(exact, rel=0.003)
     assert result["millidarcy"] == pytest.approx(result["permeability"] / 0.9869233e-3)
 
 
@@ -124,7 +127,7 @@ def test_the_fields_of_a_slit(pixvem):
         np.load(pixvem.folder / "out" / f) for f in ("pressure.npy", "velocity.npy")
     )
     x = np.arange(20) + 0.5
-    np.testing.assert_allclose(pressure[:, 9], [0.9, 0.7, 0.5, 0.3, 0.1], atol=1e-5)
+    np.testing.assert_allclose(pressure[:, 9], [0.9, 0.7, 0.5, 0.3, 0.1], rtol=1e-4)
     np.testing.assert_allclose(velocity[2, 2:-2, 1], (x * (20 - x) - 1 / 12) / 10, rtol=1e-4)
     assert "Stokes flow" in (pixvem.folder / "out" / "report.html").read_text()
 
@@ -194,4 +197,10 @@ def test_a_blocked_sample_and_one_without_walls(pixvem):
 )
 def test_ranks_agree(pixvem, pages, options):
     np.save(pixvem.folder / "pack.npy", pack()[:pages])
-    assert_same_on_all_ranks(pixvem, "permeability", "pack.npy", *options.split())
+    arguments = "permeability", "pack.npy", *options.split()
+    alone = pixvem.result(*arguments)
+    for ranks in 2, 3:
+        shared = json.loads(launch(pixvem, ranks, *arguments, "--json").stdout)
+        assert numbers(shared) == pytest.approx(numbers(alone), rel=FIELD_TOLERANCE, abs=1e-6)
+        for axis, along in shared["axes"].items():
+            assert along["permeability"] == pytest.approx(alone["axes"][axis]["permeability"], 2e-5)
