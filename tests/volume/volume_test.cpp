@@ -40,7 +40,9 @@ struct RandomVolume {
       blocks = blocks.refined(lattice, pieces, 1);
     }
     mesh = std::make_shared<const Mesh>(
-        scan_solid(lattice, stack, smooth ? label_margins(*stack, lattice) : std::vector<float>()),
+        scan_solid(
+            lattice, stack,
+            smooth ? label_margins(*stack, lattice, Interpolant::cubic) : std::vector<float>()),
         std::move(blocks));
   }
 
