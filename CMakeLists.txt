@@ -55,7 +55,7 @@ target_link_libraries(Eigen3::Eigen INTERFACE BLAS::BLAS)
 
 # A layer includes only from those before it: see docs/architecture.md.
 set(PIXVEM_LAYERS base math linear image restoration model plane volume network flow simulate input
-                  output api study cli)
+                  output describe api study cli)
 foreach(layer IN LISTS PIXVEM_LAYERS)
   add_subdirectory(src/${layer})
 endforeach()

@@ -86,6 +86,7 @@ bench: packages $(VENV)/installed $(PEERS)/installed
 	$(VENV)/bin/python bench/trust.py build
 	$(VENV)/bin/python bench/specimen_value.py build
 	$(VENV)/bin/python bench/permeability.py build
+	$(VENV)/bin/python bench/electrode.py build
 	OMP_NUM_THREADS=1 build/bench/recovery
 
 clean:

@@ -21,8 +21,8 @@ def split(image: NDArray[Any], times: int) -> NDArray[Any]:
     return np.kron(image, np.ones((times,) * image.ndim, image.dtype))
 
 
-def finite_volumes(k: NDArray[np.float64]) -> float:
-    """The effective conductivity along the first axis, from one unknown a pixel."""
+def conductances(k: NDArray[np.float64]) -> tuple[Any, list[NDArray[Any]]]:
+    """The matrix of the links between pixels, and their links to the ends of the first axis."""
     count = np.count_nonzero(k)
     nodes = np.cumsum(k > 0).reshape(k.shape) - 1
     matrix = sparse.csr_matrix((count, count))
@@ -33,9 +33,15 @@ def finite_volumes(k: NDArray[np.float64]) -> float:
         matrix -= sparse.csr_matrix(
             (weights, (numbers[:-1][linked], numbers[1:][linked])), matrix.shape
         )
-    inlet, outlet = (np.bincount(nodes[e][k[e] > 0], 2 * k[e][k[e] > 0], count) for e in (0, -1))
+    ends = [np.bincount(nodes[e][k[e] > 0], 2 * k[e][k[e] > 0], count) for e in (0, -1)]
     matrix += matrix.T
-    matrix += sparse.diags(inlet + outlet - matrix @ np.ones(count))
+    return matrix - sparse.diags(matrix @ np.ones(count)), ends
+
+
+def finite_volumes(k: NDArray[np.float64]) -> float:
+    """The effective conductivity along the first axis, from one unknown a pixel."""
+    matrix, (inlet, outlet) = conductances(k)
+    matrix += sparse.diags(inlet + outlet)
     if k.ndim == 2:
         u = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(inlet)
     else:
@@ -54,6 +60,28 @@ def converged_conductivity(k: NDArray[np.float64]) -> float:
     sizes = 1 / np.array([2, 3, 4])
     values = [finite_volumes(split(k, times)) for times in (2, 3, 4)]
     return float(np.linalg.solve(sizes[:, None] ** [0, 4 / 3, 2], values)[0])
+
+
+def electrode_resistance(pores: NDArray[Any]) -> float:
+    """Under a unit flux through all walls, to the low end of the first axis."""
+    matrix, (inlet, _) = conductances(1.0 * pores)
+    matrix += sparse.diags(inlet)
+    cross = ndimage.generate_binary_structure(pores.ndim, 1).astype(float)
+    walls = ndimage.convolve(1.0 - pores, cross, mode="constant")[pores > 0]
+    cycle = pyamg.ruge_stuben_solver(matrix.tocsr())
+    u, failure = cg(matrix, walls, rtol=1e-6, M=cycle.aspreconditioner())
+    assert not failure
+    return float(walls @ u / walls.sum() ** 2)
+
+
+def converged_electrode(pores: NDArray[Any]) -> float:
+    """The electrode tortuosity, from pixels split 2, 3 and 4 times."""
+    parts = ndimage.label(pores)[0]
+    reached = np.isin(parts, parts[0]) & (pores > 0)
+    splits = np.array([2, 3, 4])
+    values = [electrode_resistance(split(reached, n)) * n ** (pores.ndim - 2) for n in splits]
+    resistance = np.linalg.solve((1 / splits[:, None]) ** [0, 4 / 3, 2], values)[0]
+    return float(3 * np.count_nonzero(pores) / len(pores) ** 2 * resistance)
 
 
 def corners_of(dimension: int) -> NDArray[np.int64]:

@@ -1,5 +1,6 @@
 // The private module pixvem._core: the public C++ interface, with NumPy arrays and the GIL handled.
 
+#include <algorithm>
 #include <exception>
 #include <memory>
 #include <utility>
@@ -8,11 +9,16 @@
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/array.h>
 #include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include "base/error.hpp"
 #include "pixvem/pixvem.hpp"
+#include "study/json.hpp"
+#include "study/property_study.hpp"
 
 namespace nb = nanobind;
 
@@ -124,9 +130,39 @@ void bind_job(nb::module_& module) {
       .def("tortuosity", &Job::tortuosity, WithoutGil())
       .def("conductivity", &Job::conductivity, WithoutGil())
       .def("permeability", &Job::permeability, WithoutGil())
+      .def("electrode", &Job::electrode, WithoutGil())
+      .def("morphology", &Job::morphology, WithoutGil())
+      .def("info", &Job::info, WithoutGil())
       .def("stiffness", &Job::stiffness, WithoutGil())
       .def("compress", &Job::compress, WithoutGil());
   bind_set_pixels(job, PixelArray::Values());
+}
+
+/// Returns its JSON.
+std::string study(const Job& image, std::string property,
+                  const std::vector<std::pair<std::string, nb::bytes>>& flags,
+                  std::string variation, int boxes, std::vector<std::string> report,
+                  const std::optional<std::filesystem::path>& out) {
+  PropertyStudy asked{image, std::move(property), {}, std::move(variation),
+                      boxes, std::move(report)};
+  for (const auto& [name, value] : flags) {
+    asked.flags.push_back({name, {value.c_str(), value.size()}});
+  }
+  const nb::gil_scoped_release released;
+  try {
+    const PropertyStudyResult result = run_property_study(asked);
+    if (out) {
+      write_property_study(result, *out);
+    }
+    if (std::ranges::none_of(result.runs, &Trial::solved)) {
+      throw_if_failed(result.runs);
+    }
+    return rows_json(result.runs, result.keys, result.statistics, result.seconds);
+  } catch (const InputError& error) {
+    throw Error(Error::Cause::input, error.what());
+  } catch (const SolveError& error) {
+    throw Error(Error::Cause::solve, error.what());
+  }
 }
 
 void bind_results(nb::module_& module) {
@@ -165,6 +201,8 @@ void bind(nb::module_& module) {
       .def_rw("unit", &PixelGrid::unit);
   bind_results(module);
   bind_job(module);
+  module.def("study", study, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
+             nb::arg().none());
 }
 
 }  // namespace

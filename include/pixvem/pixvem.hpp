@@ -182,6 +182,10 @@ class PIXVEM_API Job {
   Result stiffness() const;
   Result compress() const;
   Result permeability() const;
+  Result electrode() const;
+  /// These two solve nothing, so their results have no load cases, and save their JSON alone.
+  Result morphology() const;
+  Result info() const;
 
  private:
   struct State;

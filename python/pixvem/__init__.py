@@ -14,6 +14,9 @@ except ImportError as error:
 from ._commands import (
     compress,
     conductivity,
+    electrode,
+    info,
+    morphology,
     permeability,
     read_image,
     solve,
@@ -25,6 +28,7 @@ from ._fields import Fields
 from ._image import Image
 from ._record import Record
 from ._result import Result
+from ._study import Study, study
 
 __version__ = _version()
 __all__ = [
@@ -36,11 +40,16 @@ __all__ = [
     "Result",
     "ResultWarning",
     "SolveError",
+    "Study",
     "compress",
     "conductivity",
+    "electrode",
+    "info",
+    "morphology",
     "permeability",
     "read_image",
     "solve",
     "stiffness",
+    "study",
     "tortuosity",
 ]

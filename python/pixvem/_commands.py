@@ -9,27 +9,29 @@ from . import _core
 from ._errors import InputError, ResultWarning, in_python_terms
 from ._image import Image
 from ._job import Job
-from ._options import Axis, FilePath, ImageLike, Options, ReadOptions, Selection
+from ._options import Axis, FilePath, ImageLike, ImageOptions, Options, ReadOptions, Selection
 from ._result import Result
 
 Table: TypeAlias = Mapping[str, Any]
 
 
-def _warn(messages: Sequence[str], stacklevel: int) -> None:
+def warn(messages: Sequence[str], stacklevel: int) -> None:
     for message in messages:
         warnings.warn(in_python_terms(message), ResultWarning, stacklevel=stacklevel + 1)
 
 
 def _finish(job: Job, core: _core.Result) -> Result:
     result = Result(core, job.functions)
-    _warn(result.warnings, stacklevel=3)
+    warn(result.warnings, stacklevel=3)
     return result
 
 
-def _image_job(image: ImageLike, options: Options, periodic: bool = False) -> Job:
+def _image_job(
+    image: ImageLike, options: ImageOptions, periodic: bool = False, known: type = Options
+) -> Job:
     job = Job(_core.Job.empty())
     job.set_image(image)
-    job.set_flags(options, Options.__annotations__)
+    job.set_flags(options, known.__annotations__)
     job.set_flag("periodic", "true" if periodic else None)
     return job
 
@@ -45,8 +47,38 @@ def read_image(path: FilePath, **options: Unpack[ReadOptions]) -> Image:
     job.set_image(path)
     job.set_flags(options, ReadOptions.__annotations__)
     image = Image._on_grid(*job.core.read_image())
-    _warn(image.warnings, stacklevel=2)
+    warn(image.warnings, stacklevel=2)
     return image
+
+
+def info(image: ImageLike, **options: Unpack[ImageOptions]) -> Result:
+    """An image's size, placement, values and connectivity.
+
+    Args:
+        image: An array indexed [y, x] or [z, y, x], an `Image`, or a path.
+        **options: Those of `read_image`, and values, outside, threads and out.
+    """
+    job = _image_job(image, options, known=ImageOptions)
+    return _finish(job, job.core.info())
+
+
+def morphology(
+    image: ImageLike, select: Selection | None = None, **options: Unpack[ImageOptions]
+) -> Result:
+    """The volume fractions, surface areas and thicknesses of an image's phases.
+
+    Args:
+        image: An array indexed [y, x] or [z, y, x], an `Image`, or a path.
+        select: One phase's stored values, against the "rest". By default, each label is a phase.
+        **options: As for `info`.
+
+    Returns:
+        Under `phases["0"]`: `volume_fraction`, `specific_surface`, `area` and `thickness`. And
+        `interfaces`, each with its `phases`, `area` and `specific_area`.
+    """
+    job = _image_job(image, options, known=ImageOptions)
+    job.set_flag("select", select)
+    return _finish(job, job.core.morphology())
 
 
 def tortuosity(
@@ -113,6 +145,30 @@ def permeability(
     return _finish(job, job.core.permeability())
 
 
+def electrode(
+    image: ImageLike,
+    select: Selection | None = None,
+    axis: Axis | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """The electrode tortuosity of a pore space, which counts dead-end pores.
+
+    Args:
+        image: An array indexed [y, x] or [z, y, x], an `Image`, or a path.
+        select: The pore's stored values, as for `tortuosity`.
+        axis: The separator is at its low end. By default z, or y in 2D.
+        **options: As for `tortuosity`.
+
+    Returns:
+        `porosity`, and under `axes["z"]`: `electrode_tortuosity`, `connected_porosity` and
+        `error_estimate`.
+    """
+    job = _image_job(image, options)
+    job.set_flag("select", select)
+    job.set_axis(axis)
+    return _finish(job, job.core.electrode())
+
+
 def conductivity(
     image: ImageLike,
     material: Mapping[Any, float],
@@ -172,30 +228,36 @@ def compress(
     material: Mapping[Any, Sequence[float]] | None = None,
     axis: Axis | None = None,
     *,
+    load: str | None = None,
     strain: float | None = None,
     ends: Literal["frictionless", "bonded", "confined", "fixed-sliding"] | None = None,
     modulus: str | None = None,
     select: Selection | None = None,
     poisson: float | None = None,
+    failure_strain: float | None = None,
+    failure_share: float | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    """A compression test.
+    """A test in compression, shear, bending or torsion.
 
     Args:
         image: An array indexed [y, x] or [z, y, x], an `Image`, or a path.
         material: As for `stiffness`.
         axis: "x", "y", "z", or a NumPy axis. By default z, or y in 2D.
+        load: "axial", the default; "shear-x" or "bend-x", and likewise y and z; or "torsion".
         strain: Negative shortens. By default -0.01.
-        ends: How the two ends are held. By default "frictionless".
+        ends: How the two ends are held. By default "frictionless"; "bonded" in shear and torsion.
         modulus: In place of `material`: a formula for Young's modulus in the stored value, such
             as "0.5 * grey^1.5".
         select: With `modulus`: the stored values that are solid.
         poisson: With `modulus`. By default 0.3.
+        failure_strain: Pistoia's critical strain. By default 0.007.
+        failure_share: The share of the solid that must exceed it. By default 0.02.
         **options: As for `tortuosity`.
 
     Returns:
         `reaction_force`, `stiffness`, `apparent_modulus`, `failure_load`, `volume_fraction` and
-        `error_estimate`.
+        `error_estimate`. Bending and torsion have `reaction_moment` and `angle`, and no modulus.
     """
     if callable(modulus):
         raise TypeError('modulus must be a formula; or pass modulus(image) with modulus="grey"')
@@ -203,6 +265,7 @@ def compress(
     job.set_materials(material)
     job.set_axis(axis)
     flags = dict(strain=strain, ends=ends, modulus=modulus, select=select, poisson=poisson)
+    flags |= dict(load=load, failure_strain=failure_strain, failure_share=failure_share)
     job.set_flags(flags, flags)
     return _finish(job, job.core.compress())
 

@@ -20,7 +20,7 @@ def _is_list(value: object) -> bool:
     return isinstance(value, Sequence | set | frozenset) and not isinstance(value, str | bytes)
 
 
-def _flag_text(name: str, value: Any) -> str:
+def flag_text(name: str, value: Any) -> str:
     """A value as the command line spells it. True is 1, as in a boolean image."""
     if isinstance(value, str | os.PathLike):
         return os.fsdecode(value)
@@ -31,8 +31,11 @@ def _flag_text(name: str, value: Any) -> str:
         return "true" if value else "false"
     if isinstance(value, range) and value.step == 1 and value:
         return f"{value[0]}:{value[-1]}"
+    if isinstance(value, slice) and value.step is None:  # with both ends, as in "0:89"
+        ends = value.start, value.stop
+        return ":".join("" if end is None else flag_text(name, end) for end in ends)
     if _is_list(value) and len(value) > 0:
-        return ",".join(_flag_text(name, entry) for entry in value)
+        return ",".join(flag_text(name, entry) for entry in value)
     if isinstance(value, Integral | np.bool_):
         return str(int(value))
     if isinstance(value, Real):
@@ -57,7 +60,10 @@ class Job:
 
     def set_flag(self, name: str, value: object) -> None:
         if value is not None:
-            self.core.option(name.replace("_", "-"), os.fsencode(_flag_text(name, value)))
+            self.give_flag(name.replace("_", "-"), os.fsencode(flag_text(name, value)))
+
+    def give_flag(self, name: str, value: bytes) -> None:
+        self.core.option(name, value)
 
     def set_flags(self, options: Mapping[str, object], known: Collection[str]) -> None:
         for name, value in options.items():
@@ -69,7 +75,7 @@ class Job:
         if not isinstance(materials, Mapping | None):
             raise TypeError(f"material must map stored values to constants, not be {materials!r}")
         for selection, constants in (materials or {}).items():
-            sides = (_flag_text("material", side) for side in (selection, constants))
+            sides = (flag_text("material", side) for side in (selection, constants))
             self.set_flag("material", "=".join(sides))
 
     def set_axis(self, axis: object) -> None:
@@ -93,7 +99,7 @@ class Job:
         elif key.endswith((".select", ".neighbour", ".outside")) or isinstance(
             value, str | os.PathLike
         ):
-            self.core.set_text(key, _flag_text(key, value))
+            self.core.set_text(key, flag_text(key, value))
         elif _is_list(value):
             self.core.set(key, "[]")
             for index, entry in enumerate(value):
@@ -104,7 +110,7 @@ class Job:
         elif isinstance(value, bool | np.bool_):
             self.core.set(key, "true" if value else "false")
         else:
-            self.core.set(key, _flag_text(key, value))
+            self.core.set(key, flag_text(key, value))
 
     def _set_function(self, key: str, function: Any) -> None:
         self.functions.append(PointFunction(key, function))

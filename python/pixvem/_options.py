@@ -10,7 +10,7 @@ from ._image import Image
 
 FilePath: TypeAlias = str | PathLike[str]
 ImageLike: TypeAlias = FilePath | Image | ArrayLike
-Selection: TypeAlias = float | str | Sequence[float | str]
+Selection: TypeAlias = float | str | slice | Sequence[float | str | slice]
 Axis: TypeAlias = str | int
 FieldFormat: TypeAlias = Literal["vtk", "nifti", "nrrd"]
 
@@ -26,11 +26,18 @@ class ReadOptions(TypedDict, total=False):
     max_pixels: int | None
 
 
-class Options(ReadOptions, total=False):
-    """The command line's flags. None stands for the default."""
+class ImageOptions(ReadOptions, total=False):
+    """The flags of the commands that solve nothing."""
 
     values: Literal["labels", "grey"] | None
     outside: Selection | None
+    threads: int | None
+    out: FilePath | None
+
+
+class Options(ImageOptions, total=False):
+    """The command line's flags. None stands for the default."""
+
     order: int | None
     block: float | None
     tolerance: float | None
@@ -39,6 +46,4 @@ class Options(ReadOptions, total=False):
     solver: Literal["auto", "direct", "iterative"] | None
     join_contacts: bool | None
     max_memory: float | None
-    threads: int | None
-    out: FilePath | None
     field_format: FieldFormat | None

@@ -23,6 +23,14 @@ def _wrapped(value: Any) -> Any:
     return [_wrapped(entry) for entry in value]
 
 
+def _leaves(value: Any, key: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, dict | list):
+        for name, entry in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _leaves(entry, f"{key}.{name}")
+    else:
+        yield key, value
+
+
 class Record:
     """A part of a result. `record.key` is `record["key"]`, and lists of numbers are arrays."""
 
@@ -30,6 +38,10 @@ class Record:
         self._entries = entries
 
     def __getitem__(self, key: str) -> Any:
+        if key == "axes" and "shape" in self._entries:
+            return _Axes(self._entries[key], len(self._entries["shape"]))
+        if key in ("phases", "values", "connectivity") and isinstance(self._entries[key], dict):
+            return _Phases(self._entries[key])
         return _wrapped(self._entries[key])
 
     def __getattr__(self, key: str) -> Any:
@@ -60,3 +72,34 @@ class Record:
     def to_dict(self) -> dict[str, Any]:
         """A copy made of plain dictionaries and lists."""
         return copy.deepcopy(self._entries)
+
+    def to_row(self) -> dict[str, Any]:
+        """With dotted keys such as "axes.z.tortuosity": a list of these makes a `pandas.DataFrame`.
+
+        The settings and conventions are left out, and the warnings are one text.
+        """
+        row = {}
+        for key, value in self._entries.items():
+            if key == "warnings":
+                row[key] = " | ".join(value)
+            elif key not in ("settings", "conventions", "selected", "left_out"):
+                row.update(_leaves(value, key))
+        return row
+
+
+class _Axes(Record):
+    """An integer counts the axes of the array."""
+
+    def __init__(self, entries: dict[str, Any], dimension: int) -> None:
+        super().__init__(entries)
+        self._names = "zyx"[-dimension:]
+
+    def __getitem__(self, key: str | int) -> Any:
+        return super().__getitem__(key if isinstance(key, str) else self._names[key])
+
+
+class _Phases(Record):
+    """An integer stands for that stored value."""
+
+    def __getitem__(self, key: str | int) -> Any:
+        return super().__getitem__(key if isinstance(key, str) else str(int(key)))

@@ -54,6 +54,8 @@ class Result(Record):
     def fields(self, case: str | None = None) -> Fields:
         """The fields of one of the `cases`, which must be named if there are several."""
         cases = self.cases
+        if not cases:
+            raise InputError("the result has no fields, since nothing was solved")
         if case not in cases and (case is not None or len(cases) > 1):
             raise InputError(f"case must be one of {cases}, but is {case!r}")
         return Fields(

@@ -7,6 +7,7 @@
 #include "api/state.hpp"
 #include "base/memory_budget.hpp"
 #include "base/text.hpp"
+#include "describe/description.hpp"
 #include "input/request.hpp"
 #include "simulate/simulate.hpp"
 
@@ -59,15 +60,19 @@ struct Job::State {
                        property_flags, json_text(settings));
   }
 
+  InputPaths inputs_with(const InputLog& images) const {
+    InputPaths inputs = images.paths();
+    inputs.insert(problem_files.begin(), problem_files.end());
+    return inputs;
+  }
+
   Result run(Command command) const {
     return context.call([&] {
       const InputLog images;
       Problem problem = read_problem(request, command);
       require_same_on_all_ranks(settings_of(command), images.paths());
       const auto destination = [&] {
-        InputPaths inputs = images.paths();
-        inputs.insert(problem_files.begin(), problem_files.end());
-        return Destination{out.value_or(""), field_format, std::move(inputs)};
+        return Destination{out.value_or(""), field_format, inputs_with(images)};
       };
       if (out) {
         check_destination(problem, destination());
@@ -78,8 +83,35 @@ struct Job::State {
         write_folder(report, request.document, destination());
       }
       return Result(std::make_shared<Result::State>(
-          Result::State{context, std::move(report), request.document, destination()}));
+          Result::State{context, present(report, request.document), std::move(report),
+                        request.document, destination()}));
     });
+  }
+
+  Result describe(const char* command, Description (*work)(const Subject&)) const {
+    const auto state = context.call([&] {
+      const Stopwatch watch;
+      const InputLog images;
+      const Domain domain = read_image_domain(request, command);
+      const Json given = to_json(request.document.root()).value("domain", Json::object());
+      Description found = work(
+          {given.value("image", "an array"), given.value("crop", Json()), domain.values,
+           domain.outside, std::make_shared<const Image>(read_pixels(request)), domain.selections});
+      found.json["seconds"]["total"] = watch.seconds();
+      for (std::string& line : found.table) {
+        found.summary.emplace_back("", std::move(line));
+      }
+      return std::make_shared<Result::State>(
+          Result::State{context,
+                        {command, std::move(found.json), std::move(found.summary)},
+                        std::nullopt,
+                        request.document,
+                        {"", field_format, inputs_with(images)}});
+    });
+    if (out) {
+      state->save(*out, field_format);
+    }
+    return Result(state);
   }
 };
 
@@ -238,6 +270,18 @@ Result Job::compress() const {
 
 Result Job::permeability() const {
   return state_->run(Command::permeability);
+}
+
+Result Job::electrode() const {
+  return state_->run(Command::electrode);
+}
+
+Result Job::morphology() const {
+  return state_->describe("morphology", describe_morphology);
+}
+
+Result Job::info() const {
+  return state_->describe("info", describe_image);
 }
 
 }  // namespace pixvem

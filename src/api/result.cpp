@@ -5,7 +5,9 @@
 #include <fmt/format.h>
 
 #include "api/state.hpp"
+#include "base/file.hpp"
 #include "base/memory_budget.hpp"
+#include "base/staged_folder.hpp"
 #include "base/text.hpp"
 #include "output/formats/text.hpp"
 
@@ -65,7 +67,7 @@ std::vector<std::array<std::string, 2>> Result::summary() const {
 }
 
 std::vector<std::string> Result::warnings() const {
-  return state_->report.warnings;
+  return state_->shown.json.at("warnings");
 }
 
 bool Result::contains(std::string_view key) const {
@@ -91,13 +93,16 @@ std::string Result::text(std::string_view key) const {
 }
 
 std::vector<std::string> Result::cases() const {
-  std::vector<std::string> names(state_->report.cases.size());
-  std::ranges::transform(state_->report.cases, names.begin(), &Report::Case::name);
+  std::vector<std::string> names(state_->cases().size());
+  std::ranges::transform(state_->cases(), names.begin(), &Report::Case::name);
   return names;
 }
 
 FieldSet Result::fields(std::string_view load_case) const {
-  const Report& report = state_->report;
+  if (!state_->report) {
+    reject("the result has no fields, since nothing was solved");
+  }
+  const Report& report = *state_->report;
   const auto found = std::ranges::find(report.cases, load_case, &Report::Case::name);
   if (found == report.cases.end() && report.cases.size() > 1) {
     reject("choose one of the load cases {}", fmt::join(cases(), ", "));
@@ -121,8 +126,14 @@ void Result::save_as(const std::filesystem::path& folder, std::string_view field
 
 void Result::State::save(const std::filesystem::path& folder, FieldFormat format) const {
   context.call([&] {
-    const MemoryBudget budget(report.problem.method.max_memory);
-    Report timed = report;
+    if (!report) {
+      StagedFolder staged(folder, destination.inputs);
+      write_file(staged.stage() / (shown.title + ".json"), json_text(shown.json));
+      staged.publish(shown.title + ".json");
+      return;
+    }
+    const MemoryBudget budget(report->problem.method.max_memory);
+    Report timed = *report;
     write_folder(timed, given, {folder, format, destination.inputs});
   });
 }

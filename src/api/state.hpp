@@ -43,10 +43,14 @@ struct CallContext {
 
 struct Result::State {
   CallContext context;
-  Report report;
+  Presentation shown;
+  std::optional<Report> report;  ///< if anything was solved
   Document given;
   Destination destination;
-  Presentation shown = present(report, given);
+
+  std::span<const Report::Case> cases() const {
+    return report ? std::span(report->cases) : std::span<const Report::Case>();
+  }
 
   void save(const std::filesystem::path& folder, FieldFormat format) const;
 };

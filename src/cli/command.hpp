@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "image/read.hpp"
-#include "pixvem/pixvem.hpp"
+#include "study/property_study.hpp"
 
 namespace pixvem::cli {
 
@@ -25,14 +25,13 @@ inline std::optional<std::filesystem::path> output_folder(const CommonOptions& c
   return common.out || common.json ? common.out : std::filesystem::path(usual);
 }
 
+/// Of a file, or of a folder that may end in a slash.
+inline std::string image_stem(const std::filesystem::path& image) {
+  return (absolute(image) / "").lexically_normal().parent_path().stem();
+}
+
 /// A problem file, and what the command line changes in it.
 struct ProblemOptions {
-  /// Such as --order or --material.
-  struct Flag {
-    std::string name;
-    std::string value;
-  };
-
   std::filesystem::path file;            ///< empty for none
   std::vector<std::string> assignments;  ///< KEY=VALUE
   std::vector<Flag> flags;
@@ -42,8 +41,18 @@ Job make_job(const ProblemOptions& options);
 
 /// Runs one of a job's commands, writes its files into `folder` if there is one, and prints its
 /// result.
-void run_job(Result (Job::*command)() const, const ProblemOptions& options,
-             const std::optional<std::filesystem::path>& folder, bool as_json);
+void run_job(JobCommand command, const Job& job, const std::optional<std::filesystem::path>& folder,
+             bool as_json);
+
+/// The images of a property, and the table that they go into.
+struct ImageOptions {
+  std::vector<std::string> images;
+  std::filesystem::path table;  ///< empty for none
+};
+
+/// A row for each image. One that fails does not stop the others.
+void run_batch(JobCommand command, const Job& job, const ImageOptions& options,
+               const CommonOptions& common);
 
 struct StudyOptions {
   /// KEY=VALUES of each --vary, and of each --with that follows it.
@@ -53,6 +62,9 @@ struct StudyOptions {
 };
 
 void run_study(const ProblemOptions& problem, const StudyOptions& options,
+               const CommonOptions& common);
+
+void run_study(const PropertyStudy& study, const std::filesystem::path& image,
                const CommonOptions& common);
 
 struct ReproduceOptions {

@@ -1,6 +1,7 @@
 // The command line's grammar. CLI11 is slow to compile, so no other file includes it.
 
 #include <algorithm>
+#include <functional>
 #include <map>
 #include <string>
 
@@ -17,6 +18,10 @@
 namespace pixvem::cli {
 namespace {
 
+void add_example(CLI::App& command, const std::string& arguments) {
+  command.footer("Example:\n  pixvem " + arguments);
+}
+
 void add_common_options(CLI::App& command, CommonOptions& common) {
   command.add_flag("--json", common.json, "Print the result alone, as JSON");
   command
@@ -32,7 +37,7 @@ void add_common_options(CLI::App& command, CommonOptions& common) {
 CLI::Option* add_job_flag(CLI::App& command, ProblemOptions& options, const char* name,
                           const char* type, const char* description) {
   const auto record = [=, &options](const std::string& value) {
-    options.flags.push_back({name, value});
+    options.flags.push_back({name + 2, value});  // without its dashes
   };
   return command.add_option_function<std::string>(name, record, description)->type_name(type);
 }
@@ -82,17 +87,18 @@ void add_problem_options(CLI::App& command, ProblemOptions& options) {
   add_shared_keys(command, options);
 }
 
-void add_properties(CLI::App& app, ProblemOptions& options, CommonOptions& common) {
-  const auto add_command = [&](const char* name, Result (Job::*run)() const,
-                               const char* description) {
+/// `complete` gives each command its images, and what it does.
+void add_properties(CLI::App& app, ProblemOptions& options, CommonOptions& common,
+                    const std::function<void(CLI::App&)>& complete) {
+  const auto add_command = [&](const char* name, const char* description, const char* example) {
     CLI::App* command = app.add_subcommand(name, description);
-    add_job_flag(*command, options, "IMAGE", "", "An image file or a folder of slices")->required();
-    command->callback([&, run] { run_job(run, options, common.out, common.json); });
+    add_example(*command, fmt::format("{} {}", name, example));
+    complete(*command);
     return command;
   };
   const auto add_materials = [&](CLI::App* command, const char* form) {
     const auto record = [&](const std::string& value) {
-      options.flags.push_back({"--material", value});
+      options.flags.push_back({"material", value});
     };
     command->add_option("--material", "Once for each material; other values are void")
         ->type_name(form)
@@ -103,34 +109,49 @@ void add_properties(CLI::App& app, ProblemOptions& options, CommonOptions& commo
     add_job_flag(*command, options, arguments...);
   };
   const auto add_switch = [&](CLI::App* command, const char* name, const char* description) {
-    const auto record = [&options, name] { options.flags.push_back({name, "true"}); };
+    const auto record = [&options, name] { options.flags.push_back({name + 2, "true"}); };
     command->add_flag_callback(name, record, description);
   };
 
-  CLI::App* tortuosity = add_command("tortuosity", &Job::tortuosity,
-                                     "Effective diffusivity and tortuosity of a pore space");
-  CLI::App* permeability = add_command("permeability", &Job::permeability,
-                                       "Permeability of a pore space, from Stokes flow");
-  for (CLI::App* command : {tortuosity, permeability}) {
+  CLI::App* tortuosity =
+      add_command("tortuosity", "Effective diffusivity and tortuosity of a pore space",
+                  "cathode.tif --select 0 --axis z");
+  CLI::App* permeability =
+      add_command("permeability", "Permeability of a pore space, from Stokes flow",
+                  "rock.tif --select 0 --axis z --pixel-size 5.3um");
+  CLI::App* electrode =
+      add_command("electrode", "The electrode tortuosity, which counts dead-end pores",
+                  "cathode.tif --select 0 --axis z");
+  for (CLI::App* command : {tortuosity, permeability, electrode}) {
     add_select(*command, options, "The pore's stored values: 0, 0:89 or 1,2");
   }
   add(permeability, "--sides", "slip|no-slip",
       "The walls at the image's other sides. Default: slip");
-  CLI::App* conductivity = add_command("conductivity", &Job::conductivity,
-                                       "Effective conductivity of several materials");
+  CLI::App* conductivity =
+      add_command("conductivity", "Effective conductivity of several materials",
+                  "composite.tif --material 0=1 --material 255=10");
   add_materials(conductivity, "VALUES=K");
-  CLI::App* stiffness = add_command("stiffness", &Job::stiffness, "The effective stiffness tensor");
+  CLI::App* stiffness =
+      add_command("stiffness", "The effective stiffness tensor",
+                  "iron.tif --material 87=39.7,0.22 --material 182=210,0.3 --periodic");
   add_materials(stiffness, "VALUES=E,NU");
-  CLI::App* compress = add_command("compress", &Job::compress,
-                                   "A compression test: force, modulus and failure load");
+  CLI::App* compress =
+      add_command("compress", "Compression, shear, bending or torsion: stiffness and failure load",
+                  "bone.nii --material 1=18000,0.3 --ends bonded");
   add_materials(compress, "VALUES=E,NU");
+  add(electrode, "--axis", "x|y|z|all", "The separator is at its low end. Default: the last");
   add(compress, "--axis", "x|y|z", "Default: the last");
+  add(compress, "--load", "CASE",
+      "axial, the default; shear-x or bend-x, and likewise y and z; or torsion");
   add(compress, "--strain", "S", "Negative shortens. Default: -0.01");
   add(compress, "--ends", "ENDS", "frictionless, the default, bonded, confined or fixed-sliding");
   add(compress, "--modulus", "FORMULA",
       "In place of --material: E from the stored value, as in 0.5*grey^1.5");
   add_select(*compress, options, "With --modulus: the stored values that are solid");
   add(compress, "--poisson", "NU", "With --modulus; default 0.3");
+  add(compress, "--failure-strain", "S", "Pistoia's critical strain. Default: 0.007");
+  add(compress, "--failure-share", "F",
+      "The share of the solid that must exceed it. Default: 0.02");
 
   for (CLI::App* command : {tortuosity, permeability, conductivity}) {
     add(command, "--axis", "x|y|z|all", "Default: all");
@@ -141,23 +162,84 @@ void add_properties(CLI::App& app, ProblemOptions& options, CommonOptions& commo
   for (CLI::App* command : {tortuosity, permeability, conductivity, stiffness}) {
     add_switch(command, "--periodic", "The image is a periodic cell");
   }
-  for (CLI::App* command : {tortuosity, conductivity, stiffness, compress}) {
+  for (CLI::App* command : {tortuosity, electrode, conductivity, stiffness, compress}) {
     add_element_keys(*command, options);
   }
-  for (CLI::App* command : {tortuosity, permeability, conductivity, stiffness, compress}) {
+  for (CLI::App* command :
+       {tortuosity, permeability, electrode, conductivity, stiffness, compress}) {
     add_switch(command, "--join-contacts", "Bridge material that touches only at edges or corners");
     add_shared_keys(*command, options);
     add_common_options(*command, common);
   }
+
+  CLI::App* morphology =
+      add_command("morphology", "Volume fractions, surface areas and thicknesses",
+                  "cathode.tif --pixel-size 0.4um");
+  add_select(*morphology, options,
+             "One phase's stored values, against the rest. Default: each label");
+  add_image_flags([&](auto... arguments) { add(morphology, arguments...); });
+  add(morphology, "--max-pixels", "N", "Refuse images with more pixels than this");
+  add_common_options(*morphology, common);
+}
+
+void add_measurements(CLI::App& app, ProblemOptions& options, ImageOptions& images,
+                      CommonOptions& common) {
+  add_properties(app, options, common, [&](CLI::App& command) {
+    command.add_option("IMAGE", images.images, "Image files or folders of slices")->required();
+    command.add_option("--table", images.table, "Write a row for each image")
+        ->type_name("FILE.csv");
+    command.callback([&, run = property_named(command.get_name())] {
+      if (images.images.size() > 1 || !images.table.empty()) {
+        run_batch(run, make_job(options), images, common);
+      } else {
+        run_job(run, make_job(options).image(images.images.front()), common.out, common.json);
+      }
+    });
+  });
+}
+
+void add_report_keys(CLI::App& command, std::vector<std::string>& keys,
+                     const std::string& example) {
+  command.add_option("--report", keys, "A key of the result to show, as in " + example)
+      ->type_name("KEY")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+}
+
+void add_property_studies(CLI::App& app, ProblemOptions& options, PropertyStudy& study,
+                          CommonOptions& common) {
+  CLI::App& group = *app.add_subcommand("study")->require_subcommand(1);
+  add_properties(group, options, common, [&](CLI::App& command) {
+    add_example(command,
+                fmt::format("study {} IMAGE ... --vary subvolume=50:200:50", command.get_name()));
+    const CLI::Option* image =
+        command.add_option("IMAGE", "An image file or a folder of slices")->required();
+    command
+        .add_option("--vary", study.variation,
+                    "As in threshold=110:130:5, subvolume=50,100 or binning=1:3")
+        ->type_name("KEY=VALUES")
+        ->required();
+    command.add_option("--boxes", study.boxes, "The most subvolumes of each size")
+        ->type_name("N")
+        ->capture_default_str();
+    add_report_keys(command, study.report, "axes.z.specimen.value");
+    command.callback([&, image] {
+      study.image.image(image->as<std::string>());
+      study.property = command.get_name();
+      study.flags = options.flags;
+      run_study(study, image->as<std::string>(), common);
+    });
+  });
 }
 
 void add_solve(CLI::App& app, ProblemOptions& options, CommonOptions& common) {
   CLI::App& command = *app.add_subcommand("solve", "Solve the problem of a file");
+  add_example(command, "solve part.toml --tolerance 0.001");
   add_problem_options(command, options);
   add_common_options(command, common);
   command.callback([&] {
-    run_job(&Job::solve, options, output_folder(common, options.file.stem().string() + "_results"),
-            common.json);
+    run_job(&Job::solve, make_job(options),
+            output_folder(common, options.file.stem().string() + "_results"), common.json);
   });
 }
 
@@ -181,7 +263,11 @@ std::vector<std::vector<std::string>> group_variations(const CLI::App& command,
 
 void add_study(CLI::App& app, ProblemOptions& problem, StudyOptions& options,
                CommonOptions& common) {
-  CLI::App& command = *app.add_subcommand("study", "Sweep keys of a problem: rates and a plot");
+  CLI::App& command =
+      *app.add_subcommand("study", "Sweep a problem or a property: a table and a plot");
+  add_example(command,
+              "study part.toml --vary method.order=1:4\n  pixvem study tortuosity scan.tif "
+              "--select 0:120 --vary threshold=110:130:5");
   const auto add_sweep = [&](const char* name, const std::string& description) {
     return command.add_option(name, description)->type_name("KEY=VALUES")->take_all();
   };
@@ -191,10 +277,7 @@ void add_study(CLI::App& app, ProblemOptions& problem, StudyOptions& options,
                 "first is the x axis, and others make series")
           ->required();
   const CLI::Option* with = add_sweep("--with", "Vary a key in step with the --vary before it");
-  command.add_option("--report", options.report, "A key of the result to show, as in error.h1")
-      ->type_name("KEY")
-      ->delimiter(',')
-      ->allow_extra_args(false);
+  add_report_keys(command, options.report, "error.h1");
   command.add_option("--x", options.x, "Plot against this key, as in unknowns")->type_name("KEY");
   add_problem_options(command, problem);
   add_common_options(command, common);
@@ -206,6 +289,7 @@ void add_study(CLI::App& app, ProblemOptions& problem, StudyOptions& options,
 
 void add_reproduce(CLI::App& app, ReproduceOptions& options, CommonOptions& common) {
   CLI::App& command = *app.add_subcommand("reproduce", "The paper's experiments, as an HTML page");
+  add_example(command, "reproduce --quick");
   command.add_flag("--quick", options.quick, "Stop at coarse meshes");
   command.add_option("--only", options.only, "Run these experiments, as in bean,elasticity")
       ->type_name("NAMES")
@@ -216,6 +300,7 @@ void add_reproduce(CLI::App& app, ReproduceOptions& options, CommonOptions& comm
 
 void add_info(CLI::App& app, InfoOptions& options, CommonOptions& common) {
   CLI::App& command = *app.add_subcommand("info", "An image's size, spacing, values, connectivity");
+  add_example(command, "info cathode.tif");
   command.add_option("IMAGE", options.image, "An image file or a folder of slices")->required();
   const std::map<std::string_view, std::string*> texts{
       {"--values", &options.values},         {"--outside", &options.outside},
@@ -263,9 +348,16 @@ void run_command_line(int argc, char** argv) {
   StudyOptions study;
   ReproduceOptions reproduce;
   InfoOptions info;
-  add_properties(app, problem, common);
+  ImageOptions images;
+  PropertyStudy property_study;
+  add_example(app, "tortuosity cathode.tif --select 0 --axis z");
+  add_measurements(app, problem, images, common);
   add_solve(app, problem, common);
-  add_study(app, problem, study, common);
+  if (argc > 2 && std::string_view(argv[1]) == "study" && property_named(argv[2]) != nullptr) {
+    add_property_studies(app, problem, property_study, common);
+  } else {
+    add_study(app, problem, study, common);
+  }
   add_reproduce(app, reproduce, common);
   add_info(app, info, common);
   if (argc > 1) {
@@ -275,7 +367,7 @@ void run_command_line(int argc, char** argv) {
     show_progress();
   }
   app.parse_complete_callback([&] {
-    for (const char* name : {"study", "reproduce", "info"}) {
+    for (const char* name : {"study", "reproduce", "info", "morphology"}) {
       if (ranks::count() > 1 && app.got_subcommand(name)) {
         throw InputError("{} runs on one rank: start it without mpirun", name);
       }

@@ -18,13 +18,13 @@ Job make_job(const ProblemOptions& options) {
     assign(job, assignment);
   }
   for (const auto& [name, value] : options.flags) {
-    name == "IMAGE" ? job.image(value) : job.option(name.substr(2), value);
+    job.option(name, value);
   }
   return job;
 }
 
-void run_job(Result (Job::*command)() const, const ProblemOptions& options,
-             const std::optional<std::filesystem::path>& folder, bool as_json) {
+void run_job(JobCommand command, const Job& job, const std::optional<std::filesystem::path>& folder,
+             bool as_json) {
   if (ranks::launched_tasks() > ranks::count()) {
     print_message("warning",
                   fmt::format("the {} tasks of this launch cannot reach each other, so each runs "
@@ -32,11 +32,7 @@ void run_job(Result (Job::*command)() const, const ProblemOptions& options,
                               ranks::launched_tasks()));
   }
   MemoryBudget::on_overrun = end_with_error;
-  Job job = make_job(options);
-  if (folder) {
-    job.option("out", *folder);
-  }
-  const Result result = (job.*command)();
+  const Result result = ((folder ? Job(job).option("out", *folder) : job).*command)();
   if (ranks::own() != 0) {
     return;
   }

@@ -9,6 +9,7 @@
 #include "output/formats/text.hpp"
 #include "study/json.hpp"
 #include "study/report.hpp"
+#include "study/rows.hpp"
 
 namespace pixvem::cli {
 
@@ -42,6 +43,25 @@ void run_study(const ProblemOptions& problem, const StudyOptions& options,
     }
   }
   throw_if_failed(results);
+}
+
+void run_study(const PropertyStudy& study, const std::filesystem::path& image,
+               const CommonOptions& common) {
+  const PropertyStudyResult result = run_property_study(study);
+  print_warnings(warnings_of(result.runs));
+  if (common.json) {
+    fmt::print("{}", rows_json(result.runs, result.keys, result.statistics, result.seconds));
+  } else {
+    fmt::print("{}\n{}", to_text(brief_table(result.runs, result.keys)),
+               result.statistics ? to_text(*result.statistics) + '\n' : "");
+  }
+  if (const auto folder = output_folder(common, image_stem(image) + "_study")) {
+    write_property_study(result, *folder);
+    if (!common.json) {
+      fmt::print("written to {}\n", single_line(folder->string()));
+    }
+  }
+  throw_if_failed(result.runs);
 }
 
 }  // namespace pixvem::cli

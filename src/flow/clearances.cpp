@@ -2,44 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <span>
 
 #include "base/parallel.hpp"
+#include "image/lower_envelope.hpp"
 
 namespace pixvem::flow {
 namespace {
 
 constexpr float no_wall = 1e9F;
-
-/// Calls `use(i, min_j squares[j] + (first + i − j)²)` for i < count, by Felzenszwalb and
-/// Huttenlocher's method.
-template <class Use>
-void lower_envelope(std::span<const double> squares, int first, int count, const Use& use) {
-  struct Parabola {
-    int apex;
-    double start;
-  };
-  std::vector<Parabola> hull{{0, -HUGE_VAL}};
-  hull.reserve(squares.size());
-  const auto crossing = [&](int j) {
-    const int i = hull.back().apex;
-    return ((squares[j] - squares[i]) / (j - i) + i + j) / 2;
-  };
-  for (int j = 1; j < std::ssize(squares); ++j) {
-    double start = crossing(j);
-    for (; start <= hull.back().start; start = crossing(j)) {
-      hull.pop_back();
-    }
-    hull.push_back({j, start});
-  }
-  auto lowest = hull.begin();
-  for (int i = first; i < first + count; ++i) {
-    while (lowest + 1 != hull.end() && lowest[1].start < i) {
-      ++lowest;
-    }
-    use(i - first, squares[lowest->apex] + std::pow(i - lowest->apex, 2));
-  }
-}
 
 }  // namespace
 

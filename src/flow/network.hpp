@@ -72,7 +72,7 @@ Quad diagonal_at(const Network& network, int node) {
 /// b − A x at a node.
 template <class Network>
 Quad residual_at(const Network& network, int node, const Quad& b, const Quads& x) {
-  const Quad here = x[node];
+  const Quad& here = x[node];
   Quad residual = b - network.leak(node) * here;
   network.for_each_link(
       node, [&](int other, const Quad& weights) { residual += weights * (x[other] - here); });

@@ -157,7 +157,7 @@ std::optional<Flow> minimise_residual(const Stokes& stokes, const Cycle& cycle, 
       descent.report(minres.residual(), target());
     }
   }
-  if (!(minres.residual() <= target() && minres.power() > 0)) {
+  if (const bool is_solved = minres.residual() <= target() && minres.power() > 0; !is_solved) {
     return std::nullopt;
   }
   const double power = minres.power();

@@ -33,7 +33,7 @@ class Stokes {
   Lanes apply(int cell, const std::vector<Lanes>& x) const {
     using Scalar = typename Lanes::Scalar;
     const Stencil& own = stencil(cell);
-    const Lanes here = x[cell];
+    const Lanes& here = x[cell];
     Lanes sum = drag_[cell].cast<Scalar>() * here;
     std::array<Scalar, 3> gradient;
     unrolled<3>([&](auto axis) {

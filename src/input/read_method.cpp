@@ -46,9 +46,9 @@ void read_space(const Setting& table, Problem& problem) {
   // The 2D elements know of no finite volumes, no modulus map and no fractions.
   const bool weighs_pixels =
       problem.command == Command::tortuosity && problem.domain.surface == SurfaceMode::restored;
-  const bool is_slab =
-      problem.command != Command::solve && !is_fem &&
-      (method.space == SpaceKind::voxel || problem.command == Command::compress || weighs_pixels);
+  const bool is_slab = problem.command != Command::solve && !is_fem &&
+                       (method.space == SpaceKind::voxel || problem.command == Command::compress ||
+                        problem.command == Command::electrode || weighs_pixels);
   method.dimension = is_slab ? 3 : problem.domain.dimension;
 }
 

@@ -5,6 +5,9 @@
 #include <limits>
 #include <map>
 #include <numeric>
+#include <ranges>
+
+#include <fmt/ranges.h>
 
 #include "base/text.hpp"
 #include "input/sections.hpp"
@@ -17,8 +20,11 @@ const std::map<Command, Names> flags_of{
     {Command::tortuosity, {"--axis"}},
     {Command::conductivity, {"--axis", "--material"}},
     {Command::permeability, {"--axis", "--sides"}},
+    {Command::electrode, {"--axis"}},
     {Command::stiffness, {"--material"}},
-    {Command::compress, {"--axis", "--material", "--ends", "--strain", "--modulus", "--poisson"}}};
+    {Command::compress,
+     {"--axis", "--material", "--ends", "--strain", "--modulus", "--poisson", "--load",
+      "--failure-strain", "--failure-share"}}};
 
 double flag_number(const std::string& flag, const std::string& value) {
   const auto number = text::to_number<double>(value);
@@ -26,6 +32,14 @@ double flag_number(const std::string& flag, const std::string& value) {
     throw InputError("{} must be a number, but is '{}'", flag, value);
   }
   return *number;
+}
+
+double flag_share(const std::string& flag, const std::string& value) {
+  const double share = flag_number(flag, value);
+  if (!(share > 0) || share >= 1) {
+    throw InputError("{} must lie between 0 and 1, but is {}; 0.02 is 2 %", flag, value);
+  }
+  return share;
 }
 
 double checked_poisson(double ratio, std::string_view origin) {
@@ -147,12 +161,48 @@ std::vector<int> read_axes(const PropertyFlags& flags, std::string_view usual, i
   return axes;
 }
 
-Compression read_compression(const PropertyFlags& flags, const Domain& domain) {
-  const auto ends = std::ranges::find(ends_names, text::lower_case(flags.ends));
-  if (ends == ends_names.end()) {
+/// Of the loads that a specimen along this axis can take.
+EndMotion read_motion(const std::string& load, int axis, int dimension) {
+  using enum EndMotion::Kind;
+  std::map<std::string, EndMotion> motions{{"axial", {shift, axis}}};
+  for (int other = 0; other < dimension; ++other) {
+    if (other != axis) {
+      motions[fmt::format("shear-{}", axis_names[other])] = {shift, other};
+      motions[fmt::format("bend-{}", axis_names[3 - axis - other])] = {turn, 3 - axis - other};
+    }
+  }
+  if (dimension == 3) {
+    motions["torsion"] = {turn, axis};
+  }
+  if (!motions.contains(load)) {
+    throw InputError("along {} in {}D, --load must be one of {}, not '{}'", axis_names[axis],
+                     dimension, fmt::join(std::views::keys(motions), ", "), load);
+  }
+  return motions.at(load);
+}
+
+/// Ends that slide pass on neither shear nor torsion.
+Ends read_ends(const PropertyFlags& flags, const EndMotion& motion, int axis) {
+  const bool turns = motion.kind == EndMotion::Kind::turn;
+  const bool must_stick = turns == (motion.axis == axis);
+  if (flags.ends.empty()) {
+    return must_stick ? Ends::bonded : Ends::frictionless;
+  }
+  const auto name = std::ranges::find(ends_names, text::lower_case(flags.ends));
+  if (name == ends_names.end()) {
     throw InputError("--ends must be frictionless, bonded, confined or fixed-sliding, not '{}'",
                      flags.ends);
   }
+  const auto ends = static_cast<Ends>(name - ends_names.begin());
+  if (ends != Ends::bonded && (must_stick || (turns && ends != Ends::frictionless))) {
+    throw InputError("--load {} needs --ends bonded{}", flags.load,
+                     must_stick ? "" : " or frictionless");
+  }
+  return ends;
+}
+
+Compression read_compression(const PropertyFlags& flags, const Problem& problem) {
+  const Domain& domain = problem.domain;
   const std::vector<int> axes =
       read_axes(flags, axis_names[domain.dimension - 1], domain.dimension);
   if (axes.size() > 1 || domain.periodic_axes() > 0) {
@@ -164,7 +214,26 @@ Compression read_compression(const PropertyFlags& flags, const Domain& domain) {
         "--strain must lie between -1 and 1 and not be 0, but is {:g}; -0.01 shortens by 1 %",
         flags.strain);
   }
-  return {axes.front(), flags.strain, static_cast<Ends>(ends - ends_names.begin()), flags.modulus};
+  const std::string load = text::lower_case(flags.load);
+  const EndMotion motion = read_motion(load, axes.front(), domain.dimension);
+  if (motion.kind == EndMotion::Kind::turn && problem.method.dimension == 2) {
+    throw InputError("--load {} needs --method vem or voxel", load);
+  }
+  return {axes.front(), flags.strain, read_ends(flags, motion, axes.front()), flags.modulus, load,
+          motion,       flags.failure};
+}
+
+Electrode read_electrode(const PropertyFlags& flags, const Problem& problem) {
+  const Domain& domain = problem.domain;
+  if (problem.method.dimension == 2) {
+    throw InputError("electrode needs --method vem or voxel");
+  }
+  const std::vector<int> axes =
+      read_axes(flags, axis_names[domain.dimension - 1], domain.dimension);
+  if (domain.periodic_axes() > 0) {
+    throw InputError("electrode takes no periodic sides");
+  }
+  return {{axes}};
 }
 
 Permeability read_permeability(const Sections& sections, const PropertyFlags& flags,
@@ -197,6 +266,12 @@ bool PropertyFlags::set(const std::string& flag, const std::string& value) {
     axis = value;
   } else if (flag == "--ends") {
     ends = value;
+  } else if (flag == "--load") {
+    load = value;
+  } else if (flag == "--failure-strain") {
+    failure.strain = flag_share(flag, value);
+  } else if (flag == "--failure-share") {
+    failure.share = flag_share(flag, value);
   } else if (flag == "--sides") {
     sides = value;
   } else if (flag == "--strain") {
@@ -234,13 +309,17 @@ void read_property(const Sections& sections, const PropertyFlags& flags, Problem
       read_single_phase(sections, {1, std::nullopt}, problem);
       problem.question = read_permeability(sections, flags, problem);
       break;
+    case Command::electrode:
+      read_single_phase(sections, {1, std::nullopt}, problem);
+      problem.question = read_electrode(flags, problem);
+      break;
     case Command::stiffness:
       read_phases(sections, flags, Physics::elasticity, problem);
       problem.question = Stiffness{};
       break;
     default:
       read_phases(sections, flags, Physics::elasticity, problem);
-      problem.question = read_compression(flags, problem.domain);
+      problem.question = read_compression(flags, problem);
   }
   for (const Phase& phase : problem.phases) {
     problem.equation.materials.push_back(make_material(phase, problem));

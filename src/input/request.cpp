@@ -124,6 +124,16 @@ int read_dimension(const Request& request) {
   return open_domain(request).dimension;
 }
 
+Domain read_image_domain(const Request& request, std::string_view command) {
+  require_image(request, command);
+  if (!request.flags.given.empty()) {
+    throw InputError("{} does not take {}", command, request.flags.given.front());
+  }
+  Domain domain = open_domain(request);
+  read_domain({request.document.root(), {}, domain.dimension}, domain);
+  return domain;
+}
+
 Image read_pixels(const Request& request) {
   require_image(request, "read_image");
   const Setting& domain = Sections{request.document.root(), {}, 0}.table("domain");

@@ -14,11 +14,13 @@ namespace pixvem {
 struct PropertyFlags {
   std::vector<std::string> materials;  ///< "SELECTION=k" or "SELECTION=E,nu"
   std::string axis;                    ///< empty for the default
-  std::string ends = "frictionless";
+  std::string ends;                    ///< likewise
+  std::string load = "axial";
   std::string sides = "slip";
   double strain = -0.01;
   std::string modulus;  ///< Young's, as a formula in the stored value
   std::optional<double> poisson;
+  FailureCriterion failure;
 
   std::vector<std::string> given;  ///< their names
 
@@ -41,6 +43,9 @@ Problem read_problem(const Request& request, Command command = Command::solve);
 
 /// That of the image, or of the shape.
 int read_dimension(const Request& request);
+
+/// With its image, selection, kind of values and outside, for a command that solves nothing.
+Domain read_image_domain(const Request& request, std::string_view command);
 
 /// The pixels of the request's image.
 Image read_pixels(const Request& request);

@@ -21,8 +21,9 @@ struct LoadCase {
 
 /// What is to be right, and what errors are relative to.
 enum class Goal {
-  field,  ///< the solution of an equation as it stands, in the energy norm
-  energy  ///< the energies of some load cases, of which a material's properties are made
+  field,   ///< the solution of an equation as it stands, in the energy norm
+  energy,  ///< the energies of some load cases, of which a material's properties are made
+  work  ///< the energy of an equation that is driven by values or by fluxes, not both. Only in 3D
 };
 
 struct Loading {
@@ -35,7 +36,7 @@ struct Loading {
   /// For energies. In each case, Dirichlet conditions take the values of its affine field in the
   /// place of their own, and on periodic sides the solution minus that field repeats.
   std::vector<LoadCase> cases{};
-  /// For energies: the parts that can carry a load. The others need not be solved on.
+  /// Unless for a field: the parts that can carry a load. The others need not be solved on.
   PartFilter keep{};
 };
 
@@ -61,7 +62,7 @@ struct Response {
   std::vector<FloatingPartReport> floating_parts{};
   std::vector<bool> is_entry_used{};
 
-  /// For energies, cases × cases: ∫ σ(u) : ∇v over the measure of the whole image.
+  /// Unless for a field, cases × cases: ∫ σ(u) : ∇v over the measure of the whole image.
   Matrix mean_energy{};
   Exposures exposures{};  ///< of those energies
   /// For each case of a flow: the width of the throat that it hangs on, in pixels.

@@ -14,9 +14,17 @@
 
 namespace pixvem {
 
-enum class Command { solve, tortuosity, conductivity, stiffness, compress, permeability };
-inline const Names command_names{"solve",     "tortuosity", "conductivity",
-                                 "stiffness", "compress",   "permeability"};
+enum class Command {
+  solve,
+  tortuosity,
+  conductivity,
+  stiffness,
+  compress,
+  permeability,
+  electrode
+};
+inline const Names command_names{"solve",    "tortuosity",   "conductivity", "stiffness",
+                                 "compress", "permeability", "electrode"};
 
 /// The solution of the problem's own equation.
 struct BoundaryValueProblem {
@@ -94,6 +102,23 @@ struct Permeability : Transport {
 /// `effective` is the permeability.
 struct PermeabilityAnswer : TransportAnswer {};
 
+/// The tortuosity of Nguyen et al. (2020), of pores that are charged through their walls from a
+/// separator at the low end of an axis.
+struct Electrode : Transport {};
+
+struct ElectrodeAnswer {
+  struct Axis {
+    int axis;
+    double tortuosity;
+    double error;
+    double reached_share;  ///< of the pores that reach the separator
+    std::int64_t unknowns;
+  };
+
+  std::vector<Axis> axes;
+  double porosity;
+};
+
 /// The effective stiffness tensor.
 struct Stiffness {};
 
@@ -102,36 +127,62 @@ struct StiffnessAnswer {
   std::vector<std::string> strains;
   double error;
   double solid_share;
-  std::vector<Outlook> outlooks;  ///< of the diagonal
+  std::vector<Outlook> outlooks;     ///< of the diagonal
+  std::optional<Matrix> compliance;  ///< unless some strain takes no stress
 };
 
 enum class Ends { frictionless, bonded, confined, fixed_sliding };
 inline const Names ends_names{"frictionless", "bonded", "confined", "fixed-sliding"};
 
-/// Two ends move towards each other.
+/// How one end moves against the other.
+struct EndMotion {
+  enum class Kind { shift, turn };
+
+  Kind kind;
+  int axis;  ///< that it shifts along, or turns about
+};
+
+/// Pistoia et al., Bone 30 (2002): bone fails when 2 % of it is strained beyond 0.7 %.
+struct FailureCriterion {
+  double strain = 0.007;
+  double share = 0.02;
+};
+
+/// A test between two ends: compression, shear, bending or torsion.
 struct Compression {
   int axis;
   double strain;
   Ends ends;
   std::string modulus;  ///< the formula of the domain's density, if it has one
+  std::string load;     ///< the motion's name
+  EndMotion motion;
+  FailureCriterion failure;
 };
 
 struct CompressionAnswer {
+  struct Shifted {
+    double modulus;
+    double balance;
+    Outlook outlook;  ///< of `modulus`
+  };
+  struct Turned {
+    double moment;
+    double angle;
+  };
+
   double force;
   double stiffness;
-  double modulus;
   double failure_load;
   double solid_share;
   double connected_share;
   double error;
-  double balance;
   std::int64_t loose_contacts;
-  Outlook outlook;  ///< of `modulus`
+  std::variant<Shifted, Turned> ends;
 };
 
 using Question =
-    std::variant<BoundaryValueProblem, Transport, Stiffness, Compression, Permeability>;
+    std::variant<BoundaryValueProblem, Transport, Stiffness, Compression, Permeability, Electrode>;
 using Answer = std::variant<BoundaryValueAnswer, TransportAnswer, StiffnessAnswer,
-                            CompressionAnswer, PermeabilityAnswer>;
+                            CompressionAnswer, PermeabilityAnswer, ElectrodeAnswer>;
 
 }  // namespace pixvem

@@ -123,8 +123,14 @@ Names case_folders(const Problem& problem) {
   if (std::holds_alternative<Stiffness>(problem.question)) {
     return {"xx", "yy", "xy"};
   }
-  const Transport* transport = std::get_if<Permeability>(&problem.question);
-  transport = transport != nullptr ? transport : std::get_if<Transport>(&problem.question);
+  const Transport* transport = std::visit(
+      []<class Kind>(const Kind& question) -> const Transport* {
+        if constexpr (std::is_base_of_v<Transport, Kind>) {
+          return &question;
+        }
+        return nullptr;
+      },
+      problem.question);
   if (transport != nullptr && problem.domain.periodic_axes() == problem.domain.dimension) {
     return {axis_names.begin(), axis_names.begin() + problem.domain.dimension};
   }

@@ -90,8 +90,7 @@ Json material_settings(const Problem& problem) {
 Json settings_json(const Report& report, const Document& given) {
   const Problem& problem = report.problem;
   Json settings = to_json(given.root());
-  if (!problem.phases.empty() && problem.command != Command::tortuosity &&
-      problem.command != Command::permeability && !problem.domain.density) {
+  if (problem.domain.selections_name == "--material") {
     settings["material"] = material_settings(problem);
   }
   add_domain_settings(report, settings);

@@ -2,6 +2,7 @@
 #include <bit>
 #include <cmath>
 
+#include <Eigen/Geometry>
 #include <fmt/format.h>
 
 #include "base/ranks.hpp"
@@ -12,17 +13,13 @@
 namespace pixvem {
 namespace {
 
-/// Pistoia et al., Bone 30 (2002): bone fails when 2 % of it is strained beyond 0.7 %.
-constexpr double critical_strain = 0.007;
-constexpr double intact_share = 0.98;
-
 /// With more loose contacts than this for each loaded pixel, joining them changes the force.
 constexpr double many_contacts = 0.002;
 
 /// An end that touches less than this share of the mean loaded cross-section is a bottleneck.
 constexpr double small_end = 0.1;
 
-Experiment compression(const Compression& question, int dimension) {
+Experiment shifting(const Compression& question, int dimension) {
   const int axis = question.axis;
   const bool top_sticks = question.ends == Ends::bonded || question.ends == Ends::confined;
   const bool bottom_sticks = top_sticks || question.ends == Ends::fixed_sliding;
@@ -30,10 +27,40 @@ Experiment compression(const Compression& question, int dimension) {
                         {{end_of(axis, false), bottom_sticks ? 0b111 : 1U << axis},
                          {end_of(axis, true), top_sticks ? 0b111 : 1U << axis}},
                         [axis](const Part& part) { return part.spans(axis); }};
-  experiment.cases[0].gradient(axis, axis) = question.strain;
+  experiment.cases[0].gradient(question.motion.axis, axis) = question.strain;
   for (int other = 0; other < dimension && question.ends == Ends::confined; ++other) {
     if (other != axis) {
       experiment.grips.push_back({end_of(other, false) | end_of(other, true), 1U << other});
+    }
+  }
+  return experiment;
+}
+
+/// That which strains the side of the box that is farthest from its middle as asked.
+double turning_angle(const Compression& question, const Domain& domain) {
+  Position widths = domain.extent();
+  widths[question.axis] = widths[question.motion.axis] = 0;
+  return 2 * question.strain * domain.extent()[question.axis] / widths.maxCoeff();
+}
+
+/// Each end turns by half the angle, about the line through the solid's centre. So bending is pure.
+Experiment turning(const Compression& question, const Problem& problem) {
+  const int axis = question.axis;
+  const Position centre = centre_of_stiffness(problem);
+  Experiment experiment{{{"", {}}}, {}, [axis](const Part& part) { return part.spans(axis); }};
+  for (const bool is_high : {false, true}) {
+    const Eigen::Vector3d turn = (is_high ? 0.5 : -0.5) * turning_angle(question, problem.domain) *
+                                 Eigen::Vector3d::Unit(question.motion.axis);
+    BoundaryEntry& end =
+        experiment.conditions.emplace_back(BoundaryEntry{{}, end_of(axis, is_high)});
+    for (int i = 0; i < 3; ++i) {
+      Eigen::Vector3d slopes = Eigen::Vector3d::Unit(i).cross(turn);  // of (turn × x)_i
+      slopes[axis] = 0;
+      const auto motion = [=](const Points& x, const Points& /*normals*/) -> Vector {
+        return product(x, slopes).array() - slopes.dot(centre.matrix());
+      };
+      const bool is_held = i == axis || question.ends == Ends::bonded;
+      end.conditions.push_back({is_held, is_held ? Field(motion, "the load") : 0, 0});
     }
   }
   return experiment;
@@ -95,11 +122,13 @@ void warn_of_joints(const Joints& joints, SurfaceModel surface, int axis, Labora
 
 CompressionAnswer answer(const Compression& question, Laboratory& laboratory) {
   const Domain& domain = laboratory.domain();
-  const Readings readings = laboratory.run(compression(question, domain.dimension));
-  const double length = domain.extent()[question.axis];
-  const double area = domain.specimen_measure() / length;
-  const double modulus = readings.mean_energy(0, 0) / (question.strain * question.strain);
-  const double force = modulus * std::abs(question.strain) * area;
+  const bool turns = question.motion.kind == EndMotion::Kind::turn;
+  const Readings readings = laboratory.run(turns ? turning(question, laboratory.problem())
+                                                 : shifting(question, domain.dimension));
+  // A shift and its force, or an angle and its moment.
+  const double motion = std::abs(turns ? turning_angle(question, domain)
+                                       : question.strain * domain.extent()[question.axis]);
+  const double load = readings.mean_energy(0, 0) * domain.specimen_measure() / motion;
   const double connected_share = readings.spanning_shares[question.axis];
 
   double failure_load = 0;
@@ -107,8 +136,9 @@ CompressionAnswer answer(const Compression& question, Laboratory& laboratory) {
   if (connected_share > 0) {
     const auto fields = readings.fields.front()();
     const auto samples = fields->on_grid(Fields::Detail::elements);
-    failure_load = force * critical_strain /
-                   quantile(effective_strains(*samples, laboratory.problem().phases), intact_share);
+    failure_load = load * question.failure.strain /
+                   quantile(effective_strains(*samples, laboratory.problem().phases),
+                            1 - question.failure.share);
     const Joints joints(*fields, *samples, question.axis);
     loose_contacts = joints.loose_contacts;
     warn_of_joints(joints, readings.surface, question.axis, laboratory);
@@ -117,16 +147,20 @@ CompressionAnswer answer(const Compression& question, Laboratory& laboratory) {
         fmt::format("no part of the solid touches both ends along {}, so it carries no load",
                     axis_names[question.axis]));
   }
-  return {.force = force,
-          .stiffness = modulus * area / length,
-          .modulus = modulus,
-          .failure_load = failure_load,
-          .solid_share = readings.solid_share,
-          .connected_share = connected_share,
-          .error = readings.errors[0],
-          .balance = readings.end_balance(),
-          .loose_contacts = loose_contacts,
-          .outlook = outlook_of(modulus, readings, 0, laboratory)};
+  CompressionAnswer found{.force = turns ? readings.grip_flux.row(1).norm() : load,
+                          .stiffness = load / motion,
+                          .failure_load = failure_load,
+                          .solid_share = readings.solid_share,
+                          .connected_share = connected_share,
+                          .error = readings.errors[0],
+                          .loose_contacts = loose_contacts,
+                          .ends = CompressionAnswer::Turned{load, motion}};
+  if (!turns) {
+    const double modulus = readings.mean_energy(0, 0) / (question.strain * question.strain);
+    found.ends = CompressionAnswer::Shifted{modulus, readings.end_balance(),
+                                            outlook_of(modulus, readings, 0, laboratory)};
+  }
+  return found;
 }
 
 }  // namespace pixvem

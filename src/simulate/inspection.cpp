@@ -62,6 +62,26 @@ Names mismatched_axes(const Domain& domain, const std::vector<Selection>& select
   return axes;
 }
 
+Position centre_of_stiffness(const Problem& problem) {
+  const Domain& domain = problem.domain;
+  const ImageShare share(*domain.image);
+  const Image& image = *share.image;
+  const std::vector<Label> labels = label_pixels(image, domain.selections).labels;
+  Eigen::Array4d moments = Eigen::Array4d::Zero();
+  for_each_pixel({share.whole[0], share.whole[1], share.pages},
+                 [&](std::int64_t pixel, const Shape& at) {
+                   if (labels[pixel] != void_label) {
+                     const double density = domain.density ? domain.density(image.value(pixel)) : 1;
+                     moments += density * problem.modulus(labels[pixel]) *
+                                Eigen::Array4d(at[0], at[1], at[2] + share.first, 1);
+                   }
+                 });
+  ranks::sum({moments.data(), 4});
+  const Placement& placement = domain.grid.placement;
+  return Position(placement.origin.data()) +
+         Position(placement.pixel_size.data()) * (moments.head<3>() / moments[3] + 0.5);
+}
+
 Joints::Joints(const Fields& fields, const GridSamples& samples, int axis) : on_ends{0, 0} {
   const Shape shape = fields.grid().shape;
   const std::span<const Label> labels = samples.labels();

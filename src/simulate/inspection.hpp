@@ -13,6 +13,9 @@ Problem with_joined_contacts(Problem problem);
 /// within it do. All ranks must ask together.
 Names mismatched_axes(const Domain& domain, const std::vector<Selection>& selections);
 
+/// That of the image's materials, weighted by their moduli. All ranks must ask together.
+Position centre_of_stiffness(const Problem& problem);
+
 /// How the material of some samples hangs together. All ranks must ask together.
 struct Joints {
   Joints(const Fields& fields, const GridSamples& samples, int axis);

@@ -53,13 +53,15 @@ Measurement Laboratory::solve(Loading loading) {
   return measurement;
 }
 
-void Laboratory::warn_of_uneven_sections(const Experiment& experiment) {
+void Laboratory::warn_of_uneven_sections(const std::vector<BoundaryEntry>& boundaries) {
   constexpr double even_enough = 0.8;
   for (int axis = 0; axis < domain().dimension; ++axis) {
-    const auto holds_an_end = [&](const Experiment::Grip& grip) { return grip.sides[2 * axis]; };
+    const auto holds_an_end = [&](const BoundaryEntry& entry) {
+      return entry.sides[2 * axis] && !entry.sides[inner_walls];
+    };
     if (const double narrowest = domain().survey.narrowest_sections[axis];
         narrowest < even_enough &&
-        (domain().periodic[axis] || std::ranges::any_of(experiment.grips, holds_an_end))) {
+        (domain().periodic[axis] || std::ranges::any_of(boundaries, holds_an_end))) {
       warn(fmt::format(
           "along {} the specimen narrows to {:.0f} % of its mean cross-section, so what is "
           "measured with those ends depends on its shape, and is no property of the material",
@@ -69,16 +71,18 @@ void Laboratory::warn_of_uneven_sections(const Experiment& experiment) {
 }
 
 Readings Laboratory::run(const Experiment& experiment) {
-  warn_of_uneven_sections(experiment);
   Equation equation = problem_.equation;
+  equation.boundaries = experiment.conditions;
   for (const auto& [sides, components] : experiment.grips) {
     BoundaryEntry& entry = equation.boundaries.emplace_back(BoundaryEntry{{}, sides});
     for (int i = 0; i < equation.components(); ++i) {
       entry.conditions.push_back({components[i], 0, 0});
     }
   }
+  warn_of_uneven_sections(equation.boundaries);
+  const Goal goal = experiment.conditions.empty() ? Goal::energy : Goal::work;
   const auto [response, estimate] =
-      solve({Goal::energy, std::move(equation), {}, experiment.cases, experiment.keep});
+      solve({goal, std::move(equation), {}, experiment.cases, experiment.keep});
   const double share = domain().survey.specimen_share;
   Readings readings{response.mean_energy / share,
                     estimate->errors,
@@ -90,15 +94,18 @@ Readings Laboratory::run(const Experiment& experiment) {
                     response.computation.surface,
                     response.critical_throats};
 
-  Eigen::Array4d measures = Eigen::Array4d::Zero();
+  using Measures = Eigen::Array<double, 5, 1>;
+  Measures measures = Measures::Zero();
   for (const Part& part : discretisation_->parts()) {
-    measures += part.measure * Eigen::Array4d(part.spans(0), part.spans(1), part.spans(2), 1);
+    measures += part.measure *
+                Measures(part.spans(0), part.spans(1), part.spans(2), 1, experiment.keep(part));
   }
-  ranks::sum({measures.data(), 4});
+  ranks::sum({measures.data(), Measures::SizeAtCompileTime});
   // Rounding must not make a full image more than full.
-  const Eigen::Array4d shares = (measures / domain().specimen_measure()).min(1);
+  const Measures shares = (measures / domain().specimen_measure()).min(1);
   readings.spanning_shares = shares.head(3);
   readings.solid_share = shares[3];
+  readings.kept_share = shares[4];
   return readings;
 }
 

@@ -22,6 +22,9 @@ struct Experiment {
   std::vector<LoadCase> cases;
   std::vector<Grip> grips;
   PartFilter keep;  ///< the parts that can carry a load
+  /// In place of grips, for a load that is not affine. Its one case then has only a name, and the
+  /// readings have no exposures.
+  std::vector<BoundaryEntry> conditions{};
 };
 
 /// The low or the high end of an axis.
@@ -43,6 +46,7 @@ struct Readings {
 
   // Of the specimen's measure.
   double solid_share = 0;
+  double kept_share = 0;
   Eigen::Array3d spanning_shares{0, 0, 0};  ///< of the parts that span each axis
 
   /// If the first two grips are opposite ends: |in − out| over the larger.
@@ -65,7 +69,7 @@ class Laboratory {
 
  private:
   void record(const Computation& computation);
-  void warn_of_uneven_sections(const Experiment& experiment);
+  void warn_of_uneven_sections(const std::vector<BoundaryEntry>& boundaries);
 
   Stopwatch watch_;
   Problem problem_;
@@ -80,6 +84,7 @@ class Laboratory {
 BoundaryValueAnswer answer(const BoundaryValueProblem& question, Laboratory& laboratory);
 TransportAnswer answer(const Transport& question, Laboratory& laboratory);
 PermeabilityAnswer answer(const Permeability& question, Laboratory& laboratory);
+ElectrodeAnswer answer(const Electrode& question, Laboratory& laboratory);
 StiffnessAnswer answer(const Stiffness& question, Laboratory& laboratory);
 CompressionAnswer answer(const Compression& question, Laboratory& laboratory);
 

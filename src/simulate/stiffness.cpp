@@ -1,9 +1,22 @@
+#include <Eigen/Cholesky>
 #include <fmt/format.h>
 
 #include "simulate/laboratory.hpp"
 #include "simulate/outlook.hpp"
 
 namespace pixvem {
+namespace {
+
+std::optional<Matrix> compliance_of(const Matrix& stiffness) {
+  constexpr double least_condition = 1e-8;  // below it, the softest modulus is the solver's error
+  const Eigen::LLT<Matrix> factors(stiffness);
+  if (factors.info() != Eigen::Success || !(factors.rcond() > least_condition)) {
+    return std::nullopt;
+  }
+  return factors.solve(Matrix::Identity(stiffness.rows(), stiffness.cols()));
+}
+
+}  // namespace
 
 StiffnessAnswer answer(const Stiffness& /*question*/, Laboratory& laboratory) {
   const Domain& domain = laboratory.domain();
@@ -41,8 +54,8 @@ StiffnessAnswer answer(const Stiffness& /*question*/, Laboratory& laboratory) {
   for (const double entry : loaded) {
     outlooks.push_back(outlook_of(entry, readings, static_cast<int>(outlooks.size()), laboratory));
   }
-  return {readings.mean_energy, strains, readings.errors.maxCoeff(), readings.solid_share,
-          outlooks};
+  return {readings.mean_energy, strains,  readings.errors.maxCoeff(),
+          readings.solid_share, outlooks, compliance_of(readings.mean_energy)};
 }
 
 }  // namespace pixvem

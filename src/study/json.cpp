@@ -4,6 +4,7 @@
 
 #include "output/formats/json.hpp"
 #include "study/report.hpp"
+#include "study/rows.hpp"
 
 namespace pixvem {
 namespace {
@@ -31,6 +32,12 @@ Json table_json(const Table& table) {
   return rows;
 }
 
+void add_runs(const Series& runs, Json& json) {
+  for (const Trial& trial : runs) {
+    json["runs"].push_back(trial.solved() ? *trial.outcome->result : Json());
+  }
+}
+
 }  // namespace
 
 std::string study_json(const StudyResult& result) {
@@ -41,11 +48,23 @@ std::string study_json(const StudyResult& result) {
   json["rates_against"] = rate_key(result);
   json["table"] = table_json(study_table(result));
   for (const Series& series : result.series) {
-    for (const Trial& trial : series) {
-      json["runs"].push_back(trial.solved() ? *trial.outcome->result : Json());
-    }
+    add_runs(series, json);
   }
   json["seconds"]["total"] = result.seconds;
+  return json_text(json);
+}
+
+std::string rows_json(const Series& runs, const std::vector<std::string>& keys,
+                      const std::optional<Table>& statistics, double seconds) {
+  Json json;
+  json["version"] = PIXVEM_VERSION;
+  json["warnings"] = warnings_of(runs);
+  json["table"] = table_json(full_table(runs, keys));
+  if (statistics) {
+    json["statistics"] = table_json(*statistics);
+  }
+  add_runs(runs, json);
+  json["seconds"]["total"] = seconds;
   return json_text(json);
 }
 

@@ -27,7 +27,6 @@ struct StudyResult {
   std::vector<Series> series;
   double seconds = 0;
 
-  /// Those of all runs, each with the run that it came from, unless it came from all.
   std::vector<std::string> warnings() const;
 };
 
@@ -35,7 +34,6 @@ struct StudyResult {
 /// recorded, and the others go on.
 std::vector<StudyResult> run_studies(std::span<const Study> studies);
 
-/// Throws if a run failed: an InputError if the input was at fault each time, else a SolveError.
 void throw_if_failed(std::span<const StudyResult> results);
 
 }  // namespace pixvem

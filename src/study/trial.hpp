@@ -8,6 +8,7 @@
 #include <nlohmann/json_fwd.hpp>
 
 #include "output/formats/table.hpp"
+#include "pixvem/pixvem.hpp"
 
 namespace pixvem {
 
@@ -25,6 +26,10 @@ struct Outcome {
   std::string failure;
   bool input_at_fault = false;
 };
+
+using JobCommand = Result (Job::*)() const;
+
+Outcome try_to_run(const Job& job, JobCommand command);
 
 /// One run of a study.
 struct Trial {
@@ -47,6 +52,17 @@ struct Trial {
 /// The runs that differ in the first variation alone.
 using Series = std::vector<Trial>;
 
+/// Throws an InputError unless the run has the key, or keys below it.
+void require_key(const Trial& trial, const std::string& key);
+
+/// Each with the run that it came from, unless it came from all.
+std::vector<std::string> warnings_of(const Series& runs);
+
+/// An InputError if the input was at fault each time, and else a SolveError.
+void throw_if_failed(const Series& runs);
+
+/// A number if it is one, and else text.
+Table::Cell parse_cell(const std::string& value);
 /// NaN for what is no number.
 double as_number(const Table::Cell& cell);
 /// Empty for what is not finite.

@@ -15,6 +15,9 @@ inline constexpr double field_error_per_penalty = 2.5;
 /// A field's squared error, as a multiple of the share that barriers would add to the energy.
 inline constexpr double field_margin = 2;
 
+/// What the error of a conductor's work may have beyond the doubts, over its field's squared error.
+inline constexpr double unchecked_per_field_error = 0.15;
+
 /// A split leaves about this share of a block's error, as at an edge of a staircase.
 inline constexpr double error_left_by_split = 0.4;
 

@@ -73,7 +73,7 @@ class VolumeDiscretisation final : public Discretisation {
         by_voxels() || (compares_meshes() && asked_.is_prescribed() && is_default_cheap());
     const Vector errors = loading_.goal == Goal::field ? field_errors()
                           : asks_default               ? distance_to_default()
-                                                       : energy_errors();
+                                                       : energy_errors() + unchecked_errors();
     last_.error = errors.maxCoeff();
     return Estimate{errors};
   }
@@ -106,7 +106,7 @@ class VolumeDiscretisation final : public Discretisation {
     const Solved& solved = last_.solved;
     const Scan* scan = geometry_->scan();
     Response response{describe(), scan != nullptr ? scan->header().warnings : Warnings(),
-                      solved.boundary_flux.front()};
+                      solved.boundary_flux.front() / thickness()};
     if (missed_features_) {
       response.warnings.push_back(missed_feature_warning(*missed_features_));
     }
@@ -123,11 +123,10 @@ class VolumeDiscretisation final : public Discretisation {
 
   std::vector<Part> parts() const override {
     const Mesh& mesh = last_.body->mesh();
-    const double thickness = geometry_->domain().dimension == 2 ? mesh.lattice().extent().z() : 1;
     std::vector<Part> parts;
     for (int part = 0; part < std::ssize(mesh.parts()); ++part) {
       if (mesh.connectivity().is_counted_here(part)) {
-        parts.emplace_back(mesh.parts()[part]).measure /= thickness;
+        parts.emplace_back(mesh.parts()[part]).measure /= thickness();
       }
     }
     return parts;
@@ -137,6 +136,11 @@ class VolumeDiscretisation final : public Discretisation {
   bool by_voxels() const { return method_.space == SpaceKind::voxel; }
 
   int dimension() const { return geometry_->domain().dimension; }
+
+  /// Of the slab that stands for a plane.
+  double thickness() const {
+    return dimension() == 2 ? last_.body->mesh().lattice().extent().z() : 1;
+  }
 
   bool is_solid() const { return model_.equation.physics() == Physics::elasticity; }
 
@@ -174,6 +178,9 @@ class VolumeDiscretisation final : public Discretisation {
     if (by_voxels() && loading_.goal == Goal::energy) {
       last_.solved.exposures = measure_exposures(last_.solved, model_);
     }
+    if (loading_.goal == Goal::work) {  // fluxes leave a potential energy of minus their work
+      last_.solved.energy = last_.solved.energy.cwiseAbs();
+    }
     last_.solved.seconds[Stage::mesh] = mesh_seconds;
     last_.used_entries = *used;
     ranks::max({last_.used_entries.data(), model_.equation.boundaries.size()});
@@ -183,11 +190,12 @@ class VolumeDiscretisation final : public Discretisation {
     }
   }
 
-  /// Conduction on a staircase has a better check than a second mesh. On fractions, smaller blocks
-  /// only resolve the voxels.
+  /// Conduction across a staircase has a better check than a second mesh. On fractions, smaller
+  /// blocks only resolve the voxels.
   bool compares_meshes() const {
-    return loading_.goal == Goal::energy && !by_voxels() && last_.body->elements() > 0 &&
-           (geometry_->is_smooth() ? geometry_->is_recovered() : is_solid());
+    return loading_.goal != Goal::field && !by_voxels() && last_.body->elements() > 0 &&
+           (geometry_->is_smooth() ? geometry_->is_recovered()
+                                   : is_solid() || loading_.goal == Goal::work);
   }
 
   /// What some doubts make of the energies' relative errors. A weak penalty makes elements too soft
@@ -206,9 +214,17 @@ class VolumeDiscretisation final : public Discretisation {
                                  distances(last_.coarser_energies, energies()));
   }
 
+  /// Conduction that no network checks needs a margin, since errors of both signs cancel in the
+  /// doubts.
+  Vector unchecked_errors() const {
+    return loading_.goal == Goal::work && !is_solid()
+               ? Vector(calibration::unchecked_per_field_error * field_errors().cwiseAbs2())
+               : Vector::Zero(model_.cases());
+  }
+
   /// Shrinks blocks if the estimate is poor, or rests on one mesh alone and a second is cheap.
   bool shrink_blocks_unasked() {
-    if (geometry_->has_fractions() && loading_.goal == Goal::energy) {
+    if (geometry_->has_fractions() && loading_.goal != Goal::field) {
       return shrink_blocks_at_walls();
     }
     const bool mends_field = loading_.goal == Goal::field && !by_voxels() && !geometry_->is_exact();
@@ -406,6 +422,7 @@ std::unique_ptr<Discretisation> discretise(const Problem& problem) {
                            domain.surface != SurfaceMode::pixels;
   domain.surface = copies_data ? SurfaceMode::pixels : domain.surface;
   const bool has_free_walls =
+      !std::holds_alternative<Electrode>(problem.question) &&
       std::ranges::none_of(problem.equation.boundaries,
                            [](const BoundaryEntry& entry) { return entry.sides[inner_walls]; });
   return std::make_unique<VolumeDiscretisation>(

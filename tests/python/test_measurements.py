@@ -51,6 +51,12 @@ def without_circumstances(result):
             dict(select=0, axis="x", sides="no-slip", pixel_size="2um"),
             "--select 0 --axis x --sides no-slip --pixel-size 2um",
         ),
+        ("electrode", dict(select=0, axis=1), "--select 0 --axis y"),
+        (
+            "compress",
+            dict(material={1: (9, 0.3)}, load="bend-x", failure_share=0.05, order=1, block=4),
+            "--material 1=9,0.3 --load bend-x --failure-share 0.05 --order 1 --block 4",
+        ),
         (
             "conductivity",
             dict(material={0: 1, 1: 10}, periodic=True, order=1, block=3),

@@ -169,9 +169,10 @@ def test_the_notebook_form_keeps_text_as_text():
 
 
 @pytest.mark.filterwarnings("error::pixvem.ResultWarning")
-def test_the_tutorial_prints_what_it_says(tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize("page", ["python.md", "tutorials.md"])
+def test_the_tutorials_print_what_they_say(tmp_path, monkeypatch, capsys, page):
     monkeypatch.chdir(tmp_path)
-    text = (ROOT / "docs" / "python.md").read_text()
+    text = (ROOT / "docs" / page).read_text()
     code = "".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
     exec(code, {})
     promised = re.findall(r"^print\(.*\)  # (.*)$", code, re.MULTILINE)

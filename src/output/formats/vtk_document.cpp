@@ -40,10 +40,14 @@ void VtkDocument::close() {
 }
 
 void VtkDocument::add(std::string_view name, std::string_view kind, int components, Array array) {
+  constexpr const char* tensor_names =
+      R"( ComponentName0="xx" ComponentName1="yy" ComponentName2="zz")"
+      R"( ComponentName3="xy" ComponentName4="yz" ComponentName5="xz")";
   markup_ += fmt::format(
-      R"(<DataArray type="{}{}" Name="{}" NumberOfComponents="{}" format="appended" offset="{}"/>)"
+      R"(<DataArray type="{}{}" Name="{}" NumberOfComponents="{}"{} format="appended" offset="{}"/>)"
       "\n",
-      kind, 8 * array.value_size, escape_markup(name), components, appended_length_);
+      kind, 8 * array.value_size, escape_markup(name), components,
+      components == 6 ? tensor_names : "", appended_length_);
   appended_length_ += base64_length(sizeof(ArrayHeader) + array.count * array.value_size);
   arrays_.push_back(std::move(array));
 }

@@ -45,14 +45,14 @@ Field read_on_surface(const Field& value, const LevelSet& level, const Vec& voxe
 Model make_model(Loading loading, const Domain& domain, const LevelSet& copied_from) {
   Model model{std::move(loading.equation), {}, {}};
   Equation& equation = model.equation;
+  if (domain.dimension == 2 && equation.physics() == Physics::elasticity) {
+    equation.boundaries.push_back({{{}, {}, {true, 0, 0}}, 0b110000});  // plane strain
+  }
   if (loading.goal == Goal::energy) {  // its Dirichlet data are ũ = 0 as they stand
     for (const LoadCase& load_case : loading.cases) {
       model.mean_gradients.push_back(load_case.gradient);
     }
     model.meter = std::make_shared<const ExposureMeter>(equation, model.mean_gradients, 3, domain);
-    if (domain.dimension == 2 && equation.physics() == Physics::elasticity) {
-      equation.boundaries.push_back({{{}, {}, {true, 0, 0}}, 0b110000});  // plane strain
-    }
     return model;
   }
 

@@ -1,0 +1,1 @@
+pixvem_add_layer(describe PUBLIC pixvem_output_formats)
