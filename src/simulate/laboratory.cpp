@@ -20,6 +20,9 @@ namespace pixvem {
 namespace {
 
 std::unique_ptr<Discretisation> discretise(const Problem& problem) {
+  if (problem.equation.physics() == Physics::flow) {
+    return flow::discretise(problem);
+  }
   return problem.method.dimension == 2 ? plane::discretise(problem) : volume::discretise(problem);
 }
 
@@ -33,9 +36,7 @@ double Readings::end_balance() const {
 
 Laboratory::Laboratory(Problem problem)
     : problem_(with_joined_contacts(surveyed(std::move(problem)))),
-      discretisation_(problem_.equation.physics() == Physics::flow
-                          ? flow::discretise(problem_)
-                          : network::checked(problem_, discretise)),
+      discretisation_(network::checked(problem_, discretise)),
       warnings_(domain().survey.doubts) {}
 
 Measurement Laboratory::solve(Loading loading) {

@@ -10,6 +10,7 @@
 
 #include "base/error.hpp"
 #include "image/guesses/guesses.hpp"
+#include "image/outside.hpp"
 #include "study/variation.hpp"
 
 namespace pixvem {
@@ -37,7 +38,7 @@ std::string value_of(const PropertyStudy& study, std::string_view name) {
 
 bool has_outside_values(const PropertyStudy& study) {
   const std::string outside = value_of(study, "outside");
-  return !outside.empty() && outside != "cylinder" && outside != "padding";
+  return !outside.empty() && parse_outside(outside).kind == Outside::Kind::values;
 }
 
 ImageShare share_of(const PixelArray& pixels) {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <utility>
 
 #include "base/error.hpp"
 #include "base/file.hpp"
@@ -25,7 +26,6 @@ std::vector<std::string> reported_keys(const PropertyStudy& study, const Series&
   }
   std::vector<std::string> keys;
   for (const std::string& key : study.report) {
-    require_key(*solved, key);
     std::ranges::copy(solved->leaves(key), std::back_inserter(keys));
   }
   return keys;
@@ -92,10 +92,13 @@ PropertyStudyResult run_property_study(const PropertyStudy& study) {
   const std::vector<SweepStep> steps = plan_sweep(study);
   Progress progress(fmt::format("solving {} problems", steps.size()), std::ssize(steps));
   Series runs;
+  bool keys_checked = false;  // by the first result, so that a slip shows at once
   for (const SweepStep& step : steps) {
     runs.push_back({step.varied, std::make_shared<const Outcome>(try_to_run(step.job(), command))});
-    if (runs.back().solved()) {
-      reported_keys(study, runs);  // a slip in a key shows at once
+    if (runs.back().solved() && !std::exchange(keys_checked, true)) {
+      for (const std::string& key : study.report) {
+        require_key(runs.back(), key);
+      }
     }
     progress.advance();
   }
