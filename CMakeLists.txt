@@ -1,8 +1,13 @@
 cmake_minimum_required(VERSION 3.25)
 include(cmake/SystemPackages.cmake)
-project(pixvem VERSION 0.1.0 LANGUAGES C CXX
+project(pixvem VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Diffusion and elasticity on images, with high-order virtual elements")
 
+set(MPI_CXX_SKIP_MPICXX ON)
+if(NOT DEFINED PIXVEM_MPI)
+  find_package(MPI QUIET COMPONENTS CXX)
+endif()
+option(PIXVEM_MPI "Let the program run on several MPI ranks; by default if MPI is found" ${MPI_FOUND})
 option(PIXVEM_PYTHON "Build the Python module" OFF)
 option(PIXVEM_TESTS "Build the tests" OFF)
 option(PIXVEM_BENCHMARKS "Build the benchmarks" OFF)
@@ -24,7 +29,7 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 add_compile_options(-Wall -Wextra -Wpedantic)
 # ISO C++ mode forbids fused multiply-adds unless they are asked for. On x86-64 only the kernels of
 # base/vectorised.hpp get them.
-add_compile_options(-ffp-contract=fast)
+add_compile_options(-ffp-contract=fast -fopenmp-simd)
 if(PIXVEM_SANITIZE)
   set(CMAKE_CXX_FLAGS_RELEASE "-Og -g1 -D_GLIBCXX_ASSERTIONS") # assertions stay on
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
@@ -42,20 +47,14 @@ include(Layers)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
 
-# Eigen's QR and eigenvalues use the BLAS, which picks its kernels at run time.
-find_package(BLAS REQUIRED)
-target_compile_definitions(Eigen3::Eigen INTERFACE EIGEN_USE_BLAS EIGEN_DONT_PARALLELIZE)
-# But not dsymv, whose header this guard keeps out. The kernel that OpenBLAS 0.3.21 takes on
-# processors newer than itself reads past the end of a vector, which crashes at the end of a page.
-target_compile_definitions(Eigen3::Eigen INTERFACE EIGEN_SELFADJOINT_MATRIX_VECTOR_BLAS_H)
-target_link_libraries(Eigen3::Eigen INTERFACE BLAS::BLAS)
+target_compile_definitions(Eigen3::Eigen INTERFACE EIGEN_DONT_PARALLELIZE EIGEN_MPL2_ONLY)
 
 # A layer includes only from those before it: see docs/architecture.md.
-set(PIXVEM_LAYERS base math linear image restoration model plane volume network flow simulate input
-                  output describe api study cli)
+set(PIXVEM_LAYERS base mpi math linear image restoration model plane volume network flow simulate
+                  input output describe api study cli program)
 foreach(layer IN LISTS PIXVEM_LAYERS)
   add_subdirectory(src/${layer})
 endforeach()

@@ -1,15 +1,35 @@
-# Front door to the CMake build. Each target first installs the Debian packages that are missing.
+# Front door to the CMake build. Each target first installs what is missing: by apt where it can, and
+# else from conda-forge into build/conda. See docs/installing.md.
+
+TOOLCHAIN ?= $(shell scripts/choose-toolchain)
+override TOOLCHAIN := $(TOOLCHAIN)
+ifeq ($(TOOLCHAIN),conda)
+  MPI ?= OFF
+  export CONDA_PREFIX := $(abspath build/conda)
+  export CMAKE_PREFIX_PATH := $(CONDA_PREFIX)
+  export CC := $(CONDA_PREFIX)/bin/gcc
+  export CXX := $(CONDA_PREFIX)/bin/g++
+  export PATH := $(CONDA_PREFIX)/bin:$(PATH)
+  PYTHON := $(CONDA_PREFIX)/bin/python
+  APT := @:
+else
+  MPI ?= ON
+  PYTHON := /usr/bin/python3
+  APT := @scripts/install-packages
+endif
 
 VENV := build/venv
 PEERS := build/peers
-CONFIGURE := cmake -S . -G Ninja -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+CONFIGURE := cmake -S . -G Ninja -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
+             -DPIXVEM_MPI=$(MPI)
 EVERYTHING := -DPIXVEM_TESTS=ON -DPIXVEM_BENCHMARKS=ON -DPIXVEM_PYTHON=ON \
               -DPython_EXECUTABLE=$(abspath $(VENV))/bin/python
 JOBS ?= $(shell nproc)
 FUZZ_SECONDS ?= 600
 SOURCES = $(shell find include src python tests bench examples -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: build run test test-install deb sanitize fuzz lint format bench clean packages
+.PHONY: build run test wheel test-install test-portable test-arm deb sanitize fuzz lint format bench \
+        clean packages
 
 build: packages
 	$(CONFIGURE) -B build
@@ -19,13 +39,24 @@ run: build
 	build/pixvem solve examples/gear.toml --out build/gear
 
 test: packages $(VENV)/installed
-	scripts/install-packages scripts/packages-deb.txt
+	$(APT) scripts/packages-deb.txt
 	$(CONFIGURE) -B build $(EVERYTHING)
 	cmake --build build -j $(JOBS)
 	ctest --test-dir build --output-on-failure
 	scripts/build-wheel $(VENV)/bin/python
-	$(VENV)/bin/pip install --quiet --force-reinstall --no-deps build/dist/*.whl
-	$(VENV)/bin/pytest
+	$(VENV)/bin/pip install --quiet --force-reinstall --no-deps build/local-wheel/*.whl
+	$(VENV)/bin/pytest -n $(JOBS) --dist loadfile tests/cli tests/python
+	$(VENV)/bin/pytest tests/package
+
+wheel:
+	scripts/build-portable-wheels
+
+# The slow trials in bare Debian trees. They need root.
+test-portable:
+	scripts/try-bare-trees
+
+test-arm:
+	scripts/test-on-arm
 
 # pip installs the last commit from a git URL, as a user would.
 test-install: packages $(VENV)/installed
@@ -38,13 +69,12 @@ deb: packages
 	cpack --config build/CPackConfig.cmake -B build/deb
 
 # The unit tests and the quick tests of the program, with the address and undefined-behaviour
-# sanitizers. MPI's own leaks are left out.
+# sanitizers. This is also the check of a build without MPI.
 sanitize: packages $(VENV)/installed
-	$(CONFIGURE) -B build/sanitize -DPIXVEM_TESTS=ON -DPIXVEM_SANITIZE=ON
+	$(CONFIGURE) -B build/sanitize -DPIXVEM_TESTS=ON -DPIXVEM_SANITIZE=ON -DPIXVEM_MPI=OFF
 	cmake --build build/sanitize -j $(JOBS) --target unit_tests pixvem
 	ctest --test-dir build/sanitize -j $(JOBS) --output-on-failure
-	PIXVEM_PROGRAM=build/sanitize/pixvem LSAN_OPTIONS=suppressions=$(abspath tests/leaks.txt) \
-	  $(VENV)/bin/pytest -m quick tests/cli
+	PIXVEM_PROGRAM=build/sanitize/pixvem $(VENV)/bin/pytest -n $(JOBS) -m quick tests/cli
 
 # Only clang has libFuzzer. It carries on after a finding, and fails at the end if there is one.
 fuzz: packages $(VENV)/installed
@@ -62,9 +92,9 @@ lint: packages $(VENV)/installed
 	clang-format --dry-run --Werror $(SOURCES)
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
-	$(VENV)/bin/mypy bench examples python/pixvem
+	$(VENV)/bin/mypy bench examples python/pixvem scripts
 	$(CONFIGURE) -B build $(EVERYTHING)
-	run-clang-tidy-19 -p build -j $(JOBS) -quiet -extra-arg=-fno-openmp '\.(cpp|cxx)$$'
+	run-clang-tidy-19 -p build -j $(JOBS) -quiet '\.(cpp|cxx)$$'
 
 format: $(VENV)/installed
 	scripts/install-packages scripts/packages-lint.txt
@@ -76,10 +106,10 @@ bench: packages $(VENV)/installed $(PEERS)/installed
 	$(CONFIGURE) -B build -DPIXVEM_BENCHMARKS=ON
 	cmake --build build -j $(JOBS) --target pixvem benchmarks
 	lscpu | grep -E '^(Model name|CPU\(s\))'
-	OPENBLAS_VERBOSE=2 build/pixvem --version
 	$(VENV)/bin/python bench/against_peers.py build
 	$(VENV)/bin/python bench/volume_speed.py build
 	$(VENV)/bin/python bench/solver.py build
+	$(VENV)/bin/python bench/speed_targets.py build
 	build/bench/kernels
 	$(VENV)/bin/python bench/accuracy.py build
 	$(VENV)/bin/python bench/volume_accuracy.py build
@@ -87,17 +117,27 @@ bench: packages $(VENV)/installed $(PEERS)/installed
 	$(VENV)/bin/python bench/specimen_value.py build
 	$(VENV)/bin/python bench/permeability.py build
 	$(VENV)/bin/python bench/electrode.py build
+	$(VENV)/bin/python bench/composites.py build
 	OMP_NUM_THREADS=1 build/bench/recovery
 
 clean:
 	rm -rf build
 
+ifeq ($(TOOLCHAIN),conda)
+packages: build/conda/installed-mpi-$(MPI)
+else
 packages:
-	@scripts/install-packages scripts/packages.txt
+	$(APT) scripts/packages.txt
+	$(if $(filter ON,$(MPI)),$(APT) scripts/packages-mpi.txt)
+endif
 
-$(VENV)/installed: tests/requirements.txt scripts/packages-test.txt
-	scripts/install-packages scripts/packages-test.txt
-	/usr/bin/python3 -m venv $(VENV)
+build/conda/installed-mpi-$(MPI): environment.yml
+	EXTRA=$(if $(filter ON,$(MPI)),openmpi) scripts/make-environment $(CONDA_PREFIX)
+	touch $@
+
+$(VENV)/installed: tests/requirements.txt scripts/packages-test.txt | packages
+	$(APT) scripts/packages-test.txt
+	$(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet -r tests/requirements.txt
 	touch $@
 

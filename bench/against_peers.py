@@ -160,7 +160,7 @@ def crops() -> None:
             judge(curves, *phantoms.DIFFUSION_POWERS),
         )
         rates.append(math.log2(curves[1][0].error / curves[1][1].error))
-    # A third split would take 15 GB, so the limit comes from two, at the small crops' rate.
+    # A third split is too large, so the limit comes from two, at the small crops' rate.
     curves = crop_curves(pores[:128, :128, :128], SPLITS[:2], SPLITS[:2])
     rate = statistics.mean(rates)
     compare(f"D_eff of 128³ of the cathode, at the rate {rate:.3f}", judge(curves, rate))

@@ -286,7 +286,7 @@ def main() -> None:
     cases = [case for case in CASES + (SCAN_CASES if scans else []) if options.only in case]
     if not cases:
         parser.error(f"no case contains {options.only!r}")
-    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")  # for releases with OpenMP
 
     with tempfile.TemporaryDirectory() as folder:
         inputs = Path(folder)

@@ -15,7 +15,7 @@ import specimen_value
 import tifffile
 import trust
 from numpy.typing import NDArray
-from program import fastest, run_sections, scan, table
+from program import median_run, run_sections, scan, table
 from references import spanning, split
 from specimen_value import VOID, measure
 from specimens import KINDS, Specimen, grey, merged
@@ -107,7 +107,7 @@ def sizes() -> None:
     for side in 64, 128, None:
         crop = [f"--crop={','.join([f'100:{100 + side}'] * 3)}"] if side else []
         flow, diffusion = (
-            fastest(command, path, "--select=0", "--axis=z", *crop)
+            median_run(command, path, "--select=0", "--axis=z", *crop)
             for command in ("permeability", "tortuosity")
         )
         seconds = flow["seconds"]["total"]
@@ -143,7 +143,7 @@ def peers() -> None:
         pores = spanning(tifffile.imread(path)[(slice(100, 100 + side),) * 3] == 0)
         with tempfile.TemporaryDirectory() as folder:
             np.save(image := Path(folder) / "pores.npy", pores)
-            result = fastest(*STAIRCASE.split(), image, "--axis=z", "--sides=no-slip")
+            result = median_run(*STAIRCASE.split(), image, "--axis=z", "--sides=no-slip")
         own = Trial("pixvem", "", result["seconds"]["total"], result["axes"]["z"]["permeability"])
         limit = converged(pores, 96 // side, "--sides=no-slip")
         for trial in [own, *(peer_on(pores, *run) for run in runs)]:

@@ -43,13 +43,11 @@ def sphere_cell(side: int, fraction: float, samples: int) -> Array:
     return pore_fractions(side, np.full((1, 3), side / 2), radius, samples)
 
 
-def random_field(side: int, blur: float, porosity: float, seed: int) -> Mask:
+def random_field(side: int, blur: float, porosity: float, seed: int, dimension: int = 3) -> Mask:
     """White noise, blurred by a Gaussian and cut at a level."""
-    squares = np.fft.fftfreq(side) ** 2
-    kernel = np.exp(
-        -2 * (np.pi * blur) ** 2 * (squares[:, None, None] + squares[:, None] + squares)
-    )
-    noise = np.random.default_rng(seed).standard_normal((side,) * 3)
+    squares = sum(np.ix_(*[np.fft.fftfreq(side) ** 2] * dimension))
+    kernel = np.exp(-2 * (np.pi * blur) ** 2 * squares)
+    noise = np.random.default_rng(seed).standard_normal((side,) * dimension)
     field = np.fft.ifftn(np.fft.fftn(noise) * kernel).real
     pore: Mask = field < np.quantile(field, porosity)
     return pore

@@ -110,9 +110,9 @@ def run_sections(*sections: Callable[[], None]) -> None:
             section()
 
 
-def fastest(*arguments: str | Path, launcher: Sequence[str] = ()) -> Result:
+def median_run(*arguments: str | Path, launcher: Sequence[str] = ()) -> Result:
     runs = [run(*arguments, launcher=launcher) for _ in range(REPEATS)]
-    return min(runs, key=lambda result: result["seconds"]["total"])
+    return sorted(runs, key=lambda result: result["seconds"]["total"])[REPEATS // 2]
 
 
 def table(title: str, header: list[str], rows: list[list[str]]) -> None:

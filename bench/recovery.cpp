@@ -3,7 +3,7 @@
 #include <set>
 #include <string>
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "../tests/plane/phantom.hpp"
 #include "base/stopwatch.hpp"

@@ -43,7 +43,8 @@ def finite_volumes(k: NDArray[np.float64]) -> float:
     matrix, (inlet, outlet) = conductances(k)
     matrix += sparse.diags(inlet + outlet)
     if k.ndim == 2:
-        u = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(inlet)
+        symmetric = {"SymmetricMode": True}
+        u = splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0, options=symmetric).solve(inlet)
     else:
         start = 1 - (np.nonzero(k)[0] + 0.5) / len(k)
         u, failure = cg(matrix, inlet, start, rtol=1e-5, M=sparse.diags(1 / matrix.diagonal()))

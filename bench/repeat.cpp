@@ -1,13 +1,13 @@
-// Solves a 2D problem several times in one process. Prints the least time from the geometry to the
+// Solves a 2D problem several times in one process. Prints the median time from the geometry to the
 // solution, the H¹ error, and the number of elements with fallback.
 
 #include <algorithm>
 #include <cstdio>
-#include <limits>
 #include <span>
 #include <string>
+#include <vector>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "input/request.hpp"
 #include "simulate/simulate.hpp"
@@ -25,12 +25,13 @@ void benchmark(const char* file, int repeats, std::span<char*> assignments) {
   problem.method.estimate = false;
   const Report measured = simulate(problem);
   problem.question = BoundaryValueProblem{};
-  double least = std::numeric_limits<double>::infinity();
-  for (int i = 0; i < repeats; ++i) {
+  std::vector<double> times(repeats);
+  for (double& time : times) {
     const Seconds seconds = simulate(problem).computation.seconds;
-    least = std::min(least, seconds.at(Stage::total) - seconds.at(Stage::analysis));
+    time = seconds.at(Stage::total) - seconds.at(Stage::analysis);
   }
-  fmt::print("{} {} {}\n", least,
+  std::ranges::sort(times);
+  fmt::print("{} {} {}\n", times.at(repeats / 2),
              std::get<BoundaryValueAnswer>(measured.answer).analysis.errors.value().h1,
              std::get<Computation::InPlane>(measured.computation.details).fallback_elements);
 }

@@ -6,10 +6,11 @@ Usage: python bench/solver.py BUILD_FOLDER
 
 import tempfile
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 from PIL import Image
-from program import BUILD, EXAMPLES, REPEATS, execute, fastest, run_sections, table
+from program import BUILD, EXAMPLES, REPEATS, execute, median_run, run_sections, table
 
 DISK = EXAMPLES / "disk.toml"
 METHOD_ALONE = "--set=method.estimate=false"
@@ -30,7 +31,7 @@ def scaling() -> None:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for pixels in (512, 1024, 2048, 4096):
-            run = fastest(
+            run = median_run(
                 "solve", write_mask(Path(folder), pixels), "--order=4", "--block=16", METHOD_ALONE
             )
             elements, seconds, megabytes = run["elements"], run["seconds"], run["megabytes"]
@@ -45,11 +46,11 @@ def scaling() -> None:
 
 def against_five_point() -> None:
     command = BUILD / "bench" / "five_point", DISK, "1024"
-    runs = [[float(word) for word in execute(command).output.split()] for _ in range(2)]
-    unknowns, baseline, error = min(runs)
+    runs = [[float(word) for word in execute(command).output.split()] for _ in range(REPEATS)]
+    unknowns, baseline, error = sorted(runs)[REPEATS // 2]
     rows = [["five-point stencil", f"{unknowns:,.0f}", f"{error:.1e}", f"{baseline:.2f}", "1"]]
     for order, block in ((4, 8), (5, 16), (6, 32)):
-        run = fastest(
+        run = median_run(
             "solve",
             DISK,
             "--set=domain.pixels=1024",
@@ -67,11 +68,11 @@ def against_five_point() -> None:
 
 
 def start_up() -> None:
-    version = min(execute([BUILD / "pixvem", "--version"]).seconds for _ in range(REPEATS))
+    version = median(execute([BUILD / "pixvem", "--version"]).seconds for _ in range(REPEATS))
     rows = [["--version", f"{version:.2f}", ""]]
     with tempfile.TemporaryDirectory() as folder:
         for name in ("gear.toml", "disk.toml", "ball.toml"):
-            runs = [fastest("solve", EXAMPLES / name, *out) for out in ([], ["--out", folder])]
+            runs = [median_run("solve", EXAMPLES / name, *out) for out in ([], ["--out", folder])]
             rows.append([f"solve examples/{name}", *(f"{run['wall']:.2f}" for run in runs)])
     table("From start to exit", ["Command", "Seconds", "With all files written"], rows)
 
@@ -81,8 +82,8 @@ def lazy_elimination() -> None:
     for block in (8, 16, 64):
         for order in (2, 4, 6):
             options = f"--set=domain.pixels={32 * block}", f"--order={order}", f"--block={block}"
-            lean = fastest("solve", DISK, METHOD_ALONE, *options)["seconds"]
-            full = fastest(
+            lean = median_run("solve", DISK, METHOD_ALONE, *options)["seconds"]
+            full = median_run(
                 "solve", DISK, METHOD_ALONE, *options, "--set=method.eliminate_lazy=false"
             )["seconds"]
             rows.append(

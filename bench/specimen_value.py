@@ -16,7 +16,7 @@ import tifffile
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from PIL import Image
-from program import BUILD, Result, fastest, run, run_sections, scan, table
+from program import BUILD, Result, median_run, run, run_sections, scan, table
 from specimens import BRIGHT, DARK, KINDS, Specimen, grey, merged
 
 SEED = 9100  # calibration used others
@@ -225,7 +225,7 @@ def cost() -> None:
         )
         with tempfile.TemporaryDirectory() as folder:
             np.save(path := Path(folder) / "scan.npy", Specimen(shares, shares).scan(0.7, 0.04))
-            seconds = fastest(*PORES.split(), path, "--axis=z")["seconds"]
+            seconds = median_run(*PORES.split(), path, "--axis=z")["seconds"]
         rest = seconds["total"] - seconds["domain"]
         rows.append([f"{side}³", f"{seconds['domain']:.2f} s", f"{rest:.2f} s"])
     table("A grey pack", ["Scan", "Reading and restoring", "The solve"], rows)

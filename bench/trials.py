@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,12 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
-from program import BUILD, Result, execute, fastest, mpirun, run
+from program import BUILD, Result, execute, median_run, run
 
 PEERS = Path(__file__).parent / "peers"
-# The best of the smoothers, thresholds and coarsenings that were tried on the bone.
-FASTEST_MULTIGRID = "-voxels_mg_levels_ksp_max_it 1"
-CORES = len(os.sched_getaffinity(0))
 
 
 @dataclass
@@ -52,17 +48,16 @@ def peer(
 
 
 def ours(value: Callable[[Result], float], *arguments: str | Path) -> Trial:
-    result = fastest(*arguments)
+    result = median_run(*arguments)
     settings = f"block {result['settings']['method']['block']}"
     return Trial("pixvem", settings, result["seconds"]["total"], value(result), result["megabytes"])
 
 
 def voxel_method(value: Callable[[Result], float], settings: str, *arguments: str | Path) -> Trial:
-    """With a rank for each core, since PETSc has no threads, and without its error estimate."""
-    launcher = ["env", f"PETSC_OPTIONS={FASTEST_MULTIGRID}", *mpirun(CORES)]
-    result = run(*arguments, "--method=voxel", "--threads=1", launcher=launcher)
+    """Without its error estimate."""
+    result = run(*arguments, "--method=voxel")
     seconds = result["seconds"]["total"] - result["seconds"]["estimate"]
-    return Trial("--method voxel", settings, seconds, value(result), CORES * result["megabytes"])
+    return Trial("--method voxel", settings, seconds, value(result), result["megabytes"])
 
 
 def fastest_within(trials: Sequence[Trial], error: float) -> Trial:

@@ -1,6 +1,6 @@
 """Errors and their estimates on hard staircases: those tables of docs/accuracy.md.
 
-Usage: python bench/trust.py BUILD_FOLDER [conduction] [compression] [tiled] [corners]
+Usage: python bench/trust.py BUILD_FOLDER [conduction] [compression] [tiled] [contours] [corners]
 
 PIXVEM_FAMILIES may name a Python file with more FAMILIES like those of hard_images.py.
 """
@@ -18,7 +18,7 @@ import numpy as np
 import tifffile
 from hard_images import Labels
 from program import Result, run, run_sections, scan, table
-from references import converged_conductivity, converged_modulus
+from references import converged_conductivity, converged_modulus, spanning
 
 SEED = 7000  # calibration used others
 TOLERANCE = 0.005
@@ -32,12 +32,12 @@ class Trial:
     estimate: float
 
 
-def measure(command: str, image: Labels, options: str) -> Result:
+def measure(command: str, image: Labels, options: str, surface: str = "pixels") -> Result:
     """Along the first axis of the array. The keys of that axis are at the top."""
     axis = "yz"[image.ndim - 2]
     with tempfile.TemporaryDirectory() as folder:
         np.save(path := Path(folder) / "image.npy", image)
-        result = run(command, path, "--surface=pixels", f"--axis={axis}", *options.split())
+        result = run(command, path, f"--surface={surface}", f"--axis={axis}", *options.split())
     return result | dict(result.get("axes", {}).get(axis, {}))
 
 
@@ -156,6 +156,21 @@ def tiled() -> None:
     report("Large images, tiled from small ones", groups)
 
 
+def contours() -> None:
+    """Tiled images again. The reference is the tile's contour on blocks of one voxel."""
+    groups: dict[str, list[Trial]] = {}
+    for group, image in images(3, 24, 2, SEED + 400):
+        pore = np.asarray(image == 1, np.uint8)
+        if not spanning(pore).any():
+            continue
+        fine = measure("conductivity", pore, "--material=1=1 --block=1", "smooth")
+        if converged := fine["effective_conductivity"]:
+            result = measure("conductivity", mirrored(pore, 4), "--material=1=1", "smooth")
+            error = result["effective_conductivity"] / converged - 1
+            groups.setdefault(group, []).append(Trial(error, result["error_estimate"]))
+    report("Conduction within a contour", groups)
+
+
 def corners() -> None:
     """A random checkerboard has no known value, but Keller's duality gives that of two."""
     random = np.random.default_rng(SEED)
@@ -173,4 +188,4 @@ def corners() -> None:
 
 
 if __name__ == "__main__":
-    run_sections(conduction, compression, tiled, corners)
+    run_sections(conduction, compression, tiled, contours, corners)

@@ -5,7 +5,7 @@ Usage: python bench/volume_speed.py BUILD_FOLDER [sizes] [files] [cores]
 
 import tempfile
 
-from program import COMPRESSION, Result, fastest, mpirun, run, run_sections, scan, table
+from program import COMPRESSION, Result, median_run, mpirun, run, run_sections, scan, table
 
 TORTUOSITY = "--select=0", "--axis=z"
 COLUMNS = ["Unknowns", "Iterations", "Seconds", "MB", "MB estimated"]
@@ -32,11 +32,11 @@ def sizes() -> None:
         return
     rows = []
     for x, z in [(64, 64), (128, 128), (192, 192), (301, 251)]:
-        result = fastest("tortuosity", cathode, *TORTUOSITY, f"--crop=0:{x},0:{x},0:{z}")
+        result = median_run("tortuosity", cathode, *TORTUOSITY, f"--crop=0:{x},0:{x},0:{z}")
         rows.append([f"cathode, {x}² × {z}", *figures(result), *stages(result)])
     for side in (100, 200):
         bone = cathode.with_name(f"bone_mask_{side}.tif")
-        result = fastest("compress", bone, *COMPRESSION)
+        result = median_run("compress", bone, *COMPRESSION)
         rows.append([f"bone, {side}³", *figures(result), *stages(result)])
     table("Tortuosity and compression", ["Scan", *COLUMNS, *STAGES], rows)
 
@@ -62,7 +62,7 @@ def cores() -> None:
     rows = []
     for ranks, threads in [(1, 1), (1, 2), (2, 1), (4, 1)]:
         options = *TORTUOSITY, f"--threads={threads}"
-        result = fastest("tortuosity", cathode, *options, launcher=mpirun(ranks))
+        result = median_run("tortuosity", cathode, *options, launcher=mpirun(ranks))
         tortuosity = result["axes"]["z"]["tortuosity"]
         rows.append([str(ranks), str(threads), *figures(result)[1:], f"{tortuosity:.9f}"])
     table("The whole cathode", ["Ranks", "Threads", *COLUMNS[1:], "Tortuosity"], rows)

@@ -4,7 +4,7 @@ include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/pixvem)
-# Dependencies outside the system's folders, such as a cluster's PETSc, are found after installing.
+# Dependencies outside the system's folders, such as a cluster's MPI, are found after installing.
 set_target_properties(pixvem pixvem_shared PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS pixvem)
 install(TARGETS pixvem_shared EXPORT pixvem FILE_SET HEADERS
@@ -25,6 +25,7 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "The pixvem command, and its C++ library wi
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
-# MPI does not start without its tools, and the reference BLAS would be many times slower.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, libopenblas0-openmp")
+if(PIXVEM_MPI)
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS openmpi-bin)
+endif()
 include(CPack)

@@ -1,21 +1,16 @@
-# pixvem_add_layer(FOLDER [PROGRAM name] [PUBLIC libs...] [PRIVATE libs...])
-# The static library pixvem_FOLDER, with _ for /, or else a program. It has the source files under
+# pixvem_add_layer(FOLDER [PUBLIC libs...] [PRIVATE libs...])
+# The static library pixvem_FOLDER, with _ for /. It has the source files under
 # src/FOLDER that no earlier layer has. They may include from the layers among the libraries, which
 # must be defined by then, and from those that these make PUBLIC.
 function(pixvem_add_layer folder)
-  cmake_parse_arguments(layer "" "PROGRAM" "PUBLIC;PRIVATE" ${ARGN})
+  cmake_parse_arguments(layer "" "" "PUBLIC;PRIVATE" ${ARGN})
   get_property(taken GLOBAL PROPERTY PIXVEM_SOURCES)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${folder}/*.cpp)
   list(REMOVE_ITEM sources "" ${taken})
   set_property(GLOBAL APPEND PROPERTY PIXVEM_SOURCES ${sources})
 
   string(REPLACE / _ target pixvem_${folder})
-  if(layer_PROGRAM)
-    set(target ${layer_PROGRAM})
-    add_executable(${target} ${sources})
-  else()
-    add_library(${target} STATIC ${sources})
-  endif()
+  add_library(${target} STATIC ${sources})
   target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR}/src)
   target_link_libraries(${target} PUBLIC ${layer_PUBLIC} PRIVATE ${layer_PRIVATE})
 

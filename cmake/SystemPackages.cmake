@@ -3,7 +3,9 @@
 
 option(PIXVEM_CHECK_PACKAGES "Require the Debian packages of scripts/packages.txt" ON)
 find_program(DPKG_QUERY dpkg-query)
-if(NOT PIXVEM_CHECK_PACKAGES OR NOT DPKG_QUERY)
+# A conda environment with the libraries takes the place of those packages.
+if(NOT PIXVEM_CHECK_PACKAGES OR NOT DPKG_QUERY OR
+   (DEFINED ENV{CONDA_PREFIX} AND EXISTS $ENV{CONDA_PREFIX}/include/muParser.h))
   return()
 endif()
 

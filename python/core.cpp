@@ -112,6 +112,11 @@ void bind_job(nb::module_& module) {
            [](Job& self, std::string_view name, const nb::bytes& value) {
              self.option(name, {value.c_str(), value.size()});
            })
+      .def("set_directions",
+           [](Job& self, const std::array<std::int64_t, 3>& shape,
+              const InputArray<float>& vectors) {
+             self.directions(shape, {vectors.data(), vectors.data() + vectors.size()});
+           })
       .def("set", &Job::set, itself)
       .def("set_text", &Job::set_text, itself)
       .def("set_function",
@@ -183,8 +188,7 @@ void bind_results(nb::module_& module) {
       .def("number", &Result::number)
       .def("cases", &Result::cases)
       .def("fields", &Result::fields, WithoutGil())
-      .def("save", &Result::save, WithoutGil())
-      .def("save_as", &Result::save_as, WithoutGil());
+      .def("save_with", &Result::save_with, WithoutGil());
 }
 
 void bind(nb::module_& module) {

@@ -13,6 +13,6 @@ foreach(layer IN LISTS PIXVEM_LAYERS)
     add_dependencies(unit_tests test_${layer})
     add_test(NAME ${layer} COMMAND test_${layer})
     set_tests_properties(${layer} PROPERTIES ENVIRONMENT
-                         "RC_PARAMS=seed=1;OMP_WAIT_POLICY=passive")
+                         "RC_PARAMS=seed=1")
   endif()
 endforeach()

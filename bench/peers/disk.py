@@ -2,7 +2,7 @@
 
 Usage: python disk.py ngsolve|ngsxfem
 
-Prints a list of runs. Each has its least time from the geometry to the solution.
+Prints a list of runs. Each has its median time from the geometry to the solution.
 """
 
 import json
@@ -11,6 +11,7 @@ import os
 import sys
 import time
 from collections.abc import Callable
+from statistics import median
 from typing import Any
 
 import ngsolve as ng
@@ -105,7 +106,7 @@ def measure(method: Callable[[int, float], Solved], order: int, size: float) -> 
         times.append(time.perf_counter() - start)
     miss = grad(solution) - GRADIENT
     error = math.sqrt(abs(integrate(miss * miss) / integrate(GRADIENT * GRADIENT)))
-    return {"settings": f"order {order}, h = {size:.3f}", "seconds": min(times), "error": error}
+    return {"settings": f"order {order}, h = {size:.3f}", "seconds": median(times), "error": error}
 
 
 def main(name: str) -> None:

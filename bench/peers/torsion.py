@@ -2,12 +2,13 @@
 
 Usage: python torsion.py IMAGE
 
-Prints ∫u and the least time of three.
+Prints ∫u and the median time of three.
 """
 
 import json
 import sys
 import time
+from statistics import median
 
 import numpy as np
 import pyamg
@@ -40,7 +41,7 @@ def main(path: str) -> None:
         start = time.perf_counter()
         value = integral(path)
         times.append(time.perf_counter() - start)
-    print(json.dumps({"value": value, "seconds": min(times)}))
+    print(json.dumps({"value": value, "seconds": median(times)}))
 
 
 if __name__ == "__main__":

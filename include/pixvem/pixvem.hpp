@@ -18,7 +18,7 @@
 
 namespace pixvem {
 
-/// Of the library that is linked, as in "0.1.0".
+/// Of the library that is linked, as in "0.2.0".
 PIXVEM_API std::string version();
 
 /// What any function here may throw, beside std::bad_alloc and the exceptions of callbacks.
@@ -72,8 +72,8 @@ using PointFunction = std::function<void(const PointSet& points, std::span<doubl
 /// The fields of one solution. Copies share their data, and may outlive the Result.
 class PIXVEM_API FieldSet {
  public:
-  /// "u" and "flux"; "pressure" and "velocity"; or "displacement", "strain", "stress" and
-  /// "von_mises".
+  /// "u" and "flux"; "pressure" and "velocity"; or "displacement", "strain", "stress",
+  /// "von_mises" and "energy_density".
   std::vector<std::string> names() const;
   /// 1 for a scalar, 3 for a vector, and 6 for a tensor: xx, yy, zz, xy, yz, xz.
   int components(std::string_view name) const;
@@ -119,6 +119,9 @@ class PIXVEM_API Result {
   void save(const std::filesystem::path& folder) const;
   /// The same with --field-format: "vtk", "nifti" or "nrrd".
   void save_as(const std::filesystem::path& folder, std::string_view field_format) const;
+  /// The same with any of the options "field-format", "write" and "fields", each with its value.
+  void save_with(const std::filesystem::path& folder,
+                 const std::vector<std::array<std::string, 2>>& options) const;
 
  private:
   friend class Job;
@@ -145,9 +148,11 @@ class PIXVEM_API Job {
   /// An image file or a folder of slices.
   Job& image(const std::filesystem::path& path);
   Job& image(PixelArray pixels);
+  /// In place of --directions: x, y and z for each pixel of an image of this shape.
+  Job& directions(const std::array<std::int64_t, 3>& shape, std::vector<float> vectors);
 
   /// A flag of the command line, without its dashes: option("order", "3"), option("axis", "z"),
-  /// option("periodic", "true"). "material" may be given many times.
+  /// option("periodic", "true"). Those that repeat there, such as "material", do so here.
   Job& option(std::string_view name, const std::string& value);
 
   /// A key of the problem file, as --set does: the value is TOML if it is that, and else text.

@@ -3,10 +3,9 @@
 Arrays are indexed [y, x] or [z, y, x]. Pixel sizes, origins and points are in x, y, z order.
 """
 
-from ._libraries import explain_import_error, require_room_to_load
+from ._libraries import explain_import_error
 
 try:
-    require_room_to_load()
     from ._core import version as _version
 except ImportError as error:
     raise explain_import_error(error) from None

@@ -9,7 +9,16 @@ from . import _core
 from ._errors import InputError, ResultWarning, in_python_terms
 from ._image import Image
 from ._job import Job
-from ._options import Axis, FilePath, ImageLike, ImageOptions, Options, ReadOptions, Selection
+from ._options import (
+    Axis,
+    Directions,
+    FilePath,
+    ImageLike,
+    ImageOptions,
+    Options,
+    ReadOptions,
+    Selection,
+)
 from ._result import Result
 
 Table: TypeAlias = Mapping[str, Any]
@@ -32,7 +41,7 @@ def _image_job(
     job = Job(_core.Job.empty())
     job.set_image(image)
     job.set_flags(options, known.__annotations__)
-    job.set_flag("periodic", "true" if periodic else None)
+    job.set_flag("periodic", periodic)
     return job
 
 
@@ -88,6 +97,10 @@ def tortuosity(
     *,
     periodic: bool = False,
     bounds: bool = False,
+    tensor: bool = False,
+    profile: int | None = None,
+    material: Mapping[Any, float] | None = None,
+    contact_resistance: Mapping[Any, float] | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """The effective diffusivity and the tortuosity of a pore space.
@@ -99,18 +112,22 @@ def tortuosity(
         axis: "x", "y", "z", "all", or a NumPy axis.
         periodic: Whether the image is a periodic cell.
         bounds: Adds `bounds` under each axis, which are guaranteed for the staircase.
+        tensor: Holds all sides at a mean gradient, and adds the whole `tensor`.
+        profile: Adds a `profile` of this many slabs under each axis.
+        material: In place of `select`, for several phases: from selections to diffusivities.
+        contact_resistance: As for `conductivity`.
         **options: The command line's flags: order, block, tolerance, surface, method, solver,
             values, outside, pixel_size, crop, shape, dtype, dataset, max_pixels, max_memory,
-            join_contacts, threads and out.
+            join_contacts, threads, at, out, write, fields and field_format.
 
     Returns:
         `porosity`, and under `axes["z"]`: `tortuosity`, `effective_diffusivity`, `percolates`,
         `percolating_porosity` and `error_estimate`.
     """
     job = _image_job(image, options, periodic)
-    job.set_flag("select", select)
+    job.set_flags(dict(select=select, material=material, contact_resistance=contact_resistance))
+    job.set_flags(dict(bounds=bounds, tensor=tensor, profile=profile))
     job.set_axis(axis)
-    job.set_flag("bounds", "true" if bounds else None)
     return _finish(job, job.core.tortuosity())
 
 
@@ -121,6 +138,7 @@ def permeability(
     *,
     periodic: bool = False,
     sides: Literal["slip", "no-slip"] | None = None,
+    profile: int | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """The permeability of a pore space, from Stokes flow.
@@ -131,6 +149,7 @@ def permeability(
         axis: "x", "y", "z", "all", or a NumPy axis.
         periodic: Whether the image is a periodic cell.
         sides: The walls at the image's sides other than the two ends. By default "slip".
+        profile: As for `tortuosity`.
         **options: As for `tortuosity`, but for order, block, method and solver.
 
     Returns:
@@ -139,8 +158,7 @@ def permeability(
         `specimen`. If periodic, `tensor`.
     """
     job = _image_job(image, options, periodic)
-    job.set_flag("select", select)
-    job.set_flag("sides", sides)
+    job.set_flags(dict(select=select, sides=sides, profile=profile))
     job.set_axis(axis)
     return _finish(job, job.core.permeability())
 
@@ -171,11 +189,16 @@ def electrode(
 
 def conductivity(
     image: ImageLike,
-    material: Mapping[Any, float],
+    material: Mapping[Any, float | Sequence[float]],
     axis: Axis = "all",
     *,
     periodic: bool = False,
     bounds: bool = False,
+    tensor: bool = False,
+    profile: int | None = None,
+    rotate: Mapping[Any, Any] | None = None,
+    directions: Directions | None = None,
+    contact_resistance: Mapping[Any, float] | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """The effective conductivity of several materials.
@@ -183,19 +206,27 @@ def conductivity(
     Args:
         image: An array indexed [y, x] or [z, y, x], an `Image`, or a path.
         material: From selections to conductivities, as in {0: 1, "128:255": 10}. Other values
-            are void.
+            are void. An anisotropic one is (k1, k2, k3), which (k23, k13, k12) may follow.
         axis: "x", "y", "z", "all", or a NumPy axis.
         periodic: Whether the image is a periodic cell.
         bounds: Adds `bounds` under each axis, which are guaranteed for the staircase.
+        tensor: Holds all sides at a mean gradient, and adds the whole `tensor`.
+        profile: As for `tortuosity`.
+        rotate: From selections to turns in degrees such as "z:30", or to 3 × 3 matrices whose
+            columns are the material's axes.
+        directions: The first axis of the other anisotropic materials: an array indexed
+            [z, y, x, component] with the components x, y and z, or the files of the command line.
+        contact_resistance: From pairs of selections to resistances, as in {(0, 255): 0.1}.
         **options: As for `tortuosity`.
 
     Returns:
         Under `axes["x"]`: `effective_conductivity` and `error_estimate`. If periodic, `tensor`.
     """
     job = _image_job(image, options, periodic)
-    job.set_materials(material)
+    job.set_flags(dict(material=material, rotate=rotate, directions=directions))
+    job.set_flags(dict(contact_resistance=contact_resistance, bounds=bounds, tensor=tensor))
+    job.set_flag("profile", profile)
     job.set_axis(axis)
-    job.set_flag("bounds", "true" if bounds else None)
     return _finish(job, job.core.conductivity())
 
 
@@ -204,6 +235,9 @@ def stiffness(
     material: Mapping[Any, Sequence[float]],
     *,
     periodic: bool = False,
+    rotate: Mapping[Any, Any] | None = None,
+    directions: Directions | None = None,
+    expansion: Mapping[Any, float | Sequence[float]] | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """The effective stiffness tensor.
@@ -211,15 +245,21 @@ def stiffness(
     Args:
         image: An array indexed [y, x] or [z, y, x], an `Image`, or a path.
         material: From selections to Young's modulus and Poisson's ratio, as in {255: (210, 0.3)}.
-            Other values are void.
+            Other values are void. An anisotropic one is (E1, E2, nu12, nu23, G12), or
+            (E1, E2, E3, nu12, nu13, nu23, G12, G13, G23).
         periodic: Whether the image is a periodic cell.
+        rotate: As for `conductivity`.
+        directions: Likewise.
+        expansion: From each material's selection to its thermal expansion, or to one for each of
+            its axes. It adds `thermal_expansion`.
         **options: As for `tortuosity`.
 
     Returns:
         `tensor`, in the order xx, yy, zz, yz, xz, xy; in 2D xx, yy, xy.
     """
     job = _image_job(image, options, periodic)
-    job.set_materials(material)
+    job.set_flags(dict(material=material, rotate=rotate, directions=directions))
+    job.set_flag("expansion", expansion)
     return _finish(job, job.core.stiffness())
 
 
@@ -236,6 +276,11 @@ def compress(
     poisson: float | None = None,
     failure_strain: float | None = None,
     failure_share: float | None = None,
+    force: float | None = None,
+    caps: tuple[int, float, float] | None = None,
+    profile: int | None = None,
+    rotate: Mapping[Any, Any] | None = None,
+    directions: Directions | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """A test in compression, shear, bending or torsion.
@@ -253,20 +298,26 @@ def compress(
         poisson: With `modulus`. By default 0.3.
         failure_strain: Pistoia's critical strain. By default 0.007.
         failure_share: The share of the solid that must exceed it. By default 0.02.
+        force: In place of `strain`: a force that presses, or a moment.
+        caps: (layers, E, nu) of a material that fills the void at both ends.
+        profile: Adds a `profile` of this many slabs.
+        rotate: As for `conductivity`.
+        directions: Likewise.
         **options: As for `tortuosity`.
 
     Returns:
         `reaction_force`, `stiffness`, `apparent_modulus`, `failure_load`, `volume_fraction` and
         `error_estimate`. Bending and torsion have `reaction_moment` and `angle`, and no modulus.
+        With several materials, `materials` has each one's `load_share` and `mean_stress`.
     """
     if callable(modulus):
         raise TypeError('modulus must be a formula; or pass modulus(image) with modulus="grey"')
     job = _image_job(image, options)
-    job.set_materials(material)
+    job.set_flags(dict(material=material, rotate=rotate, directions=directions))
+    job.set_flags(dict(modulus=modulus, select=select, poisson=poisson, caps=caps))
+    job.set_flags(dict(load=load, strain=strain, force=force, ends=ends, profile=profile))
+    job.set_flags(dict(failure_strain=failure_strain, failure_share=failure_share))
     job.set_axis(axis)
-    flags = dict(strain=strain, ends=ends, modulus=modulus, select=select, poisson=poisson)
-    flags |= dict(load=load, failure_strain=failure_strain, failure_share=failure_share)
-    job.set_flags(flags, flags)
     return _finish(job, job.core.compress())
 
 

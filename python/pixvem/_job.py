@@ -6,12 +6,16 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _core
 from ._errors import InputError
 from ._functions import PointFunction
 from ._image import give_pixels
 from ._options import ImageLike
+
+_SWITCHES = "periodic", "bounds", "tensor"
+_BY_MATERIAL = "material", "rotate", "expansion", "contact_resistance"
 
 
 def _is_list(value: object) -> bool:
@@ -43,6 +47,30 @@ def flag_text(name: str, value: Any) -> str:
     raise TypeError(f"{name} must be a number, text or a list of these, not {value!r}")
 
 
+def _are_paths(value: object) -> bool:
+    entries = value if isinstance(value, list | tuple) else [value]
+    return all(isinstance(entry, str | os.PathLike) for entry in entries)
+
+
+def _flag_texts(name: str, value: Any) -> list[str]:
+    if name in _SWITCHES:
+        return ["true"]
+    if name in _BY_MATERIAL:
+        if not isinstance(value, Mapping):
+            raise TypeError(f"{name} must map stored values to constants, not be {value!r}")
+        return [
+            f"{_material_text(name, key)}={flag_text(name, entry)}" for key, entry in value.items()
+        ]
+    repeats = name == "at" and np.ndim(value) == 2 or name == "directions" and _is_list(value)
+    return [flag_text(name, entry) for entry in (value if repeats else [value])]
+
+
+def _material_text(name: str, key: Any) -> str:
+    if name == "contact_resistance" and _is_list(key):
+        return "/".join(flag_text(name, selection) for selection in key)
+    return flag_text(name, key)
+
+
 class Job:
     """A job of the library, with the functions that it borrows."""
 
@@ -59,24 +87,36 @@ class Job:
             self._array_dimension = np.ndim(image)
 
     def set_flag(self, name: str, value: object) -> None:
-        if value is not None:
-            self.give_flag(name.replace("_", "-"), os.fsencode(flag_text(name, value)))
+        """A flag that the command line repeats takes all its values at once."""
+        if value is None or (name in _SWITCHES and not value):
+            return
+        if name == "directions" and not _are_paths(value):
+            self._set_directions(np.asarray(value))
+            return
+        for text in _flag_texts(name, value):
+            self.give_flag(name.replace("_", "-"), os.fsencode(text))
+
+    def _set_directions(self, vectors: NDArray[Any]) -> None:
+        is_in_plane = vectors.ndim == 3 and vectors.shape[-1] == 2
+        if not is_in_plane and (vectors.ndim not in (3, 4) or vectors.shape[-1] != 3):
+            raise InputError(
+                "directions must be indexed [z, y, x, component] or [y, x, component], but its "
+                f"shape is {vectors.shape}"
+            )
+        if vectors.dtype.kind not in "fi":
+            raise InputError(f"directions must be signed real numbers, not {vectors.dtype}")
+        in_space = np.zeros((*vectors.shape[:-1], 3), np.float32)
+        in_space[..., : vectors.shape[-1]] = vectors
+        self.core.set_directions([*reversed(vectors.shape[:-1]), 1][:3], in_space)
 
     def give_flag(self, name: str, value: bytes) -> None:
         self.core.option(name, value)
 
-    def set_flags(self, options: Mapping[str, object], known: Collection[str]) -> None:
+    def set_flags(self, options: Mapping[str, object], known: Collection[str] = ()) -> None:
         for name, value in options.items():
-            if name not in known:
+            if known and name not in known:
                 raise TypeError(f"unknown argument {name!r}; the options are {', '.join(known)}")
             self.set_flag(name, value)
-
-    def set_materials(self, materials: Mapping[Any, Any] | None) -> None:
-        if not isinstance(materials, Mapping | None):
-            raise TypeError(f"material must map stored values to constants, not be {materials!r}")
-        for selection, constants in (materials or {}).items():
-            sides = (flag_text("material", side) for side in (selection, constants))
-            self.set_flag("material", "=".join(sides))
 
     def set_axis(self, axis: object) -> None:
         """An integer counts the axes of the array. Call this after the image's options."""

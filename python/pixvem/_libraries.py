@@ -1,32 +1,10 @@
-"""What the compiled module needs in order to load: system libraries, and address space."""
+"""The system libraries that the compiled module needs, if it was built from source."""
 
-import mmap
-import os
 import shutil
 import subprocess
-from contextlib import ExitStack
 from pathlib import Path
 
 _BUILD_TOOLS = {"g++", "cmake", "ninja-build", "pkg-config"}
-_LIBRARY_BYTES = 300 << 20
-_BLAS_BYTES_PER_THREAD = 129 << 20
-
-
-def require_room_to_load() -> None:
-    """As OpenBLAS loads, it retries for ever to map buffers that ulimit has no room for."""
-    threads = os.sysconf("SC_NPROCESSORS_CONF")
-    if (asked := os.environ.get("OMP_NUM_THREADS", "")).isdecimal():
-        threads = min(threads, int(asked) or threads)
-    sizes = [_LIBRARY_BYTES] + threads * [_BLAS_BYTES_PER_THREAD]
-    try:
-        with ExitStack() as maps:
-            for size in sizes:
-                maps.enter_context(mmap.mmap(-1, size, mmap.MAP_PRIVATE))
-    except OSError:
-        raise ImportError(
-            "ulimit -v or -d leaves too little memory to load pixvem, which maps "
-            f"{sum(sizes) / 1e9:.1f} GB. Raise the limit, or set OMP_NUM_THREADS to fewer"
-        ) from None
 
 
 def _is_installed(package: str) -> bool:

@@ -12,6 +12,8 @@ FilePath: TypeAlias = str | PathLike[str]
 ImageLike: TypeAlias = FilePath | Image | ArrayLike
 Selection: TypeAlias = float | str | slice | Sequence[float | str | slice]
 Axis: TypeAlias = str | int
+Words: TypeAlias = str | Sequence[str]
+Directions: TypeAlias = FilePath | Sequence[FilePath] | ArrayLike
 FieldFormat: TypeAlias = Literal["vtk", "nifti", "nrrd"]
 
 
@@ -47,3 +49,6 @@ class Options(ImageOptions, total=False):
     join_contacts: bool | None
     max_memory: float | None
     field_format: FieldFormat | None
+    write: Words | None
+    fields: Words | None
+    at: ArrayLike | None

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._errors import InputError, in_python_terms
 from ._fields import Fields
-from ._options import FieldFormat, FilePath
+from ._job import flag_text
+from ._options import FieldFormat, FilePath, Words
 from ._record import Record
 
 if TYPE_CHECKING:
@@ -78,12 +79,28 @@ class Result(Record):
         """Draws a field with matplotlib: see `Fields.plot`."""
         return self.fields(case).plot(name, **options)
 
-    def save(self, folder: FilePath, *, field_format: FieldFormat | None = None) -> None:
-        """Writes what the command line writes: the fields, pictures, a report and result.json."""
-        if field_format is None:
-            self._core.save(folder)
-        else:
-            self._core.save_as(folder, field_format)
+    def save(
+        self,
+        folder: FilePath,
+        *,
+        field_format: FieldFormat | None = None,
+        write: Words | None = None,
+        fields: Words | None = None,
+    ) -> None:
+        """Writes the fields, pictures, a report and result.json, or those that are chosen.
+
+        Args:
+            folder: It is made if it is missing.
+            field_format: Of the fields with their placement.
+            write: What goes beside the report: any of "png", "grid", "npy", "tif" and "vtu", or
+                "report" for nothing.
+            fields: The names of the fields to write.
+        """
+        given = {"field-format": field_format, "write": write, "fields": fields}
+        options = [
+            [key, flag_text(key, value)] for key, value in given.items() if value is not None
+        ]
+        self._core.save_with(folder, options)
 
     def to_json(self) -> str:
         """What the command line prints with --json."""

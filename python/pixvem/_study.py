@@ -64,11 +64,8 @@ def study(
         raise InputError("vary takes one key: threshold, subvolume or binning")
     ((key, values),) = vary.items()
     job = _StudyJob(image)
-    job.set_materials(arguments.pop("material", None))
     job.set_axis(arguments.pop("axis", None))
-    for name in "periodic", "bounds":
-        job.set_flag(name, "true" if arguments.pop(name, False) else None)
-    job.set_flags(arguments, arguments)
+    job.set_flags(arguments)
     variation = f"{key}={flag_text(key, values if isinstance(values, str) else list(values))}"
     keys = [report] if isinstance(report, str) else list(report)
     found = Study(

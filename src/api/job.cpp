@@ -2,7 +2,7 @@
 #include <cmath>
 #include <utility>
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "api/state.hpp"
 #include "base/memory_budget.hpp"
@@ -46,7 +46,7 @@ struct Job::State {
   CallContext context;
   Request request;
   std::optional<std::filesystem::path> out;
-  FieldFormat field_format = FieldFormat::vtk;
+  FileChoice files;
   InputPaths problem_files;
   std::string property_flags;  // as they were given
 
@@ -72,7 +72,7 @@ struct Job::State {
       Problem problem = read_problem(request, command);
       require_same_on_all_ranks(settings_of(command), images.paths());
       const auto destination = [&] {
-        return Destination{out.value_or(""), field_format, inputs_with(images)};
+        return Destination{out.value_or(""), files, inputs_with(images)};
       };
       if (out) {
         check_destination(problem, destination());
@@ -106,10 +106,10 @@ struct Job::State {
                         {command, std::move(found.json), std::move(found.summary)},
                         std::nullopt,
                         request.document,
-                        {"", field_format, inputs_with(images)}});
+                        {"", files, inputs_with(images)}});
     });
     if (out) {
-      state->save(*out, field_format);
+      state->save(*out, files);
     }
     return Result(state);
   }
@@ -169,6 +169,14 @@ Job& Job::image(PixelArray pixels) {
   return *this;
 }
 
+Job& Job::directions(const std::array<std::int64_t, 3>& shape, std::vector<float> vectors) {
+  const PixelArray rows{{{3 * shape[0], shape[1], shape[2]}}, std::move(vectors)};
+  check_pixels(rows);
+  state_->request.directions = std::make_shared<const VectorImage>(
+      split_components({rows.grid.shape, {}, rows.values, {}}, 3));
+  return *this;
+}
+
 Job& Job::option(std::string_view name, const std::string& value) {
   const std::string flag = fmt::format("--{}", name);
   if (flag == "--threads") {
@@ -180,11 +188,9 @@ Job& Job::option(std::string_view name, const std::string& value) {
   } else if (flag == "--out") {
     state_->out = value;
     state_->request.samples_fields = true;
-  } else if (flag == "--field-format") {
-    state_->field_format = state_->context.call([&] { return parse_field_format(value); });
   } else {
     state_->context.call([&] {
-      if (state_->request.flags.set(flag, value)) {
+      if (state_->files.set(flag, value) || state_->request.flags.set(flag, value)) {
         state_->property_flags += fmt::format(" {}={}", flag, value);
       } else {
         state_->request.document.set_flag(flag, value);

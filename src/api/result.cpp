@@ -2,7 +2,7 @@
 #include <limits>
 #include <utility>
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "api/state.hpp"
 #include "base/file.hpp"
@@ -117,14 +117,25 @@ FieldSet Result::fields(std::string_view load_case) const {
 }
 
 void Result::save(const std::filesystem::path& folder) const {
-  state_->save(folder, state_->destination.format);
+  save_with(folder, {});
 }
 
 void Result::save_as(const std::filesystem::path& folder, std::string_view field_format) const {
-  state_->save(folder, state_->context.call([&] { return parse_field_format(field_format); }));
+  save_with(folder, {{"field-format", std::string(field_format)}});
 }
 
-void Result::State::save(const std::filesystem::path& folder, FieldFormat format) const {
+void Result::save_with(const std::filesystem::path& folder,
+                       const std::vector<std::array<std::string, 2>>& options) const {
+  FileChoice files = state_->destination.files;
+  for (const auto& option : options) {
+    if (!state_->context.call([&] { return files.set("--" + option[0], option[1]); })) {
+      reject("files are chosen by field-format, write and fields, not by '{}'", option[0]);
+    }
+  }
+  state_->save(folder, files);
+}
+
+void Result::State::save(const std::filesystem::path& folder, FileChoice files) const {
   context.call([&] {
     if (!report) {
       StagedFolder staged(folder, destination.inputs);
@@ -134,7 +145,10 @@ void Result::State::save(const std::filesystem::path& folder, FieldFormat format
     }
     const MemoryBudget budget(report->problem.method.max_memory);
     Report timed = *report;
-    write_folder(timed, given, {folder, format, destination.inputs});
+    if (files.is_usual()) {  // whoever asks for the files means all of them
+      files.set("--write", "all");
+    }
+    write_folder(timed, given, {folder, files, destination.inputs});
   });
 }
 

@@ -52,7 +52,7 @@ struct Result::State {
     return report ? std::span(report->cases) : std::span<const Report::Case>();
   }
 
-  void save(const std::filesystem::path& folder, FieldFormat format) const;
+  void save(const std::filesystem::path& folder, FileChoice files) const;
 };
 
 struct FieldSet::State {

@@ -1,6 +1,6 @@
 #include "base/abridge.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace pixvem {
 

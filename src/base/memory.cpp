@@ -6,6 +6,7 @@
 #include <sys/mman.h>
 
 #include "base/free_memory.hpp"
+#include "base/parallel.hpp"
 
 namespace pixvem {
 
@@ -17,6 +18,8 @@ void prefer_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_
 #ifdef MADV_HUGEPAGE
   if (constexpr std::size_t page = 2 << 20; std::align(page, page, start, bytes) != nullptr) {
     madvise(start, bytes / page * page, MADV_HUGEPAGE);
+    parallel_for(static_cast<std::int64_t>(bytes / page),
+                 [start](std::size_t i) { static_cast<volatile char*>(start)[i * page] = 0; });
   }
 #endif
 }

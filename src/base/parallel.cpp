@@ -5,15 +5,14 @@
 #include <cstdlib>
 #include <exception>
 #include <mutex>
+#include <thread>
+
+#include <sched.h>
 
 #include "base/interrupt.hpp"
 #include "base/memory_budget.hpp"
 #include "base/progress.hpp"
-
-#ifdef _OPENMP
-#include <omp.h>
-#include <pthread.h>
-#endif
+#include "base/team.hpp"
 
 namespace pixvem {
 namespace {
@@ -27,28 +26,30 @@ bool keep_scratch_memory() {
   return true;
 }
 
-#ifdef _OPENMP
-/// The child of a fork has none of OpenMP's idle threads, and would wait for them. So they end
-/// before a fork, and both processes start new ones when they need them.
-[[maybe_unused]] const int ends_threads_before_forks =
-    pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
-#endif
+/// Batch systems tell a job's share of a machine by OMP_NUM_THREADS, or by its affinity.
+int default_thread_count() {
+  const char* asked = std::getenv("OMP_NUM_THREADS");
+  if (const long count = asked != nullptr ? std::strtol(asked, nullptr, 10) : 0; count > 0) {
+    return static_cast<int>(std::min<long>(count, CPU_SETSIZE));
+  }
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0
+             ? CPU_COUNT(&cores)
+             : std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
+}
+
+thread_local int chosen_thread_count = 0;
 
 }  // namespace
 
-#ifdef _OPENMP
 void set_thread_count(int count) {
-  omp_set_num_threads(count);
+  chosen_thread_count = count;
 }
+
 int thread_count() {
-  return omp_get_max_threads();
+  static const int by_default = default_thread_count();
+  return chosen_thread_count > 0 ? chosen_thread_count : by_default;
 }
-#else
-void set_thread_count(int /*count*/) {}
-int thread_count() {
-  return 1;
-}
-#endif
 
 void parallel_for(std::int64_t count, const std::function<void(std::int64_t)>& body,
                   std::string_view task) {
@@ -59,8 +60,7 @@ void parallel_for(std::int64_t count, const std::function<void(std::int64_t)>& b
   std::exception_ptr failure;
   std::mutex failure_mutex;
 
-#pragma omp parallel for schedule(dynamic) if (count > 1)
-  for (std::int64_t begin = 0; begin < count; begin += chunk) {
+  const auto run_chunk = [&](std::int64_t begin) {
     const std::int64_t end = std::min(count, begin + chunk);
     for (std::int64_t i = begin; i < end && i < first_failure; ++i) {
       try {
@@ -78,7 +78,13 @@ void parallel_for(std::int64_t count, const std::function<void(std::int64_t)>& b
       }
     }
     progress.advance(end - begin);
-  }
+  };
+  std::atomic<std::int64_t> next = 0;
+  work_as_team(static_cast<int>(std::min<std::int64_t>(thread_count(), count)) - 1, [&] {
+    for (std::int64_t begin = next.fetch_add(chunk); begin < count; begin = next.fetch_add(chunk)) {
+      run_chunk(begin);
+    }
+  });
   if (failure) {
     std::rethrow_exception(failure);
   }

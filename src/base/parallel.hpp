@@ -6,7 +6,7 @@
 
 namespace pixvem {
 
-/// Sets the number of threads for all later work. The default is one for each core.
+/// Sets the number of threads for this thread's later work. The default is one for each core.
 void set_thread_count(int count);
 int thread_count();
 

@@ -3,12 +3,13 @@
 #include <cstddef>
 #include <cstring>
 #include <exception>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
-/// The processes of an MPI job. Unless join() finds a job, there is one rank and MPI is not used.
+/// The processes of a job. Until join() is called, there is one rank.
 ///
 /// Every rank must make the same calls in the same order. Each call first asks whether another
 /// rank has failed, and then throws FailedElsewhere, so that no rank waits for a dead one.
@@ -17,8 +18,31 @@ namespace pixvem::ranks {
 /// How many processes a launcher such as mpirun or srun has started along with this one.
 int launched_tasks();
 
-/// Starts MPI if there are several, and their launcher lets them reach each other.
-void join();
+/// No rank: nothing is sent to it or received from it.
+inline constexpr int nobody = -1;
+
+using Bytes = std::vector<std::byte>;
+
+/// How the ranks reach each other.
+class Link {
+ public:
+  enum class Reduction { sum, max };
+
+  virtual ~Link() = default;
+
+  virtual void reduce(std::span<double> values, Reduction reduction) = 0;
+  virtual Bytes gather(std::span<const std::byte> bytes) = 0;
+  virtual Bytes pass(std::span<const std::byte> bytes, int to, int from) = 0;
+  /// Ends all ranks.
+  virtual void abort(int status) = 0;
+
+  int count = 1;
+  int own = 0;
+  int on_machine = 1;
+};
+
+/// With no link, it does nothing.
+void join(std::unique_ptr<Link> link);
 
 int count();
 int own();
@@ -39,8 +63,8 @@ class FailedElsewhere : public std::exception {
 /// failure of the lowest rank that had one.
 std::optional<Failure> leave(const std::optional<Failure>& failure);
 
-/// While this lives, calls do not ask for failures, because that costs a reduction each, or because
-/// a library makes calls of its own in between. A rank that fails then aborts the job in leave().
+/// While this lives, calls do not ask for failures, because that costs a reduction each. A rank
+/// that fails then aborts the job in leave().
 class Unchecked {
  public:
   Unchecked();
@@ -63,10 +87,6 @@ inline double max(double value) {
   return value;
 }
 
-/// No rank: nothing is sent to it or received from it.
-inline constexpr int nobody = -1;
-
-using Bytes = std::vector<std::byte>;
 Bytes gather_bytes(std::span<const std::byte> bytes);
 Bytes pass_bytes(std::span<const std::byte> bytes, int to, int from);
 

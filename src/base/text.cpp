@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <numeric>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "base/error.hpp"
 
 namespace pixvem::text {
 namespace {
@@ -97,3 +100,17 @@ std::string_view nearest_word(std::string_view word, const Names& options) {
 }
 
 }  // namespace pixvem::text
+
+namespace pixvem {
+
+std::size_t index_of_name(std::string_view flag, std::string_view value, const Names& names) {
+  const auto found = std::ranges::find(names, text::lower_case(text::trim(value)));
+  if (found == names.end()) {
+    throw InputError("{} must be {} or {}, not '{}'", flag,
+                     fmt::join(names.begin(), names.end() - 1, ", "), names.back(),
+                     text::excerpt(value));
+  }
+  return found - names.begin();
+}
+
+}  // namespace pixvem

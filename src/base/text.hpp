@@ -16,6 +16,14 @@ std::string_view name_of(Enumeration value, const Names& names) {
   return names[static_cast<std::size_t>(value)];
 }
 
+/// Which of the names a flag's value is, in any letter case. Else an InputError lists them.
+std::size_t index_of_name(std::string_view flag, std::string_view value, const Names& names);
+
+template <class Enumeration>
+Enumeration named(std::string_view flag, std::string_view value, const Names& names) {
+  return static_cast<Enumeration>(index_of_name(flag, value, names));
+}
+
 }  // namespace pixvem
 
 /// The small parsers that flags and file headers share. None depends on the locale.

@@ -70,6 +70,12 @@ void vectorised(const Kernel& kernel) {
   instruction_sets::run_portably(kernel);
 }
 
+/// Calls `kernel()`, with all that it calls in its own source file inlined.
+template <class Kernel>
+[[gnu::flatten]] void flattened(const Kernel& kernel) {
+  kernel();
+}
+
 /// Calls `body(Constant<i>())` for 0 <= i < Count. Arrays indexed by i can stay in registers.
 template <int Count, class Body>
 void unrolled(const Body& body) {

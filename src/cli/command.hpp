@@ -13,6 +13,9 @@ namespace pixvem::cli {
 /// Parses the arguments, and runs the command that they name.
 void run_command_line(int argc, char** argv);
 
+/// For the tasks of a launch that cannot reach each other.
+inline const char* advice_on_launchers = "this pixvem was built without MPI";
+
 /// What every command takes.
 struct CommonOptions {
   std::optional<std::filesystem::path> out;
@@ -73,6 +76,8 @@ struct ReproduceOptions {
 };
 
 void run_reproduce(const ReproduceOptions& options, const CommonOptions& common);
+
+void run_example(const std::string& name, const CommonOptions& common);
 
 struct InfoOptions {
   std::filesystem::path image;

@@ -1,9 +1,10 @@
 #include "cli/console.hpp"
 
+#include <algorithm>
 #include <cstdio>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include "base/abridge.hpp"
@@ -20,42 +21,52 @@ void say(fmt::format_string<Args...> format, Args&&... args) {
   std::fputs(fmt::format(format, std::forward<Args>(args)...).c_str(), stderr);
 }
 
-/// Draws the outermost task: the steps of a sweep matter more than those of each solve in it.
+/// Names the tasks that are under way, the outermost first, and draws how far the innermost is.
 class ProgressBar {
  public:
-  void operator()(std::string_view task, double fraction) {
-    if (task_.empty()) {
-      task_ = task;
-      announced_ = false;
-    }
-    if (task != task_) {
-      return;
-    }
+  void operator()(std::string_view name, double fraction) {
+    auto task = std::ranges::find(tasks_, name, &Task::name);
+    task = task != tasks_.end() ? task : tasks_.insert(task, {std::string(name), 0});
+    task->fraction = fraction;
     if (fraction >= 1) {
-      task_.clear();
-      if (is_terminal_ && announced_) {
-        say("\r\033[K");
-      }
-    } else if (is_terminal_ && age_.seconds() > 1 &&
-               (!announced_ || since_drawn_.seconds() > 0.1)) {
-      constexpr int width = 30;
-      const int done = static_cast<int>(fraction * width);
-      say("\r\033[K{:<24} [{:#<{}}{:.<{}}] {:3.0f} %", task, "", done, "", width - done,
-          100 * fraction);
-      since_drawn_.lap();
-      announced_ = true;
-    } else if (!is_terminal_ && age_.seconds() > 10 && !announced_) {
-      say("pixvem: {} ...\n", task);
-      announced_ = true;
+      tasks_.erase(task);
+    }
+    if (tasks_.empty() && is_drawn_) {
+      say("\r\033[K");
+      is_drawn_ = false;
+    } else if (!tasks_.empty() && is_terminal_ && age_.seconds() > 1 &&
+               (fraction == 0 || since_shown_.seconds() > 0.1)) {
+      constexpr int width = 16;
+      const int done = static_cast<int>(tasks_.back().fraction * width);
+      say("\r\033[K[{:#<{}}{:.<{}}] {:.60}", "", done, "", width - done, line());
+      is_drawn_ = true;
+      since_shown_.lap();
+    } else if (!tasks_.empty() && !is_terminal_ && since_shown_.seconds() > 10) {
+      say("pixvem: {}\n", line());
+      since_shown_.lap();
     }
   }
 
  private:
+  struct Task {
+    std::string name;
+    double fraction;
+  };
+
+  std::string line() const {
+    std::string text;
+    for (const auto& [name, fraction] : tasks_) {
+      text += fmt::format("{}{}{}", text.empty() ? "" : ": ", name,
+                          fraction > 0 ? fmt::format(" {:.0f} %", 100 * fraction) : "");
+    }
+    return text;
+  }
+
   bool is_terminal_ = isatty(STDERR_FILENO) != 0;
-  std::string task_;
-  bool announced_ = false;
+  std::vector<Task> tasks_;
+  bool is_drawn_ = false;
   Stopwatch age_;
-  Stopwatch since_drawn_;
+  Stopwatch since_shown_;
 };
 
 }  // namespace

@@ -6,7 +6,7 @@
 #include <string>
 
 #include <CLI/CLI.hpp>
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "base/error.hpp"
 #include "base/parallel.hpp"
@@ -14,6 +14,7 @@
 #include "base/text.hpp"
 #include "cli/command.hpp"
 #include "cli/console.hpp"
+#include "study/examples.hpp"
 
 namespace pixvem::cli {
 namespace {
@@ -40,6 +41,15 @@ CLI::Option* add_job_flag(CLI::App& command, ProblemOptions& options, const char
     options.flags.push_back({name + 2, value});  // without its dashes
   };
   return command.add_option_function<std::string>(name, record, description)->type_name(type);
+}
+
+/// The same for one that may be given many times.
+void add_job_flags(CLI::App& command, ProblemOptions& options, const char* name, const char* type,
+                   const char* description) {
+  const auto record = [=, &options](const std::string& value) {
+    options.flags.push_back({name + 2, value});
+  };
+  command.add_option(name)->description(description)->type_name(type)->take_all()->each(record);
 }
 
 void add_select(CLI::App& command, ProblemOptions& options, const char* description) {
@@ -75,6 +85,10 @@ void add_shared_keys(CLI::App& command, ProblemOptions& options) {
   add("--max-pixels", "N", "Refuse images with more pixels than this");
   add("--max-memory", "GB", "Take no more memory than this. Default: what is free");
   add("--field-format", "vtk|nifti|nrrd", "Of the fields in the output folder. Default: vtk");
+  add("--write", "KINDS", "What goes beside the report: png, grid, npy, tif, vtu; all; or report");
+  add("--fields", "NAMES", "The fields to write, as in von_mises. Default: all");
+  add_job_flags(command, options, "--at", "X,Y[,Z]",
+                "Give the fields at this point; it may repeat");
 }
 
 void add_problem_options(CLI::App& command, ProblemOptions& options) {
@@ -97,13 +111,8 @@ void add_properties(CLI::App& app, ProblemOptions& options, CommonOptions& commo
     return command;
   };
   const auto add_materials = [&](CLI::App* command, const char* form) {
-    const auto record = [&](const std::string& value) {
-      options.flags.push_back({"material", value});
-    };
-    command->add_option("--material", "Once for each material; other values are void")
-        ->type_name(form)
-        ->take_all()
-        ->each(record);
+    add_job_flags(*command, options, "--material", form,
+                  "Once for each material; other values are void");
   };
   const auto add = [&](CLI::App* command, auto... arguments) {
     add_job_flag(*command, options, arguments...);
@@ -130,7 +139,9 @@ void add_properties(CLI::App& app, ProblemOptions& options, CommonOptions& commo
   CLI::App* conductivity =
       add_command("conductivity", "Effective conductivity of several materials",
                   "composite.tif --material 0=1 --material 255=10");
-  add_materials(conductivity, "VALUES=K");
+  add_materials(conductivity, "VALUES=K[,K2,K3]");
+  add_job_flags(*tortuosity, options, "--material", "VALUES=D",
+                "In place of --select, for several phases: once for each diffusivity");
   CLI::App* stiffness =
       add_command("stiffness", "The effective stiffness tensor",
                   "iron.tif --material 87=39.7,0.22 --material 182=210,0.3 --periodic");
@@ -139,11 +150,21 @@ void add_properties(CLI::App& app, ProblemOptions& options, CommonOptions& commo
       add_command("compress", "Compression, shear, bending or torsion: stiffness and failure load",
                   "bone.nii --material 1=18000,0.3 --ends bonded");
   add_materials(compress, "VALUES=E,NU");
+  for (CLI::App* command : {conductivity, stiffness, compress}) {
+    add_job_flags(*command, options, "--rotate", "VALUES=AXIS:DEGREES",
+                  "Turn an anisotropic material, as in 1=z:30");
+    add_job_flags(*command, options, "--directions", "FILE",
+                  "Its first axis in each pixel: a .npy of vectors, or once for each component");
+  }
+  add_job_flags(*stiffness, options, "--expansion", "VALUES=ALPHA",
+                "Once for each material: gives the effective thermal expansion");
   add(electrode, "--axis", "x|y|z|all", "The separator is at its low end. Default: the last");
   add(compress, "--axis", "x|y|z", "Default: the last");
   add(compress, "--load", "CASE",
       "axial, the default; shear-x or bend-x, and likewise y and z; or torsion");
   add(compress, "--strain", "S", "Negative shortens. Default: -0.01");
+  add(compress, "--force", "F", "In place of --strain: a force that presses, or a moment");
+  add(compress, "--caps", "LAYERS,E,NU", "Pot uneven ends: fill the void in these layers of each");
   add(compress, "--ends", "ENDS", "frictionless, the default, bonded, confined or fixed-sliding");
   add(compress, "--modulus", "FORMULA",
       "In place of --material: E from the stored value, as in 0.5*grey^1.5");
@@ -158,6 +179,12 @@ void add_properties(CLI::App& app, ProblemOptions& options, CommonOptions& commo
   }
   for (CLI::App* command : {tortuosity, conductivity}) {
     add_switch(command, "--bounds", "Guaranteed bounds on the value of the staircase");
+    add_switch(command, "--tensor", "The whole tensor, with all sides held at a mean gradient");
+    add_job_flags(*command, options, "--contact-resistance", "VALUES/VALUES=R",
+                  "Between two materials: the jump for a unit flux");
+  }
+  for (CLI::App* command : {tortuosity, permeability, conductivity, compress}) {
+    add(command, "--profile", "N", "Give the values of N slabs along the axis");
   }
   for (CLI::App* command : {tortuosity, permeability, conductivity, stiffness}) {
     add_switch(command, "--periodic", "The image is a periodic cell");
@@ -298,6 +325,17 @@ void add_reproduce(CLI::App& app, ReproduceOptions& options, CommonOptions& comm
   command.callback([&] { run_reproduce(options, common); });
 }
 
+void add_example_command(CLI::App& app, CommonOptions& common) {
+  CLI::App& command =
+      *app.add_subcommand("example", "Write a generated scan or a problem file to try");
+  add_example(command, "example electrode");
+  const CLI::Option* name = command.add_option("NAME")
+                                ->description(fmt::format("{}", fmt::join(example_names(), ", ")))
+                                ->required();
+  add_common_options(command, common);
+  command.callback([&, name] { run_example(name->as<std::string>(), common); });
+}
+
 void add_info(CLI::App& app, InfoOptions& options, CommonOptions& common) {
   CLI::App& command = *app.add_subcommand("info", "An image's size, spacing, values, connectivity");
   add_example(command, "info cathode.tif");
@@ -360,6 +398,7 @@ void run_command_line(int argc, char** argv) {
   }
   add_reproduce(app, reproduce, common);
   add_info(app, info, common);
+  add_example_command(app, common);
   if (argc > 1) {
     require_known_command(app, argv[1]);
   }
@@ -367,7 +406,7 @@ void run_command_line(int argc, char** argv) {
     show_progress();
   }
   app.parse_complete_callback([&] {
-    for (const char* name : {"study", "reproduce", "info", "morphology"}) {
+    for (const char* name : {"study", "reproduce", "info", "morphology", "example"}) {
       if (ranks::count() > 1 && app.got_subcommand(name)) {
         throw InputError("{} runs on one rank: start it without mpirun", name);
       }

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "base/error.hpp"
 #include "base/file.hpp"
@@ -15,19 +15,15 @@ namespace pixvem::cli {
 namespace {
 
 Subject open_subject(const InfoOptions& options) {
-  const auto kind = std::ranges::find(value_kind_names, text::lower_case(options.values));
-  if (!options.values.empty() && kind == value_kind_names.end()) {
-    throw InputError("--values must be labels or grey, not '{}'", text::excerpt(options.values));
-  }
   ReadOptions read = options.read;
   if (!options.pixel_size.empty()) {
     set_pixel_size(read, options.pixel_size);
   }
   return {.name = options.image.string(),
           .crop = read.crop.empty() ? Json() : Json(read.crop),
-          .values = options.values.empty()
-                        ? std::nullopt
-                        : std::optional(static_cast<ValueKind>(kind - value_kind_names.begin())),
+          .values = options.values.empty() ? std::nullopt
+                                           : std::optional(named<ValueKind>(
+                                                 "--values", options.values, value_kind_names)),
           .outside = options.outside.empty() ? std::nullopt
                                              : std::optional(parse_outside(options.outside)),
           .image = std::make_shared<const Image>(read_image(options.image, read))};

@@ -1,6 +1,6 @@
 #include "study/paper/reproduce.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/command.hpp"
 #include "cli/console.hpp"

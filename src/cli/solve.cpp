@@ -1,6 +1,6 @@
 // The commands that solve: a problem file, or a property of an image.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/memory_budget.hpp"
 #include "base/ranks.hpp"
@@ -28,8 +28,8 @@ void run_job(JobCommand command, const Job& job, const std::optional<std::filesy
   if (ranks::launched_tasks() > ranks::count()) {
     print_message("warning",
                   fmt::format("the {} tasks of this launch cannot reach each other, so each runs "
-                              "alone; under Slurm, srun --mpi=pmix shares one job among them",
-                              ranks::launched_tasks()));
+                              "alone; {}",
+                              ranks::launched_tasks(), advice_on_launchers));
   }
   MemoryBudget::on_overrun = end_with_error;
   const Result result = ((folder ? Job(job).option("out", *folder) : job).*command)();

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <span>
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "describe/findings.hpp"
 #include "image/components.hpp"

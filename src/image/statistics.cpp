@@ -6,7 +6,7 @@
 #include <limits>
 #include <unordered_map>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/ranks.hpp"
 

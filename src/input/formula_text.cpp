@@ -4,7 +4,7 @@
 #include <cctype>
 #include <vector>
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "base/abridge.hpp"
 #include "base/error.hpp"

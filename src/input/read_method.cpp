@@ -25,7 +25,7 @@ void read_penalty(const Setting& table, Method& method) {
   }
 }
 
-void read_space(const Setting& table, Problem& problem) {
+void read_space(const Setting& table, bool needs_volumes, Problem& problem) {
   Method& method = problem.method;
   const Setting* space = table.find("space");
   method.space =
@@ -48,7 +48,7 @@ void read_space(const Setting& table, Problem& problem) {
       problem.command == Command::tortuosity && problem.domain.surface == SurfaceMode::restored;
   const bool is_slab = problem.command != Command::solve && !is_fem &&
                        (method.space == SpaceKind::voxel || problem.command == Command::compress ||
-                        problem.command == Command::electrode || weighs_pixels);
+                        problem.command == Command::electrode || weighs_pixels || needs_volumes);
   method.dimension = is_slab ? 3 : problem.domain.dimension;
 }
 
@@ -79,13 +79,13 @@ void read_bounds(const Setting& bounds, Problem& problem) {
 
 }  // namespace
 
-void read_method(const Setting& table, Problem& problem) {
+void read_method(const Setting& table, bool needs_volumes, Problem& problem) {
   table.allow_keys({"order", "block", "correction", "space", "gamma", "gamma_bar", "penalty_free",
                     "beta", "eliminate_lazy", "fallback", "delta_refinement", "tolerance",
                     "condition_number", "estimate", "solver", "max_memory", "bounds"});
   const bool is_volume = problem.domain.dimension == 3;
   Method& method = problem.method;
-  read_space(table, problem);
+  read_space(table, needs_volumes, problem);
   read_order(table, problem);
   if (const Setting* bounds = table.find("bounds")) {
     read_bounds(*bounds, problem);

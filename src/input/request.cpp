@@ -78,6 +78,19 @@ void read_boundary_value_problem(const Sections& sections, Problem& problem) {
   problem.question = BoundaryValueProblem{read_exact(sections, problem.equation.physics())};
 }
 
+Points read_probes(const std::vector<std::string>& given, int dimension) {
+  Points points(given.size(), dimension);
+  for (int row = 0; const std::string& point : given) {
+    const std::vector<double> numbers = finite_numbers(point);
+    if (std::ssize(numbers) != dimension) {
+      throw InputError("--at must be {} in {}D, but is '{}'", dimension == 2 ? "X,Y" : "X,Y,Z",
+                       dimension, text::excerpt(point));
+    }
+    std::ranges::copy(numbers, points.row(row++).begin());
+  }
+  return points;
+}
+
 void require_image(const Request& request, std::string_view purpose) {
   if (!request.image && !request.names_image_file()) {
     throw InputError("{} needs an image", purpose);
@@ -92,7 +105,12 @@ bool Request::names_image_file() const {
 }
 
 Problem read_problem(const Request& request, Command command) {
-  check_flags(request.flags, command);
+  request.flags.check(command);
+  if (request.directions) {
+    PropertyFlags alike;
+    alike.set("--directions", "an array");
+    alike.check(command);
+  }
   if (command != Command::solve) {
     require_image(request, name_of(command, command_names));
   }
@@ -107,15 +125,18 @@ Problem read_problem(const Request& request, Command command) {
     root.forbid({"refine"}, "is for 2D; in 3D, method.tolerance refines where it is needed");
   }
   read_domain(sections, problem.domain);
-  read_method(sections.table("method"), problem);
-  problem.method.samples_fields = request.samples_fields || command == Command::compress;
+  read_method(sections.table("method"),
+              request.has_directions() || request.flags.has("--contact-resistance"), problem);
+  problem.method.samples_fields =
+      request.samples_fields || command == Command::compress || request.flags.has("--profile");
+  problem.probes = read_probes(request.flags.all("--at"), dimension);
   for (const Setting* entry : sections.tables("refine")) {
     problem.method.gradings.push_back(read_grading(*entry));
   }
   if (command == Command::solve) {
     read_boundary_value_problem(sections, problem);
   } else {
-    read_property(sections, request.flags, problem);
+    read_property(sections, request, problem);
   }
   return problem;
 }
@@ -126,12 +147,22 @@ int read_dimension(const Request& request) {
 
 Domain read_image_domain(const Request& request, std::string_view command) {
   require_image(request, command);
-  if (!request.flags.given.empty()) {
-    throw InputError("{} does not take {}", command, request.flags.given.front());
-  }
+  request.flags.forbid(command);
   Domain domain = open_domain(request);
   read_domain({request.document.root(), {}, domain.dimension}, domain);
   return domain;
+}
+
+Shape uncropped_shape(const Request& request) {
+  if (request.image) {
+    return request.image->shape;
+  }
+  const Setting& domain = request.document.root().at("domain");
+  ReadOptions options = read_image_options(domain);
+  options.crop.clear();
+  options.pages = {0, 0};
+  return read_image(request.document.file().parent_path() / domain.at("image").text(), options)
+      .shape;
 }
 
 Image read_pixels(const Request& request) {

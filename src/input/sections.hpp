@@ -35,8 +35,9 @@ Domain open_domain(const Request& request);
 /// The rest of [domain], and where each [[material]] lies.
 void read_domain(const Sections& sections, Domain& domain);
 
-/// [method], given the command and the domain.
-void read_method(const Setting& table, Problem& problem);
+/// [method], given the command and the domain. `needs_volumes` says that the materials need what
+/// only the elements for volumes have.
+void read_method(const Setting& table, bool needs_volumes, Problem& problem);
 
 /// [equation], what each [[material]] is, and [[boundary]].
 Equation read_equation(const Sections& sections, const Domain& domain);
@@ -44,10 +45,13 @@ Equation read_equation(const Sections& sections, const Domain& domain);
 /// [exact]
 std::optional<ExactSolution> read_exact(const Sections& sections, Physics physics);
 
-/// Throws an InputError if the command does not take one of the flags.
-void check_flags(const PropertyFlags& flags, Command command);
+/// Throws an InputError that starts with `origin`, unless an isotropic solid can have this ratio.
+double checked_poisson(double ratio, std::string_view origin);
 
-/// The materials and the question of a property's command, given the domain and the method.
-void read_property(const Sections& sections, const PropertyFlags& flags, Problem& problem);
+/// The phases and the materials of a property's command, given the domain and the method.
+void read_materials(const Sections& sections, const Request& request, Problem& problem);
+
+/// Those, and its question.
+void read_property(const Sections& sections, const Request& request, Problem& problem);
 
 }  // namespace pixvem

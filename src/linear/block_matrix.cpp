@@ -4,6 +4,7 @@
 #include <cassert>
 #include <numeric>
 
+#include "base/none.hpp"
 #include "base/parallel.hpp"
 #include "base/vectorised.hpp"
 #include "linear/vectors.hpp"
@@ -79,22 +80,40 @@ Strided BlockMatrix::at(int row, int column) const {
   return {&(is_symmetric() ? values_ : mirrored_)[find(column, row)], b, b, b, 1};
 }
 
-void BlockMatrix::add(int row, int column, const Strided& term) {
-  const bool is_stored = stores(row, column);
-  if (!is_stored && is_symmetric()) {
-    return;
-  }
-  double* sum = is_stored ? block(row, column).data() : &mirrored_[find(column, row)];
-  const Strided added = is_stored ? term : term.transposed();
+void BlockMatrix::add(int row, std::span<const int> columns, const Strided& terms) {
   specialised<3, 9>(block_size_, [&](auto known) {
     const int b = known > 0 ? known : block_size_;
-    for (int j = 0; j < b; ++j) {
+    const auto add_block = [&](const Strided& term, double* sum) {
+#pragma GCC unroll 3
+      for (int j = 0; j < b; ++j) {
 #pragma GCC unroll 9
-      for (int i = 0; i < b; ++i) {
-        sum[j * b + i] += added(i, j);
+        for (int i = 0; i < b; ++i) {
+          sum[j * b + i] += term(i, j);
+        }
       }
-    }
+    };
+    flattened([&] {
+      for (int k = 0; k < std::ssize(columns); ++k) {
+        const int column = columns[k];
+        const Strided term = terms.block(0, k * b, b, b);
+        if (column != none && stores(row, column)) {
+          add_block(term, block(row, column).data());
+        } else if (column != none && !is_symmetric()) {
+          add_block(term.transposed(), &mirrored_[find(column, row)]);
+        }
+      }
+    });
   });
+}
+
+void BlockMatrix::fetch(int row) const {
+  constexpr int line = 8;
+  for (std::int64_t i = 0; i < block_entries(); i += line) {
+    __builtin_prefetch(&diagonal_[row * block_entries() + i]);
+  }
+  for (const double* entry = blocks(row); entry < blocks(row + 1); entry += line) {
+    __builtin_prefetch(entry);
+  }
 }
 
 FullPattern::FullPattern(const BlockMatrix& matrix) : row_start_(matrix.nodes() + 2, 0) {

@@ -57,7 +57,12 @@ class BlockMatrix {
   Strided at(int row, int column) const;
   /// Adds to any block in the pattern. In a symmetric matrix, one that it does not store is
   /// ignored.
-  void add(int row, int column, const Strided& term);
+  void add(int row, int column, const Strided& term) { add(row, {&column, 1}, term); }
+  /// The same for some terms side by side. Those at a column that is `none` are ignored too.
+  void add(int row, std::span<const int> columns, const Strided& terms);
+
+  /// Asks for the memory of a row that is about to be added to.
+  void fetch(int row) const;
 
   /// y = A x
   void multiply(const double* x, double* y) const;

@@ -1,7 +1,10 @@
 // The products and Gauss–Seidel sweeps of a BlockMatrix: the hot loops of the 3D solver.
 
+#include <algorithm>
 #include <array>
+#include <numeric>
 #include <ranges>
+#include <tuple>
 #include <type_traits>
 
 #include "base/vectorised.hpp"
@@ -10,7 +13,140 @@
 namespace pixvem {
 namespace {
 
-/// Works on one row at a time, for blocks of the size B, or of any size if B is 0.
+/// Blocks have the size B, or any size if B is 0.
+template <int B>
+using Values = std::conditional_t<B == 0, std::vector<double>, std::array<double, B>>;
+
+using Quad = Lanes<4>;
+
+/// Σ block x, four entries at a time. Columns take turns among several sums, so that each addition
+/// need not wait for the last.
+template <int B>
+class ProductSum {
+ public:
+  explicit ProductSum(Values<B>& result) : result_(result) {}
+
+  /// Memory is read in the direction of the sweep, so that the hardware foresees it.
+  template <bool IsForward>
+  void add(const double* block, const double* x) {
+    unrolled<B>([&](int step) {
+      const int j = IsForward ? step : B - 1 - step;
+      unrolled<B / 4>([&](int i) {
+        Quad entries;
+        entries.load(block + j * B + 4 * i);
+        quads_[j % turns][i].values += entries.values * x[j];
+      });
+      unrolled<B % 4>([&](int i) { rest_[j % turns][i] += block[(j + 1) * B - B % 4 + i] * x[j]; });
+    });
+  }
+
+  void finish() {
+    unrolled<turns - 1>([&](int k) {
+      unrolled<B / 4>([&](int i) { quads_[0][i].values += quads_[k + 1][i].values; });
+      unrolled<B % 4>([&](int i) { rest_[0][i] += rest_[k + 1][i]; });
+    });
+    unrolled<B / 4>([&](int i) { quads_[0][i].store(&result_[4 * i]); });
+    unrolled<B % 4>([&](int i) { result_[B - B % 4 + i] = rest_[0][i]; });
+  }
+
+ private:
+  static constexpr int turns = std::min(B, 3);
+  std::array<std::array<Quad, B / 4>, turns> quads_{};
+  Values<B>& result_;
+  std::array<std::array<double, B % 4>, turns> rest_{};
+};
+
+/// Each column is read with an entry of its neighbour, whose lane is not used.
+template <>
+class ProductSum<3> {
+ public:
+  explicit ProductSum(Values<3>& result) : result_(result) {}
+
+  template <bool IsForward>
+  void add(const double* block, const double* x) {
+    unrolled<3>([&](int j) {
+      Quad entries;
+      entries.load(block + std::min(3 * j, 5));
+      sums_[j].values += entries.values * x[j];
+    });
+  }
+
+  void finish() {
+    sums_[0].values += sums_[1].values;
+    unrolled<3>([&](int i) { result_[i] = sums_[0].values[i] + sums_[2].values[i + 1]; });
+  }
+
+ private:
+  Values<3>& result_;
+  std::array<Quad, 3> sums_{};
+};
+
+template <>
+class ProductSum<0> {
+ public:
+  explicit ProductSum(Values<0>& result) : result_(result) { std::ranges::fill(result_, 0); }
+
+  template <bool IsForward>
+  void add(const double* block, const double* x) {
+    const auto size = std::ssize(result_);
+    for (int j = 0; j < size; ++j) {
+#pragma omp simd
+      for (int i = 0; i < size; ++i) {
+        result_[i] += block[j * size + i] * x[j];
+      }
+    }
+  }
+
+  void finish() {}
+
+ private:
+  Values<0>& result_;
+};
+
+/// y += blockᵀ x
+template <int B>
+void add_transposed(const double* block, const Values<B>& x, double* y) {
+  constexpr int whole = B - B % 4;
+  unrolled<B / 4>([&](int quad) {
+    const double* columns = block + 4 * quad * B;
+    std::array<Quad, 4> dots{};
+    unrolled<B / 4>([&](int i) {
+      Quad factors;
+      factors.load(&x[4 * i]);
+      unrolled<4>([&](int j) {
+        Quad entries;
+        entries.load(columns + j * B + 4 * i);
+        dots[j].values += entries.values * factors.values;
+      });
+    });
+    const auto& [a, b, c, d] =
+        std::tie(dots[0].values, dots[1].values, dots[2].values, dots[3].values);
+    const Quad::Type ab = Quad::Type{a[0], b[0], a[2], b[2]} + Quad::Type{a[1], b[1], a[3], b[3]};
+    const Quad::Type cd = Quad::Type{c[0], d[0], c[2], d[2]} + Quad::Type{c[1], d[1], c[3], d[3]};
+    Quad sum;
+    sum.load(y + 4 * quad);
+    sum.values += Quad::Type{ab[0], ab[1], cd[0], cd[1]} + Quad::Type{ab[2], ab[3], cd[2], cd[3]};
+    unrolled<B % 4>([&](int i) {
+      const double* row = columns + whole + i;
+      sum.values += Quad::Type{row[0], row[B], row[2 * B], row[3 * B]} * x[whole + i];
+    });
+    sum.store(y + 4 * quad);
+  });
+  unrolled<B % 4>([&](int j) {
+    double sum = y[whole + j];
+    unrolled<B>([&](int i) { sum += block[(whole + j) * B + i] * x[i]; });
+    y[whole + j] = sum;
+  });
+}
+
+template <>
+void add_transposed<0>(const double* block, const Values<0>& x, double* y) {
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    y[j] = std::inner_product(x.begin(), x.end(), block + j * x.size(), y[j]);
+  }
+}
+
+/// Works on one row at a time.
 template <int B>
 class RowKernel {
  public:
@@ -23,29 +159,34 @@ class RowKernel {
 
   void multiply(std::int64_t node, const double* x, double* y) {
     for_each([&](int i) { own_[i] = x[node * size() + i]; });
-    gather<true>(node, x);
-    add_block<true>(matrix_.diagonal().data() + node * size() * size(), own_.data(), sum_);
+    ProductSum<B> products(sum_);
+    gather<true>(node, x, products);
+    products.template add<true>(matrix_.diagonal().data() + node * size() * size(), own_.data());
+    products.finish();
     for_each([&](int i) { y[node * size() + i] = sum_[i]; });
-    scatter(node, y);
+    scatter<true>(node, y);
   }
 
   /// Solves the row for its own unknowns. Going forward, the later nodes still have x = 0.
   template <bool IsForward>
   void relax(std::int64_t node, const double* inverses, const double* b, double* x, double* later) {
     const std::int64_t first = node * size();
-    gather<IsForward>(node, x);
+    ProductSum<B> earlier(sum_);
+    gather<IsForward>(node, x, earlier);
+    earlier.finish();
     for_each([&](int i) {
       sum_[i] = b[first + i] - sum_[i] - (IsForward ? 0 : later[first + i]);
-      own_[i] = later[first + i] = 0;
+      later[first + i] = 0;
     });
-    add_block<IsForward>(inverses + first * size(), sum_.data(), own_);
+    ProductSum<B> solution(own_);
+    solution.template add<IsForward>(inverses + first * size(), sum_.data());
+    solution.finish();
+    fetch_ahead<IsForward>(inverses + first * size());
     for_each([&](int i) { x[first + i] = own_[i]; });
-    scatter(node, later);
+    scatter<IsForward>(node, later);
   }
 
  private:
-  using Values = std::conditional_t<B == 0, std::vector<double>, std::array<double, B>>;
-
   int size() const { return B == 0 ? matrix_.block_size() : B; }
 
   template <class Body>
@@ -60,41 +201,41 @@ class RowKernel {
   }
 
   template <bool IsForward>
-  void add_block(const double* block, const double* x, Values& sum) const {
-    for_each([&](int step) {
-      const int j = IsForward ? step : size() - 1 - step;
-      for_each([&](int i) { sum[i] += block[j * size() + i] * x[j]; });
-    });
-  }
-
-  /// Memory is read in the direction of the sweep, so that the hardware foresees it.
-  template <bool IsForward>
-  void gather(std::int64_t node, const double* x) {
-    for_each([&](int i) { sum_[i] = 0; });
+  void gather(std::int64_t node, const double* x, ProductSum<B>& sum) const {
     const double* blocks = matrix_.blocks(node);
     const std::span<const int> columns = matrix_.columns(node);
     for (std::int64_t step = 0; step < std::ssize(columns); ++step) {
       const std::int64_t k = IsForward ? step : std::ssize(columns) - 1 - step;
-      add_block<IsForward>(blocks + k * size() * size(), x + std::int64_t{columns[k]} * size(),
-                           sum_);
+      sum.template add<IsForward>(blocks + k * size() * size(),
+                                  x + std::int64_t{columns[k]} * size());
     }
   }
 
+  /// This reads no new memory, so it asks for that of the rows to come.
+  template <bool IsForward>
   void scatter(std::int64_t node, double* y) const {
     const double* block = matrix_.mirrored_blocks(node);
     for (const std::int64_t column : matrix_.columns(node)) {
-      for_each([&](int j) {
-        double sum = y[column * size() + j];
-        for_each([&](int i) { sum += block[j * size() + i] * own_[i]; });
-        y[column * size() + j] = sum;
-      });
+      fetch_ahead<IsForward>(block);
+      add_transposed<B>(block, own_, y + column * size());
       block += size() * size();
     }
   }
 
+  /// The compiler would drop a call of this, as having no effect.
+  template <bool IsForward>
+  [[gnu::always_inline]] static void fetch_ahead(const double* block) {
+    constexpr int line = 8;
+    constexpr int ahead = (IsForward ? 1 : -1) * (512 + 8 * B * B);
+#pragma GCC unroll 18
+    for (int i = 0; i < B * B - 1; i += line) {
+      __builtin_prefetch(block + ahead + i);
+    }
+  }
+
   const BlockMatrix& matrix_;
-  Values sum_{};
-  Values own_{};
+  Values<B> sum_{};
+  Values<B> own_{};
 };
 
 /// The sizes are those of faces and aggregates at the default order, and of the voxel methods.

@@ -7,7 +7,6 @@
 
 #include "base/parallel.hpp"
 #include "base/vectorised.hpp"
-#include "linear/aggregate.hpp"
 
 namespace pixvem {
 namespace {
@@ -47,12 +46,11 @@ void Coarsening::with_components(const Kernel& kernel) const {
   });
 }
 
-Coarsening::Coarsening(const Operator& fine, const Eigen::Vector3d& spacing) : fine_(fine) {
-  auto [of_member, count] = aggregate(fine, spacing);
-  aggregate_of_ = std::move(of_member);
+Coarsening::Coarsening(const Operator& fine, Aggregates aggregates)
+    : fine_(fine), aggregate_of_(std::move(aggregates.of_member)) {
   coarse_.components = fine.components;
   coarse_.free_motions = fine.free_motions;
-  coarse_.halo = {count, 0, {}, fine.halo.neighbours};
+  coarse_.halo = {aggregates.count, 0, {}, fine.halo.neighbours};
   find_ghosts();
   list_members();
   place_aggregates();
@@ -110,18 +108,24 @@ void Coarsening::place_aggregates() {
   });
   coarse_.halo.spread(coarse_.sites.data());
 
-  embeddings_.resize(aggregate_of_.size());
-  parallel_for(std::ssize(embeddings_), [&](std::int64_t node) {
-    const Site& own = fine_.sites[node];
-    const Site& whole = coarse_.sites[aggregate_of_[node]];
-    Embedding& embedding = embeddings_[node];
-    embedding.slope = own.slope;
+  for (const Site& site : coarse_.sites) {
+    Eigen::Vector3d& units = units_.emplace_back();
     for (int axis = 0; axis < 3; ++axis) {
-      const double unit = whole.slope[axis] != 0 ? 1 / whole.reach[axis] : 0;
-      embedding.offset[axis] = unit * (own.centre[axis] - whole.centre[axis]);
-      embedding.scale[axis] = own.slope[axis] != 0 ? unit * own.reach[axis] : 0;
+      units[axis] = site.slope[axis] != 0 ? 1 / site.reach[axis] : 0;
     }
+  }
+}
+
+Coarsening::Embedding Coarsening::embedding(std::int64_t node, std::int64_t aggregate) const {
+  const Site& own = fine_.sites[node];
+  Embedding embedding;
+  unrolled<3>([&](int axis) {
+    embedding.slope[axis] = own.slope[axis];
+    const double unit = units_[aggregate][axis];
+    embedding.offset[axis] = unit * (own.centre[axis] - coarse_.sites[aggregate].centre[axis]);
+    embedding.scale[axis] = unit * own.reach[axis] * (own.slope[axis] != 0);
   });
+  return embedding;
 }
 
 /// For each aggregate, those that the stored blocks of its members lead to, itself first.
@@ -146,15 +150,15 @@ std::vector<std::vector<int>> Coarsening::find_neighbours() const {
 
 /// sum += factor P_rowᵀ block P_column, for C components.
 template <int C>
-void Coarsening::add_coarse_block(const double* block, double factor, int row, int column,
-                                  double* sum) const {
+void Coarsening::add_coarse_block(const double* block, double factor, const Embedding& row,
+                                  const Embedding& column, double* sum) const {
   constexpr int width = affine_count * C;
   const int b = fine_.block_size();
   std::array<std::array<double, width>, width> half{};  // by columns
   for (int j = 0; j < std::min(b, width); ++j) {
-    embeddings_[row].add_restricted<C>(block + j * b, half[j].data());
+    row.add_restricted<C>(block + j * b, half[j].data());
   }
-  const auto& [offset, scale, slope] = embeddings_[column];
+  const auto& [offset, scale, slope] = column;
   for (int i = 0; i < C; ++i) {
     unrolled<width>([&](int k) { sum[i * width + k] += factor * half[i][k]; });
     unrolled<3>([&](int axis) {
@@ -175,13 +179,15 @@ void Coarsening::sum_half_row(int aggregate, std::span<const int> neighbours, Ma
   const int b = matrix.block_size();
   sums.setZero(width, width * std::ssize(neighbours));
   for (const int node : members(aggregate)) {
-    add_coarse_block<C>(matrix.at(node, node).data, 0.5, node, node, sums.data());
+    const Embedding own = embedding(node, aggregate);
+    add_coarse_block<C>(matrix.at(node, node).data, 0.5, own, own, sums.data());
     for (int half = 0, halves = matrix.is_symmetric() ? 1 : 2; half < halves; ++half) {
       const double* block = half == 0 ? matrix.blocks(node) : matrix.mirrored_blocks(node);
       for (const int column : matrix.columns(node)) {
         const auto place =
             std::ranges::find(neighbours, aggregate_of_[column]) - neighbours.begin();
-        add_coarse_block<C>(block, 1.0 / halves, node, column, &sums(0, place * width));
+        add_coarse_block<C>(block, 1.0 / halves, own, embedding(column, aggregate_of_[column]),
+                            &sums(0, place * width));
         block += b * b;
       }
     }
@@ -227,7 +233,8 @@ void Coarsening::restrict(const Vector& fine, Vector& coarse) const {
       for (std::int64_t aggregate = begin; aggregate < end; ++aggregate) {
         std::array<double, affine_count * C> sum{};
         for (const std::int64_t node : members(aggregate)) {
-          embeddings_[node].add_restricted<C>(&fine[node * fine_.block_size()], sum.data());
+          embedding(node, aggregate)
+              .add_restricted<C>(&fine[node * fine_.block_size()], sum.data());
         }
         std::ranges::copy(sum, &coarse[aggregate * affine_count * C]);
       }
@@ -239,9 +246,10 @@ void Coarsening::prolong(const Vector& coarse, Vector& fine) const {
   parallel_ranges(fine_.halo.owned, [&](std::int64_t begin, std::int64_t end) {
     with_components([&]<int C>(Constant<C>) {
       for (std::int64_t node = begin; node < end; ++node) {
-        embeddings_[node].add_prolonged<C>(
-            &coarse[std::int64_t{aggregate_of_[node]} * affine_count * C],
-            &fine[node * fine_.block_size()]);
+        const std::int64_t aggregate = aggregate_of_[node];
+        embedding(node, aggregate)
+            .add_prolonged<C>(&coarse[aggregate * affine_count * C],
+                              &fine[node * fine_.block_size()]);
       }
     });
   });

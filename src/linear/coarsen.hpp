@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "linear/operator.hpp"
+#include "linear/aggregate.hpp"
 
 namespace pixvem {
 
@@ -10,8 +10,8 @@ namespace pixvem {
 /// rigid motions and the gradients of any smooth field, the prolongation needs no smoothing.
 class Coarsening {
  public:
-  /// `fine` must outlive this. For `spacing`, see aggregate().
-  Coarsening(const Operator& fine, const Eigen::Vector3d& spacing);
+  /// `fine` must outlive this.
+  Coarsening(const Operator& fine, Aggregates aggregates);
 
   /// The symmetric part of Pᵀ A P
   const Operator& coarse() const { return coarse_; }
@@ -23,8 +23,8 @@ class Coarsening {
  private:
   /// A node's rows of P: the aggregate's function of x_a is offset[a] + scale[a] function slope[a].
   struct Embedding {
-    Eigen::Vector3d offset;
-    Eigen::Vector3d scale;
+    std::array<double, 3> offset;
+    std::array<double, 3> scale;
     std::array<std::int8_t, 3> slope;
 
     /// affine += Pᵀ values and values += P affine, for C components.
@@ -37,9 +37,11 @@ class Coarsening {
   void find_ghosts();
   void list_members();
   void place_aggregates();
+  Embedding embedding(std::int64_t node, std::int64_t aggregate) const;
   std::vector<std::vector<int>> find_neighbours() const;
   template <int C>
-  void add_coarse_block(const double* block, double factor, int row, int column, double* sum) const;
+  void add_coarse_block(const double* block, double factor, const Embedding& row,
+                        const Embedding& column, double* sum) const;
   template <int C>
   void sum_half_row(int aggregate, std::span<const int> neighbours, Matrix& sums) const;
   void multiply_matrices();
@@ -56,7 +58,7 @@ class Coarsening {
   std::vector<int> aggregate_of_;
   std::vector<int> first_member_;
   std::vector<int> members_;
-  std::vector<Embedding> embeddings_;
+  std::vector<Eigen::Vector3d> units_;  // for each aggregate, 1 / reach where it has a slope
 };
 
 }  // namespace pixvem

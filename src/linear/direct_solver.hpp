@@ -1,8 +1,8 @@
 #pragma once
 
-#include <memory>
+#include <utility>
 
-#include "linear/sparse_matrix.hpp"
+#include "linear/sparse_lu.hpp"
 
 namespace pixvem {
 
@@ -17,14 +17,12 @@ inline constexpr std::int64_t max_direct_unknowns = 6000;
 /// Throws a MemoryRefusal unless a step of a factorisation can take that many more bytes.
 void require_room_to_factorise(std::int64_t unknowns, double bytes);
 
-/// A sparse LU factorisation of any matrix with a symmetric pattern, by UMFPACK.
+/// Solves with any matrix that has a symmetric pattern: by fronts, or if a trial shows that those
+/// are unstable, with pivots from anywhere.
 class DirectSolver {
  public:
-  /// Those of the diagonal are stable for a coercive form, and keep the fill to what is predicted.
-  enum class Pivots { anywhere, diagonal };
-
   /// Throws an InputError if the matrix is singular, and a MemoryRefusal if the factors do not fit.
-  explicit DirectSolver(SparseMatrix matrix, Pivots pivots = Pivots::anywhere);
+  explicit DirectSolver(SparseMatrix matrix);
 
   /// Throws a SolveError unless the result satisfies the equations to rounding.
   Vector solve(const Vector& load) const;
@@ -33,10 +31,11 @@ class DirectSolver {
   double condition_number() const;
 
  private:
-  Vector substitute(int system, const Vector& load) const;
+  /// With a step of iterative refinement, and its backward error.
+  std::pair<Vector, double> try_to_solve(const Vector& load) const;
 
   SparseMatrix matrix_;
-  std::shared_ptr<void> factors_;
+  Substitution substitute_;
 };
 
 }  // namespace pixvem

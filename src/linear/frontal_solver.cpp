@@ -10,7 +10,6 @@
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
 #include "linear/direct_solver.hpp"
-#include "math/multiply.hpp"
 
 namespace pixvem {
 namespace {
@@ -25,35 +24,6 @@ std::vector<std::array<int, 2>> find_spans(std::int64_t size, std::span<const Un
     }
   }
   return spans;
-}
-
-/// Rows of a term that go to successive rows of a front, all inner or all outer.
-struct RowRun {
-  int from;
-  bool is_outer;
-  int to;
-  int count;
-};
-
-std::vector<RowRun> find_runs(const Unknowns& unknowns, const Unknowns& inner,
-                              const Unknowns& outer) {
-  std::vector<RowRun> runs;
-  for (int row = 0; row < std::ssize(unknowns); ++row) {
-    if (!runs.empty()) {
-      const Unknowns& list = runs.back().is_outer ? outer : inner;
-      if (const int next = runs.back().to + runs.back().count;
-          next < std::ssize(list) && list[next] == unknowns[row]) {
-        ++runs.back().count;
-        continue;
-      }
-    }
-    const bool is_outer = !std::ranges::binary_search(inner, unknowns[row]);
-    const Unknowns& list = is_outer ? outer : inner;
-    runs.push_back({row, is_outer,
-                    static_cast<int>(std::ranges::lower_bound(list, unknowns[row]) - list.begin()),
-                    1});
-  }
-  return runs;
 }
 
 /// Of the front that joins two halves with these outer unknowns.
@@ -76,14 +46,14 @@ FrontalSolver::FrontalSolver(std::int64_t size, std::span<const Unknowns> elemen
     const Dissection::Part& part = dissection.parts[index];
     const auto halves = part.first_half == none ? std::span<Front>()
                                                 : std::span(fronts_).subspan(part.first_half, 2);
-    std::vector<Term> terms;
+    std::vector<Front::Term> terms;
     for (const Front& half : halves) {
       terms.push_back({half.outer, half.complement});
     }
     for (int place = part.begin; halves.empty() && place < part.end; ++place) {
       terms.push_back({elements[dissection.elements[place]], matrix_(dissection.elements[place])});
     }
-    fronts_[index] = eliminate(terms, [&](std::int64_t unknown) {
+    fronts_[index] = Front::eliminate(terms, [&](std::int64_t unknown) {
       return part.begin <= spans[unknown][0] && spans[unknown][1] < part.end;
     });
     for (Front& half : halves) {
@@ -108,56 +78,13 @@ FrontalSolver::FrontalSolver(std::int64_t size, std::span<const Unknowns> elemen
   }
 }
 
-FrontalSolver::Front FrontalSolver::eliminate(const std::vector<Term>& terms,
-                                              const std::function<bool(std::int64_t)>& is_inner) {
-  Unknowns all;
-  for (const Term& term : terms) {
-    all.insert(all.end(), term.unknowns.begin(), term.unknowns.end());
-  }
-  std::ranges::stable_sort(all);
-  all.erase(std::unique(all.begin(), all.end()), all.end());
-  Front front;
-  for (const std::int64_t unknown : all) {
-    (is_inner(unknown) ? front.inner : front.outer).push_back(unknown);
-  }
-
-  const auto inner = std::ssize(front.inner);
-  const auto outer = std::ssize(front.outer);
-  Matrix pivots = Matrix::Zero(inner, inner);
-  const std::array<std::array<Matrix*, 2>, 2> blocks{
-      {{&pivots, &front.right.setZero(inner, outer)},
-       {&front.below.setZero(outer, inner), &front.complement.setZero(outer, outer)}}};
-  for (const auto& [unknowns, matrix] : terms) {
-    const std::vector<RowRun> runs = find_runs(unknowns, front.inner, front.outer);
-    for (const RowRun& columns : runs) {
-      for (const RowRun& rows : runs) {
-        Matrix& sum = *blocks[rows.is_outer][columns.is_outer];
-        for (int j = 0; j < columns.count; ++j) {
-          const double* from = &matrix(rows.from, columns.from + j);
-          double* to = &sum(rows.to, columns.to + j);
-          for (int i = 0; i < rows.count; ++i) {
-            to[i] += from[i];
-          }
-        }
-      }
-    }
-  }
-  front.pivots = Lu(std::move(pivots));
-  front.pivots.divide(front.below);
-  add_product(front.complement, front.below, front.right, -1);
-  return front;
-}
-
 Vector FrontalSolver::substitute(Vector load) const {
   for (const Front& front : std::views::reverse(fronts_)) {
-    load(front.outer) -= product(front.below, load(front.inner));
+    front.pass_on(load);
   }
   for (std::size_t next = 1; next < generations_.size(); ++next) {
-    parallel_for(generations_[next] - generations_[next - 1], [&](std::int64_t i) {
-      const Front& front = fronts_[generations_[next - 1] + i];
-      load(front.inner) =
-          front.pivots.solve(load(front.inner) - product(front.right, load(front.outer)));
-    });
+    parallel_for(generations_[next] - generations_[next - 1],
+                 [&](std::int64_t i) { fronts_[generations_[next - 1] + i].solve_inner(load); });
   }
   return load;
 }

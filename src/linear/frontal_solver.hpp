@@ -6,8 +6,7 @@
 #include <vector>
 
 #include "linear/dissection.hpp"
-#include "linear/sparse_matrix.hpp"
-#include "math/lu.hpp"
+#include "linear/front.hpp"
 
 namespace pixvem {
 
@@ -28,23 +27,6 @@ class FrontalSolver {
   std::optional<Vector> solve(const Vector& load) const;
 
  private:
-  /// Its matrix is [A B; C D], with the inner unknowns first.
-  struct Front {
-    Unknowns inner;
-    Unknowns outer;
-    Lu pivots;          ///< A
-    Matrix right;       ///< B
-    Matrix below;       ///< C A⁻¹
-    Matrix complement;  ///< D − C A⁻¹ B, until the next front has taken it in
-  };
-
-  struct Term {
-    const Unknowns& unknowns;
-    const Matrix& matrix;
-  };
-
-  static Front eliminate(const std::vector<Term>& terms,
-                         const std::function<bool(std::int64_t)>& is_inner);
   Vector substitute(Vector load) const;
   Vector residual(const Vector& x, Vector load) const;
 

@@ -27,4 +27,8 @@ struct Action {
 Iteration conjugate_gradients(const Action& a, const LinearMap& preconditioner,
                               const StoppingRule& stop, Vector b, Eigen::Ref<Vector> x);
 
+/// Likewise for any A: restarted, and preconditioned from the left.
+Iteration gmres(const Action& a, const LinearMap& preconditioner, const StoppingRule& stop,
+                Vector b, Eigen::Ref<Vector> x);
+
 }  // namespace pixvem

@@ -11,7 +11,6 @@
 #include "linear/direct_solver.hpp"
 #include "linear/krylov.hpp"
 #include "linear/multigrid.hpp"
-#include "linear/petsc.hpp"
 #include "linear/vectors.hpp"
 
 namespace pixvem {
@@ -84,7 +83,7 @@ Vector load_of(const LinearSystem& system, int load_case) {
 void solve_directly(const LinearSystem& system, bool for_energy, LinearSolution& solution) {
   const Operator& a = system.a;
   constexpr int refinements = 4;
-  const DirectSolver solver(to_columns(a), DirectSolver::Pivots::diagonal);
+  const DirectSolver solver(to_columns(a));
   const auto owned = a.owned_size();
   for (int column = 0; column < system.loads.cols(); ++column) {
     const Vector load = load_of(system, column).head(owned);
@@ -106,10 +105,10 @@ void solve_iteratively(const LinearSystem& system, bool for_energy, LinearSoluti
   const Operator& a = system.a;
   const LinearMap cycle = [&] {
     const Progress progress("Setting up the multigrid");
-    return multigrid_cycle(a, system.spacing);
+    return multigrid_cycle(a, system.aggregation);
   }();
   const Action action{a.owned_size(), [&](Vector& x, Vector& y) { a.apply(x, y); }};
-  const auto iterate = system.symmetric ? conjugate_gradients : petsc::gmres;
+  const auto iterate = system.symmetric ? conjugate_gradients : gmres;
 
   constexpr int progress_steps = 100;
   Progress progress("Solving", progress_steps * system.loads.cols());

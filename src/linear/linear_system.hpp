@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linear/operator.hpp"
+#include "linear/aggregate.hpp"
 #include "linear/solver_options.hpp"
 
 namespace pixvem {
@@ -10,8 +10,8 @@ namespace pixvem {
 struct LinearSystem {
   Operator a;
   bool symmetric = true;
-  Eigen::Vector3d spacing{0, 0, 0};  ///< see multigrid_cycle
-  Matrix loads;                      ///< b: unknowns × cases
+  Aggregation aggregation{};  ///< of the multigrid's first level
+  Matrix loads;               ///< b: unknowns × cases
   /// cases × cases: the energies are Xᵀ A X − Xᵀ B − Bᵀ X + this.
   Matrix known_energy;
   /// unknowns × probes and probes × cases: the readings are probesᵀ X + known_readings.

@@ -1,9 +1,9 @@
 #include "linear/multigrid.hpp"
 
 #include <memory>
+#include <optional>
 
 #include "linear/coarsen.hpp"
-#include "linear/petsc.hpp"
 #include "linear/smoother.hpp"
 #include "linear/vectors.hpp"
 #include "math/cholesky.hpp"
@@ -15,9 +15,13 @@ namespace {
 /// A level of up to this many unknowns is solved as a dense matrix.
 constexpr std::int64_t max_dense_unknowns = 600;
 
-/// Each coarse level is visited twice, so it must be more than this many times smaller than the
-/// last.
+/// So is one of up to this many on which each of many ranks has about one node left.
+constexpr std::int64_t max_scattered_unknowns = 4000;
+
+/// A coarse level is visited twice if it is more than this many times smaller than the last.
 constexpr double least_coarsening = 2;
+/// With less than this, the nodes are so weakly coupled that smoothing will do.
+constexpr double least_progress = 1.1;
 
 /// Every rank factorises the whole matrix.
 LinearMap dense_solver(const Operator& of) {
@@ -33,7 +37,7 @@ LinearMap dense_solver(const Operator& of) {
   }
   ranks::sum({whole.data(), static_cast<std::size_t>(whole.size())});
   Matrix root = Matrix::Identity(size, size);  // A⁻¹ = root rootᵀ
-  Cholesky(std::move(whole), diagonal_shift).divide_by_upper(root);
+  coarse_factor(std::move(whole)).divide_by_upper(root);
   const auto own = root.middleRows(of.halo.owned > 0 ? global.front() * b : 0, of.owned_size());
   return [own = Matrix(own)](const Vector& load, Vector& x) {
     Vector middle = inner(own, load.head(own.rows()));
@@ -60,28 +64,33 @@ LinearMap twice(const Operator& of, LinearMap cycle) {
   };
 }
 
-/// Smooths on an operator, and corrects on its aggregates in cubes with the sides `cube`.
+/// Smooths on an operator, and corrects on its aggregates: in cubes, or else by pairs.
 class Level {
  public:
-  Level(const Operator& of, const Eigen::Vector3d& cube, int depth)
-      : smoother_(of),
-        coarsening_(of, cube),
+  Level(const Operator& of, const std::optional<Aggregation>& cubes, int depth)
+      : smoother_(of, depth > 0),
+        coarsening_(of, cubes ? aggregate_in_cubes(of, *cubes) : aggregate_by_pairs(of)),
         excess_(zero_vector(of.matrix.size())),
         coarse_b_(zero_vector(coarsening_.coarse().matrix.size())),
         coarse_x_(coarse_b_) {
     const Operator& coarse = coarsening_.coarse();
     const double nodes = ranks::sum(coarse.halo.owned);
-    if (coarse.global_size() <= max_dense_unknowns) {
+    const double shrinkage = ranks::sum(of.halo.owned) / nodes;
+    if (coarse.global_size() <=
+        (nodes <= 2 * ranks::count() ? max_scattered_unknowns : max_dense_unknowns)) {
       solve_coarse_ = dense_solver(coarse);
-    } else if (least_coarsening * nodes >= ranks::sum(of.halo.owned) && depth > 0) {
-      solve_coarse_ = petsc::algebraic_multigrid(coarse);
+    } else if (!cubes && shrinkage < least_progress) {
+      solve_coarse_ = [](const Vector& /*b*/, Vector& x) { x.setZero(); };
+    } else if (shrinkage <= least_coarsening && depth > 0) {
+      solve_coarse_ = cycle(coarse, std::nullopt, depth + 1);
     } else {
-      solve_coarse_ = twice(coarse, cycle(coarse, 2 * cube, depth + 1));
+      const auto larger = cubes ? std::optional(Aggregation{2 * cubes->cube}) : std::nullopt;
+      solve_coarse_ = twice(coarse, cycle(coarse, larger, depth + 1));
     }
   }
 
-  static LinearMap cycle(const Operator& of, const Eigen::Vector3d& cube, int depth) {
-    return [level = std::make_shared<Level>(of, cube, depth)](const Vector& b, Vector& x) {
+  static LinearMap cycle(const Operator& of, const std::optional<Aggregation>& cubes, int depth) {
+    return [level = std::make_shared<Level>(of, cubes, depth)](const Vector& b, Vector& x) {
       level->apply(b, x);
     };
   }
@@ -106,8 +115,8 @@ class Level {
 
 }  // namespace
 
-LinearMap multigrid_cycle(const Operator& of, const Eigen::Vector3d& spacing) {
-  return spacing.isZero(0) ? petsc::algebraic_multigrid(of) : Level::cycle(of, 2 * spacing, 0);
+LinearMap multigrid_cycle(const Operator& of, const Aggregation& first) {
+  return Level::cycle(of, first, 0);
 }
 
 }  // namespace pixvem

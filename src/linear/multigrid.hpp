@@ -1,14 +1,12 @@
 #pragma once
 
-#include "linear/operator.hpp"
+#include "linear/aggregate.hpp"
 
 namespace pixvem {
 
-/// A symmetric multigrid cycle for an operator on a lattice of elements with the sides `spacing`.
-///
-/// PETSc's multigrid has no threads, takes long to start, and copies the matrix several times. So
-/// the levels are aggregated by geometry here, and PETSc takes over only where that makes no more
-/// progress. With a spacing of zero it takes all levels. `of` must outlive the result.
-LinearMap multigrid_cycle(const Operator& of, const Eigen::Vector3d& spacing);
+/// A symmetric multigrid cycle. Its first level is aggregated as given, and each later one in cubes
+/// of twice the side, or else by pairs once that makes too little progress. `of` must outlive the
+/// result.
+LinearMap multigrid_cycle(const Operator& of, const Aggregation& first);
 
 }  // namespace pixvem

@@ -12,13 +12,15 @@ constexpr double jacobi_damping = 0.6;
 
 }  // namespace
 
-Smoother::Smoother(const Operator& of) : operator_(of), inverses_(of.diagonal_blocks()) {
+Smoother::Smoother(const Operator& of, bool is_coarse)
+    : operator_(of), inverses_(of.diagonal_blocks()) {
   const int b = of.block_size();
   parallel_ranges(of.halo.owned, [&](std::int64_t begin, std::int64_t end) {
     Matrix root(b, b);
     for (std::int64_t node = begin; node < end; ++node) {
       auto block = inverses_.middleCols(node * b, b);
-      Cholesky(block, diagonal_shift).divide_by_upper(root.setIdentity());
+      (is_coarse ? coarse_factor(block) : Cholesky(block, diagonal_shift))
+          .divide_by_upper(root.setIdentity());
       multiply(root, root.transpose(), block);
     }
   });

@@ -43,6 +43,22 @@ class Occurrences {
 
 }  // namespace
 
+double SparseMatrix::at(std::int64_t row, std::int64_t column) const {
+  const auto last = rows.begin() + column_start[column + 1];
+  const auto found = std::lower_bound(rows.begin() + column_start[column], last, row);
+  return found != last && *found == row ? values[found - rows.begin()] : 0;
+}
+
+SparseMatrix SparseMatrix::transposed() const {
+  SparseMatrix mirror = *this;
+  parallel_for(size(), [&](std::int64_t j) {
+    for (auto k = column_start[j]; k < column_start[j + 1]; ++k) {
+      mirror.values[k] = at(j, rows[k]);
+    }
+  });
+  return mirror;
+}
+
 Vector SparseMatrix::times(const Vector& x) const {
   Vector y = Vector::Zero(size());
   for (std::int64_t column = 0; column < size(); ++column) {

@@ -16,6 +16,10 @@ struct SparseMatrix {
   std::vector<double> values;
 
   std::int64_t size() const { return std::ssize(column_start) - 1; }
+  /// 0 where nothing is stored.
+  double at(std::int64_t row, std::int64_t column) const;
+  /// Of one with a symmetric pattern.
+  SparseMatrix transposed() const;
   Vector times(const Vector& x) const;
   Vector transposed_times(const Vector& x) const;
 };

@@ -13,7 +13,7 @@ namespace {
 
 /// Factorises the `Count` columns from j on, given those before. False if it replaces a pivot.
 template <int Width, int Count>
-bool factorise_panel(double* l, Eigen::Index n, Eigen::Index j, double shift) {
+bool factorise_panel(double* l, Eigen::Index n, Eigen::Index j, double shift, double least) {
   double* corner = l + j * n + j;
   const Strided earlier(l + j, j, Count, n, 1);
   Tile known(Strip<std::min(Width, Count), std::max(1, Count / Width)>{0, Count},
@@ -28,7 +28,7 @@ bool factorise_panel(double* l, Eigen::Index n, Eigen::Index j, double shift) {
   unrolled<Count>([&](int k) {
     const double diagonal = corner[k * n + k];
     const double pivot = rest[k * Count + k] + shift * diagonal;
-    const bool is_sound = pivot > std::max(0.0, shift * diagonal / 2);
+    const bool is_sound = pivot > std::max(0.0, least * diagonal);
     is_definite = is_definite && is_sound;
     corner[k * n + k] = std::sqrt(is_sound ? pivot : diagonal > 0 ? diagonal : 1);
     inverses[k] = is_sound ? 1 / corner[k * n + k] : 0;  // a column of rounding alone is dropped
@@ -53,11 +53,11 @@ bool factorise_panel(double* l, Eigen::Index n, Eigen::Index j, double shift) {
 
 }  // namespace
 
-Cholesky::Cholesky(Matrix a, double shift) : lower_(std::move(a)) {
+Cholesky::Cholesky(Matrix a, double shift, double least) : lower_(std::move(a)) {
   const Eigen::Index n = lower_.rows();
   vectorised([&]<int Width>(Constant<Width>) {
     for_each_panel<4>(0, n, [&]<int Count>(Eigen::Index j, Constant<Count>) {
-      is_definite_ &= factorise_panel<Width, Count>(lower_.data(), n, j, shift);
+      is_definite_ &= factorise_panel<Width, Count>(lower_.data(), n, j, shift, least);
     });
   });
   for (Eigen::Index j = 1; j < n; ++j) {

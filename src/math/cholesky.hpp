@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "math/dense.hpp"
 
 namespace pixvem {
@@ -12,7 +14,9 @@ namespace pixvem {
 class Cholesky {
  public:
   Cholesky() = default;
-  explicit Cholesky(Matrix a, double shift = 1e-15);
+  explicit Cholesky(Matrix a, double shift = 1e-15) : Cholesky(std::move(a), shift, shift / 2) {}
+  /// Pivots up to the share `least` of their diagonal entry count as spoilt.
+  Cholesky(Matrix a, double shift, double least);
 
   const Matrix& lower() const { return lower_; }
   /// Whether no pivot was replaced.

@@ -52,7 +52,11 @@ class Diffusion final : public Law {
   Outputs outputs(const Points& points, const FieldValues& u,
                   const Vector& densities) const override {
     Matrix flux = Matrix::Zero(points.rows(), 3);
-    flux.leftCols(points.cols()) = -moduli(points).flux(u.gradient);
+    if (is_laplacian()) {
+      flux.leftCols(points.cols()) = -entries_.front().constant() * u.gradient;
+    } else {
+      flux.leftCols(points.cols()) = -moduli(points).flux(u.gradient);
+    }
     const bool is_flow = physics_ == Physics::flow;
     return {
         {is_flow ? "pressure" : "u", u.value},

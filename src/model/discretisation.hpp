@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
@@ -17,6 +19,7 @@ struct LoadCase {
   std::string name;
   Matrix gradient;       ///< 1 × 3 for diffusion and 3 × 3 for a solid, in any dimension
   double at_origin = 0;  ///< of a scalar field; a solid's is 0
+  int axis = none;       ///< that the load passes through, from end to end
 };
 
 /// What is to be right, and what errors are relative to.
@@ -38,6 +41,10 @@ struct Loading {
   std::vector<LoadCase> cases{};
   /// Unless for a field: the parts that can carry a load. The others need not be solved on.
   PartFilter keep{};
+  /// For energies: the sides that the loadings of a series hold in turn. They differ in nothing
+  /// else but their cases and their parts, so they may share work. The last ends the series.
+  Sides turns{};
+  bool ends_series = true;
 };
 
 /// Relative errors of the goal.
@@ -64,7 +71,8 @@ struct Response {
 
   /// Unless for a field, cases × cases: ∫ σ(u) : ∇v over the measure of the whole image.
   Matrix mean_energy{};
-  Exposures exposures{};  ///< of those energies
+  Exposures exposures{};                  ///< of those energies
+  std::vector<Integrator> integrators{};  ///< for each case, unless it is a flow
   /// For each case of a flow: the width of the throat that it hangs on, in pixels.
   std::vector<double> critical_throats{};
 };
@@ -91,6 +99,16 @@ class Discretisation {
   /// For energies: the connected parts. Each is listed on one rank only.
   virtual std::vector<Part> parts() const = 0;
 };
+
+/// On the estimate of an energy. An anisotropy ρ acts as if the pixels were stretched by √ρ, which
+/// sharpens the corners, and so a finer solution gains less than it does otherwise.
+inline double anisotropy_margin(const Equation& equation) {
+  double most = 1;
+  for (const Material& material : equation.materials) {
+    most = std::max(most, material.law->anisotropy());
+  }
+  return std::sqrt(std::sqrt(most));
+}
 
 /// A case whose energy is rounding next to the others' has nothing to be wrong about: its error
 /// becomes 0.

@@ -65,8 +65,9 @@ struct Domain {
   Survey survey;
   /// From a stored value, a factor on the moduli. It may be empty.
   std::function<double(double)> density;
-  bool joins_contacts = false;  ///< whether pixels are added where material has loose contacts
-  bool is_slice = false;        ///< a 2D image that was cut from a volume
+  bool joins_contacts = false;    ///< whether pixels are added where material has loose contacts
+  bool needs_true_areas = false;  ///< of interfaces, which a staircase overstates
+  bool is_slice = false;          ///< a 2D image that was cut from a volume
 
   ExactShapes shapes;
   PixelRule pixel_rule = PixelRule::inner;

@@ -38,14 +38,7 @@ class Elasticity final : public Law {
   Outputs outputs(const Points& points, const FieldValues& u,
                   const Vector& densities) const override {
     const auto [lambda, mu] = plane_constants(points);
-    const int d = components();
-    Matrix strain = Matrix::Zero(points.rows(), 6);
-    for (int i = 0; i < d; ++i) {
-      strain.col(i) = u.gradient.col(d * i + i);
-      if (const int j = (i + 1) % 3; j < d) {
-        strain.col(3 + i) = (u.gradient.col(d * i + j) + u.gradient.col(d * j + i)) / 2;
-      }
-    }
+    Matrix strain = symmetric_part(u.gradient);
     const Array trace = strain.leftCols(3).rowwise().sum();
     if (plane_ == Plane::stress) {
       strain.col(2) = -lambda * trace / (2 * mu);
@@ -55,22 +48,7 @@ class Elasticity final : public Law {
     if (plane_ == Plane::stress) {
       stress.col(2).setZero();
     }
-
-    if (densities.size() > 0) {
-      stress = scale_rows(densities, stress);
-    }
-    const auto s = [&](int column) { return stress.col(column).array(); };
-    const Array differences =
-        (s(0) - s(1)).square() + (s(1) - s(2)).square() + (s(2) - s(0)).square();
-    const Matrix von_mises =
-        (differences / 2 + 3 * (s(3).square() + s(4).square() + s(5).square())).sqrt();
-
-    Matrix displacement = Matrix::Zero(points.rows(), 3);
-    displacement.leftCols(d) = u.value;
-    return {{"displacement", displacement},
-            {"strain", strain},
-            {"stress", stress},
-            {"von_mises", von_mises}};
+    return solid_outputs(u.value, std::move(strain), std::move(stress), densities);
   }
 
  private:
@@ -101,6 +79,39 @@ class Elasticity final : public Law {
 };
 
 }  // namespace
+
+Matrix symmetric_part(const Matrix& gradient) {
+  const int d = gradient.cols() == 4 ? 2 : 3;
+  Matrix part = Matrix::Zero(gradient.rows(), 6);
+  for (int i = 0; i < d; ++i) {
+    part.col(i) = gradient.col(d * i + i);
+    if (const int j = (i + 1) % 3; j < d) {
+      part.col(3 + i) = (gradient.col(d * i + j) + gradient.col(d * j + i)) / 2;
+    }
+  }
+  return part;
+}
+
+Outputs solid_outputs(const Matrix& displacement, Matrix strain, Matrix stress,
+                      const Vector& densities) {
+  if (densities.size() > 0) {
+    stress = scale_rows(densities, stress);
+  }
+  const auto s = [&](int column) { return stress.col(column).array(); };
+  const auto work = [&](int column) { return s(column) * strain.col(column).array(); };
+  const Array differences =
+      (s(0) - s(1)).square() + (s(1) - s(2)).square() + (s(2) - s(0)).square();
+  Matrix von_mises = (differences / 2 + 3 * (s(3).square() + s(4).square() + s(5).square())).sqrt();
+  Matrix energy = (work(0) + work(1) + work(2)) / 2 + work(3) + work(4) + work(5);
+
+  Matrix in_space = Matrix::Zero(displacement.rows(), 3);
+  in_space.leftCols(displacement.cols()) = displacement;
+  return {{"displacement", std::move(in_space)},
+          {"strain", std::move(strain)},
+          {"stress", std::move(stress)},
+          {"von_mises", std::move(von_mises)},
+          {"energy_density", std::move(energy)}};
+}
 
 std::shared_ptr<const Law> lame_elasticity(Field lambda, Field mu, Plane plane) {
   return std::make_shared<Elasticity>(Elasticity::Constants::lame, std::move(lambda), std::move(mu),

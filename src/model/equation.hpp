@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <bitset>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -45,7 +47,8 @@ struct BoundaryEntry {
   std::string origin{};                  ///< for messages
 };
 
-/// A boundary value problem on a labelled image. Across an interface, u and σ n are continuous.
+/// A boundary value problem on a labelled image. Across an interface σ n is continuous, and so is u
+/// unless the interface has a resistance.
 struct Equation {
   /// materials[i] fills the label i + 1.
   std::vector<Material> materials;
@@ -53,10 +56,24 @@ struct Equation {
   std::vector<BoundaryEntry> boundaries{};
   /// components × dimension, or empty for zero: u minus this times x is periodic.
   Matrix mean_gradient{};
+  /// By the lower and the higher label: the jump of u for a unit flux. Only for conduction in 3D.
+  std::map<std::pair<Label, Label>, double> resistances{};
 
   const Material& material(Label label) const { return materials[label - 1]; }
   Physics physics() const { return materials.front().law->physics(); }
   int components() const { return materials.front().law->components(); }
+
+  double resistance(Label one, Label other) const {
+    const auto found = resistances.find(std::minmax(one, other));
+    return found != resistances.end() ? found->second : 0;
+  }
+
+  /// Of isotropic materials in perfect contact, as the networks that check conduction are.
+  bool is_plain_conductor() const {
+    return resistances.empty() && std::ranges::all_of(materials, [](const Material& material) {
+             return material.law->is_laplacian();
+           });
+  }
 
   /// `entry` may be `none`.
   const Condition& condition(int entry, int component) const {

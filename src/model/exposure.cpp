@@ -106,6 +106,7 @@ ExposureMeter::ExposureMeter(const Equation& equation, const std::vector<Matrix>
   const int size = equation.components() * dimension;
   for (const Material& material : equation.materials) {
     const Moduli moduli = material.law->moduli(Points::Zero(1, dimension));
+    laws_.push_back(material.law);
     tensors_.emplace_back(moduli.with_lambda().reshaped(size, size));
     moduli_.push_back(moduli.scale());
   }
@@ -134,8 +135,10 @@ Exposures ExposureMeter::nothing() const {
 /// A part of the body has the effective modulus ⟨σ⟩² / ⟨σ : ∇u⟩. To first order that varies as the
 /// mean of 2 σ : G − σ : ∇u, which is therefore the part's influence on the whole.
 ExposureMeter::Sums ExposureMeter::integrate(const Patch& patch, Label label, int load_case,
-                                             const Matrix& gradients) const {
-  const Matrix fluxes = product(gradients, tensors_[label - 1]);
+                                             const Matrix& gradients, const Points& points) const {
+  const Law& law = *laws_[label - 1];
+  const Matrix fluxes = law.is_constant() ? product(gradients, tensors_[label - 1])
+                                          : law.moduli(points).flux(gradients);
   const Eigen::ArrayXd densities = (fluxes.array() * gradients.array()).rowwise().sum();
   const Eigen::Array3d weighted = (patch.weights_.colwise() * densities).colwise().sum();
   const double work =

@@ -35,7 +35,7 @@ struct Sensitivity {
   double scatter = 0;
 };
 
-/// Adds up Exposures from samples of a solution. The laws must be constant.
+/// Adds up Exposures from samples of a solution.
 class ExposureMeter {
  public:
   /// `gradients` are the load cases' means, and the solution has `dimension` derivatives.
@@ -78,13 +78,15 @@ class ExposureMeter {
   using Sums = Eigen::Array<double, 7, 1>;
 
   /// Of one load case in a patch, from the gradients at its points. The sums of a box's patches go
-  /// to add().
-  Sums integrate(const Patch& patch, Label label, int load_case, const Matrix& gradients) const;
+  /// to add(). Only a law that is not constant needs the `points`.
+  Sums integrate(const Patch& patch, Label label, int load_case, const Matrix& gradients,
+                 const Points& points = {}) const;
   void add(const Box& box, const Sums& sums, int load_case, Exposures& total) const;
 
  private:
-  std::vector<Matrix> tensors_;  // by label, less one
-  std::vector<double> moduli_;   // by label, from void's 0 on
+  std::vector<std::shared_ptr<const Law>> laws_;  // by label, less one
+  std::vector<Matrix> tensors_;                   // likewise
+  std::vector<double> moduli_;                    // by label, from void's 0 on
   std::vector<Vector> mean_gradients_;
   int dimension_;  // of the domain
 };

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "base/memory.hpp"
 #include "model/world.hpp"
 
 namespace pixvem {
@@ -35,7 +36,8 @@ Slice::Slice(const Domain& domain, int normal, int longest)
 }
 
 float Slice::magnitude(int i, const Outputs& outputs, Eigen::Index row) {
-  const Matrix& values = (i == 0 ? outputs.front() : outputs.back()).values;
+  const bool is_solid = outputs.size() > solid_output::von_mises;
+  const Matrix& values = outputs[i == 1 && is_solid ? solid_output::von_mises : i].values;
   return static_cast<float>(values.cols() == 1 ? values(row, 0) : values.row(row).norm());
 }
 
@@ -61,7 +63,7 @@ void CellSamples::store(std::int64_t first, const Domain& domain, const Points& 
 std::vector<float> Fields::values(const GridSamples& samples, std::size_t output) const {
   const auto width = layout()[output].values.cols();
   const Placement placement = grid().placement;
-  std::vector<float> all(samples.labels().size() * width, std::numeric_limits<float>::quiet_NaN());
+  auto all = large_vector(samples.labels().size() * width, std::numeric_limits<float>::quiet_NaN());
   samples.visit([&](std::span<const std::int64_t> pixels, const Outputs& outputs) {
     const Matrix rows = world_components(placement, outputs[output].values);
     for (Eigen::Index row = 0; row < rows.rows(); ++row) {

@@ -25,7 +25,8 @@ struct Slice {
   std::array<int, 2> axes;
   std::array<int, 2> shape{};
 
-  /// Of the solution and of the last output: the value or its magnitude. NaN is void.
+  /// Of the solution, and of the flux or the von Mises stress: the value or its magnitude. NaN is
+  /// void.
   std::array<std::vector<float>, 2> magnitudes;
   std::vector<float> image;
   std::vector<Points> boundary;  ///< paths, in units of samples
@@ -52,6 +53,8 @@ class GridSamples {
   virtual std::int64_t first_page() const = 0;
   /// Laid out like an Image; void where there is no part of the body.
   virtual std::span<const Label> labels() const = 0;
+  /// Likewise, the share of each pixel that the body fills. Empty if it fills them wholly.
+  virtual std::span<const float> fractions() const { return {}; }
   /// Each pixel of the body, once.
   virtual void visit(const Sink& sink) const = 0;
   /// Of all ranks.
@@ -109,5 +112,8 @@ class Fields {
 
 /// Fields are only worked out when they are asked for.
 using FieldSource = std::function<std::shared_ptr<const Fields>()>;
+
+/// Those of a solid under a multiple of its load.
+FieldSource scaled_fields(FieldSource source, double factor);
 
 }  // namespace pixvem

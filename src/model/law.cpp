@@ -15,6 +15,15 @@ double Moduli::scale() const {
   return largest;
 }
 
+double Moduli::scale_across(int axis) const {
+  const auto size = std::lround(std::sqrt(tensor.cols()));
+  double largest = 0;
+  for (int i = axis; i < size; i += 3) {
+    largest = std::max(largest, tensor.col(i * size + i).maxCoeff());
+  }
+  return largest;
+}
+
 Matrix Moduli::flux(const Matrix& gradient) const {
   const auto size = gradient.cols();
   Matrix flux(gradient.rows(), size);

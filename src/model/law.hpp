@@ -24,6 +24,8 @@ struct Moduli {
 
   /// The largest diagonal entry of C.
   double scale() const;
+  /// The largest that acts across a plane normal to an axis of a volume.
+  double scale_across(int axis) const;
   Matrix flux(const Matrix& gradient) const;
   /// The tensor of the whole of σ.
   Matrix with_lambda() const;
@@ -38,6 +40,21 @@ struct NamedValues {
 
 /// The solution first, and then what users derive from it.
 using Outputs = std::vector<NamedValues>;
+
+/// The places of a solid's outputs.
+namespace solid_output {
+inline constexpr int strain = 1;
+inline constexpr int stress = 2;
+inline constexpr int von_mises = 3;
+inline constexpr int energy_density = 4;
+}  // namespace solid_output
+
+/// With the stress scaled by `densities`, unless that is empty.
+Outputs solid_outputs(const Matrix& displacement, Matrix strain, Matrix stress,
+                      const Vector& densities);
+
+/// The symmetric part of a gradient in 2D or 3D, in six columns.
+Matrix symmetric_part(const Matrix& gradient);
 
 enum class Physics { diffusion, elasticity, flow };
 inline const Names physics_names{"diffusion", "elasticity", "flow"};
@@ -57,6 +74,8 @@ class Law {
   virtual bool is_constant() const = 0;
   /// Whether σ is one constant times ∇u.
   virtual bool is_laplacian() const { return false; }
+  /// Of a property's material: its stiffest direction over its softest.
+  virtual double anisotropy() const { return 1; }
   /// Throws an InputError where the law is not elliptic.
   virtual Moduli moduli(const Points& points) const = 0;
   /// Each point's moduli are scaled by its entry of `densities`, unless that is empty.

@@ -70,6 +70,7 @@ struct Outlook {
 /// The effective conductivity along some axes. That of a pore space is a diffusivity.
 struct Transport {
   std::vector<int> axes;
+  bool holds_all_sides = false;  ///< at the values of a mean gradient, which gives the tensor
 };
 
 struct TransportAnswer {
@@ -87,7 +88,7 @@ struct TransportAnswer {
   };
 
   std::vector<Axis> axes;
-  std::optional<Matrix> tensor;  ///< of a periodic cell
+  std::optional<Matrix> tensor;  ///< of a periodic cell, or with all sides held
 };
 
 /// What a fluid does on the sides that are neither ends nor periodic.
@@ -129,6 +130,9 @@ struct StiffnessAnswer {
   double solid_share;
   std::vector<Outlook> outlooks;     ///< of the diagonal
   std::optional<Matrix> compliance;  ///< unless some strain takes no stress
+  /// The strains for a degree, in the same order, if the phases have an expansion.
+  std::optional<Vector> expansion{};
+  double expansion_error = 0;  ///< absolute
 };
 
 enum class Ends { frictionless, bonded, confined, fixed_sliding };
@@ -148,6 +152,13 @@ struct FailureCriterion {
   double share = 0.02;
 };
 
+/// What fills the void in the first and the last layers of a specimen.
+struct EndCaps {
+  int depth;
+  double young;
+  double poisson;
+};
+
 /// A test between two ends: compression, shear, bending or torsion.
 struct Compression {
   int axis;
@@ -157,6 +168,8 @@ struct Compression {
   std::string load;     ///< the motion's name
   EndMotion motion;
   FailureCriterion failure;
+  std::optional<double> force;  ///< or moment, which the strain is then scaled to reach
+  std::optional<EndCaps> caps;
 };
 
 struct CompressionAnswer {
@@ -169,7 +182,14 @@ struct CompressionAnswer {
     double moment;
     double angle;
   };
+  struct InMaterial {
+    double load_share;
+    double energy_share;
+    Vector mean_stress;
+    double mean_von_mises;
+  };
 
+  double strain;
   double force;
   double stiffness;
   double failure_load;
@@ -178,6 +198,7 @@ struct CompressionAnswer {
   double error;
   std::int64_t loose_contacts;
   std::variant<Shifted, Turned> ends;
+  std::vector<InMaterial> materials{};  ///< if there are several
 };
 
 using Question =

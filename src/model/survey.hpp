@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -15,6 +16,40 @@ namespace pixvem {
 struct ThinShares {
   double gaps = 0;   ///< among those that are softer than what lies at their ends
   double necks = 0;  ///< among those that are stiffer
+};
+
+/// Some pages of a volume, spread evenly and thinned out, for a report.
+struct PageChoice {
+  explicit PageChoice(const Shape& whole);
+
+  std::vector<std::int64_t> pages;
+  int step;  ///< between the pixels that are taken
+  int width;
+  int height;
+
+  /// Those of the pages that a rank has from `first` on, as value(pixel) gives them.
+  template <class Value>
+  auto take(const Shape& own, std::int64_t first, const Value& value) const {
+    std::vector<decltype(value(0))> taken;
+    for (const std::int64_t page : pages) {
+      for (int j = 0; j < height && first <= page && page < first + own[2]; ++j) {
+        for (int i = 0; i < width; ++i) {
+          taken.push_back(value(step * (i + own[0] * j) + own[0] * own[1] * (page - first)));
+        }
+      }
+    }
+    return taken;
+  }
+};
+
+/// What profiles and reports need of an image, which may be gone by the time they are made.
+struct Overview {
+  // The pixels in each layer along each axis.
+  std::array<std::vector<double>, 3> material;
+  std::array<std::vector<double>, 3> specimen;
+  // On a volume's PageChoice.
+  std::vector<float> values;
+  std::vector<Label> labels;
 };
 
 /// What an image was found to hold, before anything is solved on it.
@@ -36,6 +71,8 @@ struct Survey {
   std::optional<restoration::Scanner> scanner{};
   ThinShares thin{};  ///< for a property of a smooth specimen
   std::vector<std::string> doubts{};
+  std::shared_ptr<const Overview> overview{};
+  double cap_share = 0;  ///< of the specimen, that end caps have filled
 
   // With an outside. The domain's grid is then the specimen's box.
   std::optional<Specimen> specimen{};

@@ -29,6 +29,25 @@ double relative_norm(double square, double of_square) {
 
 }  // namespace
 
+void MaterialSums::add(const RuleValues& values, double measure, const Integrand& integrand) {
+  const Eigen::RowVectorXd integrals = integrand(values);
+  Eigen::RowVectorXd& sum =
+      sums_.try_emplace(values.label, Eigen::RowVectorXd::Zero(integrals.size() + 1)).first->second;
+  sum.head(integrals.size()) += integrals;
+  sum[integrals.size()] += measure;
+}
+
+Matrix MaterialSums::total(const std::vector<MaterialSums>& parts, const Equation& equation,
+                           int count) {
+  Matrix total = Matrix::Zero(std::ssize(equation.materials), count + 1);
+  for (const MaterialSums& part : parts) {
+    for (const auto& [label, sum] : part.sums_) {
+      total.row(label - 1) += sum;
+    }
+  }
+  return total;
+}
+
 Totals::Totals(const Equation& equation, int dimension)
     : material_measures(Vector::Zero(std::ssize(equation.materials))),
       integral(Vector::Zero(equation.components())),

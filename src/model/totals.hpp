@@ -1,6 +1,8 @@
 // What is measured of a solution, from its values on the quadrature rules of any discretisation.
 #pragma once
 
+#include <functional>
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -15,6 +17,23 @@ struct RuleValues {
   Points points;   ///< physical
   Vector weights;  ///< physical
   FieldValues u;
+};
+
+/// Some integrals over a rule.
+using Integrand = std::function<Eigen::RowVectorXd(const RuleValues&)>;
+
+/// Over the body, in a row for each material: `count` integrals, and then its measure. All ranks
+/// must ask together.
+using Integrator = std::function<Matrix(int count, const Integrand&)>;
+
+/// Those rows for some part of a body, which may have few of many materials.
+class MaterialSums {
+ public:
+  void add(const RuleValues& values, double measure, const Integrand& integrand);
+  static Matrix total(const std::vector<MaterialSums>& parts, const Equation& equation, int count);
+
+ private:
+  std::map<Label, Eigen::RowVectorXd> sums_;
 };
 
 /// Integrals over the true domain.

@@ -40,8 +40,9 @@ double contrast(const std::vector<double>& conductivities) {
 
 }  // namespace
 
-Bracket::Bracket(Conductor conductor)
+Bracket::Bracket(Conductor conductor, Role role)
     : conductor_(std::move(conductor)),
+      role_(role),
       conducting_voxels_(
           static_cast<double>(std::ssize(conductor_.voxels.labels) -
                               std::ranges::count(conductor_.voxels.labels, void_label))),
@@ -59,7 +60,8 @@ double Bracket::bytes(double conducting, double all) {
 void Bracket::solve(int split) {
   const Progress progress("Checking on the voxels");
   const Cells cells(conductor_, split);
-  const bool is_small = conducting_voxels_ * cells_per_voxel(split) <= few_cells;
+  const bool is_small =
+      role_ == Role::whole && conducting_voxels_ * cells_per_voxel(split) <= few_cells;
   for (double tolerance = is_small ? tight_tolerance : usual_tolerance;;
        tolerance = tight_tolerance) {
     const Bound low = lower_bound(cells, tolerance);

@@ -13,8 +13,11 @@ class Bracket {
  public:
   using Values = Eigen::ArrayXd;
 
+  /// A sample only tells of another value's error, which takes fewer digits.
+  enum class Role { whole, sample };
+
   /// Solves on whole voxels.
-  explicit Bracket(Conductor conductor);
+  explicit Bracket(Conductor conductor, Role role = Role::whole);
 
   /// The memory that this takes, given the voxels that conduct and those of the box.
   static double bytes(double conducting, double all);
@@ -59,6 +62,7 @@ class Bracket {
   double cells_per_voxel(double split) const;
 
   Conductor conductor_;
+  Role role_;
   double conducting_voxels_;
   std::vector<Level> levels_;
   Values lower_;

@@ -8,6 +8,10 @@ namespace pixvem::network::calibration {
 /// Without a tolerance, voxels are split until the estimate is below this.
 inline constexpr double usual_aim = 0.01;
 
+/// An estimate of the elements beyond this many times that of the boxes points to a feature that
+/// those have missed.
+inline constexpr double unseen_by_boxes = 1.5;
+
 /// On one split alone: at worst, which is on slanting wires a voxel wide.
 inline constexpr double worst_share = 0.5;
 

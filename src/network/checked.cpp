@@ -9,6 +9,7 @@
 #include "base/error.hpp"
 #include "base/memory.hpp"
 #include "base/memory_budget.hpp"
+#include "base/parallel.hpp"
 #include "base/ranks.hpp"
 #include "base/stopwatch.hpp"
 #include "model/boxes.hpp"
@@ -248,21 +249,30 @@ class Checked final : public Discretisation {
     double by_elements = 0;
     double by_networks = 0;
     double doubt = 0;
+    std::vector<Conductor> conductors;
     for (const auto& [part, voxels] :
          sample_boxes(problem_, response_->computation, box_count, box_side)) {
       Loading loading = loading_;
       loading.equation.materials = part.equation.materials;
+      loading.turns.reset();
       const auto elements = discretise_(part);
       elements->load(loading);
       elements->solve();
       if (const std::vector<int> cases = conducting_cases(loading, elements->parts());
           !cases.empty()) {
-        const Bracket bracket(make_conductor(part.domain, loading, cases, voxels));
+        conductors.push_back(make_conductor(part.domain, loading, cases, voxels));
         by_elements += elements->respond().mean_energy.diagonal()(cases).sum();
-        by_networks += bracket.energies().sum();
-        doubt += (bracket.errors(bracket.energies()) * bracket.energies()).sum();
-        check.unknowns += bracket.unknowns();
       }
+    }
+    // A box is too small to share among threads.
+    std::vector<std::optional<Bracket>> brackets(conductors.size());
+    parallel_for(std::ssize(conductors), [&](std::int64_t i) {
+      brackets[i].emplace(std::move(conductors[i]), Bracket::Role::sample);
+    });
+    for (const std::optional<Bracket>& bracket : brackets) {
+      by_networks += bracket->energies().sum();
+      doubt += (bracket->errors(bracket->energies()) * bracket->energies()).sum();
+      check.unknowns += bracket->unknowns();
     }
     // Boxes that are all blocked show nothing, and then the whole must be checked if it can be.
     const bool is_blind = by_networks == 0;
@@ -271,11 +281,19 @@ class Checked final : public Discretisation {
                  is_blind ? 2 * calibration::usual_aim : check.distance + doubt / by_networks};
   }
 
+  /// Networks that are too large to split end with the doubt that the boxes show. That tells
+  /// nothing new if the elements agree with them there, and see little more error elsewhere.
+  bool would_repeat_boxes() {
+    return 8 * cells_ > usual_most_cells && on_boxes_->check.unknowns > 0 &&
+           on_boxes_->check.distance <= calibration::usual_aim &&
+           check_error() <= calibration::unseen_by_boxes * on_boxes_->error;
+  }
+
   /// False if nothing finer is within the limits.
   bool refine_check(double gain, bool is_asked_for) {
     memory_limit_ = MemoryBudget::left_on_all_ranks();
     if (!bracket_) {
-      if (whole_fits()) {
+      if (whole_fits() && (is_asked_for || !would_repeat_boxes())) {
         check_whole();
       }
       return bracket_.has_value();
@@ -314,7 +332,8 @@ class Checked final : public Discretisation {
 }  // namespace
 
 std::unique_ptr<Discretisation> checked(const Problem& problem, Discretiser discretise) {
-  if (!std::holds_alternative<Transport>(problem.question)) {
+  if (!std::holds_alternative<Transport>(problem.question) ||
+      !problem.equation.is_plain_conductor()) {
     return discretise(problem);
   }
   return std::make_unique<Checked>(problem, std::move(discretise));

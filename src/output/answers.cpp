@@ -7,10 +7,6 @@
 namespace pixvem {
 namespace {
 
-Json to_array(const Vector& values) {
-  return std::vector(values.begin(), values.end());
-}
-
 std::string listed(const Vector& values) {
   return fmt::format("{:.8g}", fmt::join(values.begin(), values.end(), ", "));
 }
@@ -29,7 +25,51 @@ void add_estimate(const Estimate& estimate, const Computation& computation, Pres
   }
 }
 
+void add_probes(const Report& report, Presentation& out) {
+  const Points& points = report.problem.probes;
+  for (const Report::Case& load_case : report.cases) {
+    for (int row = 0; row < points.rows(); ++row) {
+      Json entry{{"position", to_array(points.row(row))}};
+      std::string line = describe_point(points.row(row));
+      if (!load_case.name.empty()) {
+        entry["case"] = load_case.name;
+        line += ", case " + load_case.name;
+      }
+      for (const auto& [name, values] : load_case.at_probes) {
+        const Vector value = values.row(row);
+        entry[name] = output_json(value);
+        if (value.size() <= 3) {
+          line += fmt::format("; {} {:.5g}", name, fmt::join(value.begin(), value.end(), ", "));
+        }
+      }
+      out.json["points"].push_back(std::move(entry));
+      out.summary.emplace_back("at", line);
+    }
+  }
+}
+
 }  // namespace
+
+Json to_array(const Vector& values) {
+  return std::vector(values.begin(), values.end());
+}
+
+Json output_json(const Vector& output) {
+  if (output.size() <= 3) {
+    return output.size() == 1 ? Json(output[0]) : to_array(output);
+  }
+  Json tensor;
+  for (int i = 0; const char* name : {"xx", "yy", "zz", "xy", "yz", "xz"}) {
+    tensor[name] = output[i++];
+  }
+  return tensor;
+}
+
+Json profile_json(const Profile& profile, const char* share, const char* key, double value) {
+  return {{"edges", to_array(profile.edges)},
+          {share, to_array(profile.shares)},
+          {key, to_array(value * profile.relative)}};
+}
 
 Json to_table(const Matrix& values) {
   Json rows = Json::array();
@@ -108,6 +148,7 @@ void show(const BoundaryValueAnswer& answer, const Report& report, Presentation&
 
 void present_answer(const Report& report, Presentation& out) {
   std::visit([&](const auto& answer) { show(answer, report, out); }, report.answer);
+  add_probes(report, out);
 }
 
 }  // namespace pixvem

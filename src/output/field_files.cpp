@@ -14,8 +14,6 @@
 namespace pixvem {
 namespace {
 
-const Names field_format_names{"vtk", "nifti", "nrrd"};
-
 std::string placed_file(const std::string& field, FieldFormat format) {
   return field + (format == FieldFormat::nifti ? ".nii" : ".nrrd");
 }
@@ -25,8 +23,8 @@ int width_of(const NamedValues& output) {
 }
 
 /// The solution, and the scalars that are derived from it.
-bool goes_to_tiff(const Outputs& layout, std::size_t i) {
-  return i == 0 || width_of(layout[i]) == 1;
+bool goes_to_tiff(const Outputs& layout, std::size_t i, const FileChoice& choice) {
+  return choice.has(FileKind::tif) && (i == 0 || width_of(layout[i]) == 1);
 }
 
 /// TIFF stores a resolution as a ratio of 32-bit integers.
@@ -73,28 +71,19 @@ void write_placed(const ImageGrid& grid, const std::vector<VtkField>& arrays,
 
 }  // namespace
 
-FieldFormat parse_field_format(std::string_view name) {
-  const auto found = std::ranges::find(field_format_names, text::lower_case(name));
-  if (found == field_format_names.end()) {
-    throw InputError("--field-format must be one of {}, but is '{}'",
-                     fmt::join(field_format_names, ", "), name);
-  }
-  const auto format = static_cast<FieldFormat>(found - field_format_names.begin());
-  if (format != FieldFormat::vtk && ranks::count() > 1) {
-    throw InputError("--field-format {} needs one rank: several write their slabs as vtk", name);
-  }
-  return format;
-}
-
-void write_cells(const Fields& fields, const std::filesystem::path& folder) {
-  const std::optional<CellSamples> cells = fields.on_cells();
+void write_cells(const Fields& fields, const FileChoice& choice,
+                 const std::filesystem::path& folder) {
+  const std::optional<CellSamples> cells =
+      choice.has(FileKind::vtu) ? fields.on_cells() : std::nullopt;
   if (!cells) {
     return;
   }
   const Outputs layout = fields.layout();
-  std::vector<VtkField> on_nodes{{layout[0].name, cells->solution, width_of(layout[0])}};
-  for (std::size_t i = 1; i < layout.size(); ++i) {
-    on_nodes.push_back({layout[i].name, cells->derived[i - 1], width_of(layout[i])});
+  std::vector<VtkField> on_nodes;
+  for (const std::size_t i : choice.fields_among(layout)) {
+    on_nodes.push_back(i == 0
+                           ? VtkField{layout[i].name, cells->solution, width_of(layout[i])}
+                           : VtkField{layout[i].name, cells->derived[i - 1], width_of(layout[i])});
   }
   std::vector<VtkField> on_cells{{"material", cells->materials}};
   if (!cells->elements.empty()) {
@@ -108,7 +97,7 @@ void write_cells(const Fields& fields, const std::filesystem::path& folder) {
   write_vtu(folder / "solution.vtu", {shape, cells->order, cells->coordinates}, on_nodes, on_cells);
 }
 
-void write_grid(const Fields& fields, const GridSamples& samples, FieldFormat format,
+void write_grid(const Fields& fields, const GridSamples& samples, const FileChoice& choice,
                 const std::filesystem::path& folder) {
   const ImageGrid grid = fields.grid();
   const Outputs layout = fields.layout();
@@ -118,24 +107,34 @@ void write_grid(const Fields& fields, const GridSamples& samples, FieldFormat fo
                           "writing the field " + layout[i].name, "A --crop takes less");
     std::vector<float> values = fields.values(samples, i);
     const GridField field{grid.shape, grid.placement, width_of(layout[i]), values, grid.unit};
-    if (fields.is_whole()) {
+    if (fields.is_whole() && choice.has(FileKind::npy)) {
       write_npy(folder / (layout[i].name + ".npy"), field);
     }
-    if (fields.is_whole() && goes_to_tiff(layout, i) && fits_tiff(grid.placement)) {
+    if (fields.is_whole() && goes_to_tiff(layout, i, choice) && fits_tiff(grid.placement)) {
       write_tiff(folder / (layout[i].name + ".tif"), field);
     }
     return values;
   };
   std::vector<VtkField> arrays;
-  arrays.reserve(layout.size());
-  for (std::size_t i = 0; i < layout.size(); ++i) {
-    arrays.push_back({layout[i].name, VtkField::Deferred([&, i] { return sample_and_save(i); }),
-                      width_of(layout[i])});
+  // Several ranks have no other way to write a field.
+  const bool has_grid =
+      choice.has(FileKind::grid) ||
+      (!fields.is_whole() && (choice.has(FileKind::npy) || choice.has(FileKind::tif)));
+  for (const std::size_t i : choice.fields_among(layout)) {
+    if (has_grid) {
+      arrays.push_back({layout[i].name, VtkField::Deferred([&, i] { return sample_and_save(i); }),
+                        width_of(layout[i])});
+    } else if (choice.has(FileKind::npy) || goes_to_tiff(layout, i, choice)) {
+      sample_and_save(i);
+    }
+  }
+  if (!has_grid) {
+    return;
   }
   arrays.push_back({"material", samples.labels()});
 
-  if (format != FieldFormat::vtk) {
-    write_placed(grid, arrays, samples.labels(), format, folder);
+  if (choice.format() != FieldFormat::vtk) {
+    write_placed(grid, arrays, samples.labels(), choice.format(), folder);
   } else if (fields.is_whole()) {
     write_vti(folder / "fields.vti", grid.shape, grid.placement, arrays);
   } else {
@@ -143,17 +142,21 @@ void write_grid(const Fields& fields, const GridSamples& samples, FieldFormat fo
   }
 }
 
-std::vector<std::string> field_files(const Outputs& layout, FieldFormat format) {
-  std::vector<std::string> names{
-      "solution.vtu", format == FieldFormat::vtk ? "fields.vti" : placed_file("material", format)};
-  for (std::size_t i = 0; i < layout.size(); ++i) {
-    names.push_back(layout[i].name + ".npy");
-    if (goes_to_tiff(layout, i)) {
-      names.push_back(layout[i].name + ".tif");
+std::vector<std::string> field_files(const Outputs& layout, const FileChoice& choice) {
+  const bool is_vtk = choice.format() == FieldFormat::vtk;
+  std::vector<std::string> names;
+  const auto add_if = [&](bool is_written, std::string name) {
+    if (is_written) {
+      names.push_back(std::move(name));
     }
-    if (format != FieldFormat::vtk) {
-      names.push_back(placed_file(layout[i].name, format));
-    }
+  };
+  add_if(choice.has(FileKind::vtu), "solution.vtu");
+  add_if(choice.has(FileKind::grid),
+         is_vtk ? "fields.vti" : placed_file("material", choice.format()));
+  for (const std::size_t i : choice.fields_among(layout)) {
+    add_if(choice.has(FileKind::npy), layout[i].name + ".npy");
+    add_if(goes_to_tiff(layout, i, choice), layout[i].name + ".tif");
+    add_if(choice.has(FileKind::grid) && !is_vtk, placed_file(layout[i].name, choice.format()));
   }
   return names;
 }

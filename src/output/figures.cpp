@@ -68,26 +68,6 @@ struct Drawing {
   std::function<Canvas()> draw;
 };
 
-/// How Slice::magnitudes are called.
-struct Subject {
-  std::string file;
-  std::string title;
-  std::string caption;
-};
-
-std::array<Subject, 2> subjects(Physics physics) {
-  if (physics == Physics::elasticity) {
-    return {{{"solution", "Displacement magnitude", "The magnitude of the displacement"},
-             {"von_mises", "Von Mises stress", "The von Mises stress"}}};
-  }
-  if (physics == Physics::flow) {
-    return {{{"solution", "Pressure", "The pressure"},
-             {"velocity", "Speed", "The magnitude of the velocity"}}};
-  }
-  return {{{"solution", "u", "The solution u"},
-           {"flux", "Flux magnitude", "The magnitude of the flux"}}};
-}
-
 struct ColourScale {
   std::optional<AxisRange> range{};  ///< none for a constant field
   bool is_clipped = false;
@@ -164,6 +144,19 @@ void draw_discretisation(const Scene& scene, std::vector<Drawing>& drawings) {
 
 }  // namespace
 
+std::array<FieldSubject, 2> subjects(Physics physics) {
+  if (physics == Physics::elasticity) {
+    return {{{"solution", "Displacement magnitude", "The magnitude of the displacement"},
+             {"von_mises", "Von Mises stress", "The von Mises stress"}}};
+  }
+  if (physics == Physics::flow) {
+    return {{{"solution", "Pressure", "The pressure"},
+             {"velocity", "Speed", "The magnitude of the velocity"}}};
+  }
+  return {{{"solution", "u", "The solution u"},
+           {"flux", "Flux magnitude", "The magnitude of the flux"}}};
+}
+
 std::vector<Figure> draw_figures(const Problem& problem, std::vector<Slice> slices) {
   std::vector<Scene> scenes;
   scenes.reserve(slices.size());
@@ -173,7 +166,7 @@ std::vector<Figure> draw_figures(const Problem& problem, std::vector<Slice> slic
 
   std::vector<Drawing> drawings;
   for (int field = 0; field < 2; ++field) {
-    const Subject subject = subjects(problem.equation.physics())[field];
+    const FieldSubject subject = subjects(problem.equation.physics())[field];
     const ColourScale scale = colour_scale(scenes, field);
     for (const Scene& scene : scenes) {
       drawings.push_back(

@@ -17,6 +17,14 @@ struct Figure {
   HtmlFigure html;
 };
 
+/// How Slice::magnitudes are called.
+struct FieldSubject {
+  std::string file;
+  std::string title;
+  std::string caption;
+};
+std::array<FieldSubject, 2> subjects(Physics physics);
+
 std::vector<Figure> draw_figures(const Problem& problem, std::vector<Slice> slices);
 
 /// The files of those that show the middle plane across z.

@@ -12,7 +12,7 @@ namespace pixvem {
 /// Where and how a run's files are written. All ranks must call these functions together.
 struct Destination {
   std::filesystem::path folder;
-  FieldFormat format;
+  FileChoice files;
   InputPaths inputs;  ///< which no output may replace
 };
 

@@ -101,6 +101,30 @@ void add_outlook_lines(const Outlook& outlook, const Report& report, Presentatio
   }
 }
 
+HtmlCard headline(std::string name, double value, double error, const Outlook& outlook,
+                  std::optional<double> of_specimen) {
+  HtmlCard card{std::move(name), std::isinf(value) ? "blocked" : meaningful(value, error),
+                "For the image."};
+  if (const auto& specimen = outlook.specimen; specimen && specimen->value > 0) {
+    const Budget& budget = specimen->budget;
+    const double best = of_specimen.value_or(specimen->value);
+    const auto [low, high] = budget.interval_round(best);
+    card.detail = fmt::format(
+        "For the specimen: from {} to {}, nine times in ten. The image itself gives {}.",
+        meaningful(low, budget.total()), meaningful(high, budget.total()), card.value);
+    card.value = meaningful(best, budget.total());
+    card.errors = {{"discretisation", budget.discretisation},
+                   {"resolution", budget.resolution},
+                   {"threshold", budget.threshold}};
+  } else if (!std::isnan(error)) {
+    card.errors = {{"discretisation", error}};
+  }
+  if (outlook.sample_scatter > 0) {
+    card.errors.emplace_back("between boxes", outlook.sample_scatter);
+  }
+  return card;
+}
+
 Outlook worst_of(const std::vector<Outlook>& outlooks) {
   const auto doubt = [](const Outlook& outlook) {
     return outlook.specimen ? outlook.specimen->budget.total() : 0;

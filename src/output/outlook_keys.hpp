@@ -26,4 +26,9 @@ Outlook worst_of(const std::vector<Outlook>& outlooks);
 /// What an outlook's doubts are mostly due to, and what would shrink them.
 void add_outlook_lines(const Outlook& outlook, const Report& report, Presentation& out);
 
+/// An answer with its budget. That for the specimen leads, if the outlook has one; it is
+/// `of_specimen`, or else the outlook's own value.
+HtmlCard headline(std::string name, double value, double error, const Outlook& outlook = {},
+                  std::optional<double> of_specimen = {});
+
 }  // namespace pixvem

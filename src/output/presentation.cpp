@@ -8,6 +8,7 @@
 
 #include "base/parallel.hpp"
 #include "base/ranks.hpp"
+#include "output/answers.hpp"
 
 namespace pixvem {
 namespace {
@@ -72,26 +73,41 @@ void add_method_settings(const Report& report, Json& settings) {
   }
 }
 
-/// Those of --material.
-Json material_settings(const Problem& problem) {
-  Json list = Json::array();
-  for (std::size_t i = 0; i < problem.phases.size(); ++i) {
-    const auto [modulus, poisson] = problem.phases[i];
-    list.push_back({{"select", to_string(problem.domain.selections[i])},
-                    {poisson ? "young" : "conductivity", modulus}});
-    if (poisson) {
-      list.back()["poisson"] = *poisson;
+/// Those of --material, with what other flags say of them.
+void add_material_settings(const Problem& problem, Json& settings) {
+  const auto name = [&](Label label) { return to_string(problem.domain.selections[label - 1]); };
+  const bool is_solid = problem.equation.physics() == Physics::elasticity;
+  Json& list = settings["material"] = Json::array();
+  for (std::size_t i = 0; i < problem.phases.size() && !problem.phases[i].is_cap; ++i) {
+    const Phase& phase = problem.phases[i];
+    Json& entry = list.emplace_back(Json{{"select", name(i + 1)}});
+    entry[!is_solid              ? "conductivity"
+          : phase.is_isotropic() ? "young"
+                                 : "constants"] =
+        phase.is_isotropic() ? Json(phase.modulus) : Json(phase.constants);
+    if (phase.poisson) {
+      entry["poisson"] = *phase.poisson;
+    }
+    if (phase.expansion) {
+      entry["expansion"] = to_array(*phase.expansion);
+    }
+    if (phase.follows_directions) {
+      entry["follows_directions"] = true;
+    } else if (!phase.orientation.rotation.isIdentity(0)) {
+      entry["rotation"] = to_table(phase.orientation.rotation);
     }
   }
-  return list;
+  for (const auto& [labels, resistance] : problem.equation.resistances) {
+    settings["contact_resistance"][name(labels.first) + "/" + name(labels.second)] = resistance;
+  }
 }
 
 /// What was given, with what was chosen automatically filled in.
 Json settings_json(const Report& report, const Document& given) {
   const Problem& problem = report.problem;
   Json settings = to_json(given.root());
-  if (problem.domain.selections_name == "--material") {
-    settings["material"] = material_settings(problem);
+  if (problem.lists_materials) {
+    add_material_settings(problem, settings);
   }
   add_domain_settings(report, settings);
   add_method_settings(report, settings);
@@ -146,22 +162,6 @@ void add_computation(const Report& report, Json& json) {
   }
 }
 
-std::string describe_surface(SurfaceModel model) {
-  switch (model) {
-    case SurfaceModel::pixels:
-      return "staircase boundary";
-    case SurfaceModel::fractions:
-      return "smooth boundary from volume fractions";
-    case SurfaceModel::restored:
-      return "smooth boundary from the restored scan";
-    case SurfaceModel::exact:
-      return "exact boundary";
-    default:
-      return fmt::format("smooth boundary recovered from a {} image",
-                         name_of(model, surface_model_names));
-  }
-}
-
 std::string describe_staggered_grid(const Report& report) {
   const auto split = std::lround(1 / report.computation.block);
   return fmt::format("Stokes flow, staggered on the {}{}", report.problem.domain.pixels_name(),
@@ -208,6 +208,22 @@ KeyValues describe_computation(const Report& report) {
 }
 
 }  // namespace
+
+std::string describe_surface(SurfaceModel model) {
+  switch (model) {
+    case SurfaceModel::pixels:
+      return "staircase boundary";
+    case SurfaceModel::fractions:
+      return "smooth boundary from volume fractions";
+    case SurfaceModel::restored:
+      return "smooth boundary from the restored scan";
+    case SurfaceModel::exact:
+      return "exact boundary";
+    default:
+      return fmt::format("smooth boundary recovered from a {} image",
+                         name_of(model, surface_model_names));
+  }
+}
 
 Json to_json(const Setting& setting) {
   Json json = setting.kind == Setting::Kind::array ? Json::array() : Json::object();

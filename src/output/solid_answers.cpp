@@ -61,23 +61,62 @@ void add_specimen(const StiffnessAnswer& answer, const Report& report, Presentat
   add_outlook_lines(worst, report, out);
 }
 
+void add_expansion(const Vector& expansion, const StiffnessAnswer& answer, Presentation& out) {
+  std::vector<std::string> entries;
+  const double largest = expansion.cwiseAbs().maxCoeff();
+  for (int i = 0; i < expansion.size(); ++i) {
+    out.json["thermal_expansion"][answer.strains[i]] = expansion[i];
+    entries.push_back(fmt::format("{} {:.4g}", answer.strains[i],
+                                  std::abs(expansion[i]) > 1e-9 * largest ? expansion[i] : 0));
+  }
+  out.json["thermal_expansion_error"] = answer.expansion_error;
+  out.summary.emplace_back("expansion", fmt::format("{}, each ± {:.1g}", fmt::join(entries, ", "),
+                                                    answer.expansion_error));
+}
+
+void add_materials(const CompressionAnswer& answer, const Problem& problem, Presentation& out) {
+  constexpr std::size_t most_lines = 8;
+  for (std::size_t i = 0; i < answer.materials.size(); ++i) {
+    const auto& [load_share, energy_share, mean_stress, mean_von_mises] = answer.materials[i];
+    const std::string name =
+        problem.phases[i].is_cap ? "caps" : to_string(problem.domain.selections[i]);
+    out.json["materials"].push_back({{"select", name},
+                                     {"load_share", load_share},
+                                     {"energy_share", energy_share},
+                                     {"mean_stress", output_json(mean_stress)},
+                                     {"mean_von_mises", mean_von_mises}});
+    if (answer.materials.size() <= most_lines) {
+      out.summary.emplace_back(
+          i == 0 ? "materials" : "",
+          fmt::format(
+              "{}: {:.1f} % of the load, {:.1f} % of the energy, mean von Mises stress {:.4g}",
+              name, 100 * load_share, 100 * energy_share, mean_von_mises));
+    }
+  }
+}
+
 void add_load(const CompressionAnswer::Shifted& shifted, const CompressionAnswer& answer,
               const Compression& test, Presentation& out) {
+  out.headlines.push_back(
+      headline("Apparent modulus", shifted.modulus, answer.error, shifted.outlook));
+  out.headlines.push_back(headline("Stiffness", answer.stiffness, answer.error));
   out.json.update({{"apparent_modulus", shifted.modulus}, {"force_balance", shifted.balance}});
   out.json["conventions"]["apparent_modulus"] =
       "force over the specimen's whole cross-section, over the strain";
   out.summary.insert(
       out.summary.end(),
-      {{"force", fmt::format("{} {} at a {} of {:g} along {}, ends {}",
-                             meaningful(answer.force, answer.error), plus_minus(answer.error),
-                             test.motion.axis == test.axis ? "strain" : "shear strain", test.strain,
-                             axis_names[test.motion.axis], name_of(test.ends, ends_names))},
+      {{"force",
+        fmt::format("{} {} at a {} of {:g} along {}, ends {}",
+                    meaningful(answer.force, answer.error), plus_minus(answer.error),
+                    test.motion.axis == test.axis ? "strain" : "shear strain", answer.strain,
+                    axis_names[test.motion.axis], name_of(test.ends, ends_names))},
        {"stiffness", meaningful(answer.stiffness, answer.error)},
        {"modulus", meaningful(shifted.modulus, answer.error) + " for the image"}});
 }
 
 void add_load(const CompressionAnswer::Turned& turned, const CompressionAnswer& answer,
               const Compression& test, Presentation& out) {
+  out.headlines.push_back(headline("Moment over angle", answer.stiffness, answer.error));
   out.json.update({{"reaction_moment", turned.moment}, {"angle", turned.angle}});
   out.json["conventions"]["reaction_moment"] =
       "a magnitude, about the line through the solid's centre; stiffness is that over the angle "
@@ -100,6 +139,13 @@ void show(const StiffnessAnswer& answer, const Report& report, Presentation& out
   out.summary.emplace_back("error", plus_minus(answer.error) + " on the diagonal, for the image");
   if (answer.compliance) {
     add_engineering_constants(*answer.compliance, answer, domain.dimension, out);
+  }
+  if (answer.expansion) {
+    add_expansion(*answer.expansion, answer, out);
+  }
+  for (int i = 0; i < answer.tensor.rows(); ++i) {
+    out.headlines.push_back(headline("Stiffness " + answer.strains[i], answer.tensor(i, i),
+                                     answer.error, answer.outlooks[i]));
   }
   add_specimen(answer, report, out);
   if (domain.periodic_axes() < domain.dimension) {
@@ -131,7 +177,7 @@ void show(const CompressionAnswer& answer, const Report& report, Presentation& o
 
   Json& settings = out.json["settings"];
   settings.update({{"axis", axis_names[test.axis]},
-                   {"strain", test.strain},
+                   {test.force ? "force" : "strain", test.force.value_or(test.strain)},
                    {"ends", name_of(test.ends, ends_names)},
                    {"load", test.load},
                    {"failure_strain", test.failure.strain},
@@ -139,7 +185,12 @@ void show(const CompressionAnswer& answer, const Report& report, Presentation& o
   if (!test.modulus.empty()) {
     settings.update({{"modulus", test.modulus}, {"poisson", *problem.phases.front().poisson}});
   }
-  out.json.update({{"reaction_force", answer.force},
+  if (test.caps) {
+    settings["caps"] = {
+        {"layers", test.caps->depth}, {"young", test.caps->young}, {"poisson", test.caps->poisson}};
+  }
+  out.json.update({{"strain", answer.strain},
+                   {"reaction_force", answer.force},
                    {"stiffness", answer.stiffness},
                    {"failure_load", answer.failure_load},
                    {"volume_fraction", answer.solid_share},
@@ -162,7 +213,14 @@ void show(const CompressionAnswer& answer, const Report& report, Presentation& o
                            fmt::format("{:.5g} of the volume, {:.5g} connected to both ends",
                                        answer.solid_share, answer.connected_share));
   std::visit([&](const auto& ends) { add_load(ends, answer, test, out); }, answer.ends);
-  out.summary.emplace_back("failure", meaningful(answer.failure_load, answer.error) + " (Pistoia)");
+  if (!std::isnan(answer.failure_load)) {
+    out.summary.emplace_back("failure",
+                             meaningful(answer.failure_load, answer.error) + " (Pistoia)");
+  }
+  add_materials(answer, problem, out);
+  if (const auto& profile = report.cases.front().profile) {
+    out.json["profile"] = profile_json(*profile, "volume_fraction", "relative_stiffness", 1);
+  }
   if (const auto* shifted = std::get_if<CompressionAnswer::Shifted>(&answer.ends)) {
     add_outlook_keys(shifted->outlook, out.json);
     if (const auto& specimen = shifted->outlook.specimen; specimen && specimen->value > 0) {

@@ -19,11 +19,22 @@ double rounded(double bound, bool is_upper) {
 constexpr const char* blocked_specimen =
     "blocked, unless through throats that the image does not show";
 
+/// Over the pixels that conduct. It is 1 for a single pore space.
+double mean_diffusivity(const Problem& problem) {
+  const std::vector<ValueGroup>& groups = problem.domain.survey.census.selected;
+  double sum = 0;
+  for (std::size_t i = 0; i < groups.size(); ++i) {
+    sum += problem.phases[i].modulus * static_cast<double>(groups[i].pixels);
+  }
+  return sum / static_cast<double>(pixels_in(groups));
+}
+
 /// The α of D_eff / D = ε^α. Any will do for an image with no solid.
-double bruggeman_exponent(const TransportAnswer::Axis& along) {
+double bruggeman_exponent(const TransportAnswer::Axis& along, double diffusivity) {
   constexpr double all_pore = 1 - 1e-9;
-  return along.solid_share < all_pore ? std::log(along.effective) / std::log(along.solid_share)
-                                      : NAN;
+  return along.solid_share < all_pore
+             ? std::log(along.effective / diffusivity) / std::log(along.solid_share)
+             : NAN;
 }
 
 void add_axis_keys(const TransportAnswer::Axis& along, Json& entry) {
@@ -34,6 +45,20 @@ void add_axis_keys(const TransportAnswer::Axis& along, Json& entry) {
     entry["flux_balance"] = *along.balance;
   }
   add_outlook_keys(along.outlook, entry);
+}
+
+/// The entry must have the effective value under `key`.
+void add_profile(const Report& report, int axis, const char* share, const char* key, Json& entry) {
+  const auto load_case = std::ranges::find(report.cases, axis, &Report::Case::axis);
+  if (load_case == report.cases.end() || !load_case->profile) {
+    return;
+  }
+  Json profile = profile_json(*load_case->profile, share, key, entry[key]);
+  if (entry.contains("tortuosity") && report.problem.phases.size() == 1) {
+    profile["tortuosity"] =
+        to_array(tortuosities(*load_case->profile, *load_case, entry["tortuosity"]));
+  }
+  entry["profile"] = std::move(profile);
 }
 
 /// What follows the lines of the single axes.
@@ -47,14 +72,16 @@ void add_all_axes(const TransportAnswer& answer, const Report& report, Presentat
   out.json["settings"]["axis"] = answer.axes.size() > 1 ? "all" : axis_names[answer.axes[0].axis];
 }
 
-void add_specimen(const TransportAnswer::Axis& along, bool is_of_pores, Json& entry,
-                  Presentation& out) {
+/// `diffusivity` is the mean of a pore space.
+void add_specimen(const TransportAnswer::Axis& along, std::optional<double> diffusivity,
+                  Json& entry, Presentation& out) {
+  const bool is_of_pores = diffusivity.has_value();
   const auto& specimen = along.outlook.specimen;
   if (!specimen) {
     return;
   }
   const std::string effective = describe_interval(specimen->value, specimen->budget);
-  const double tortuosity = specimen->solid_share / specimen->value;
+  const double tortuosity = diffusivity.value_or(1) * specimen->solid_share / specimen->value;
   if (is_of_pores) {
     entry["specimen"].update(
         {{"tortuosity", tortuosity},
@@ -94,6 +121,9 @@ void add_permeability(const TransportAnswer::Axis& along, const Domain& domain, 
       "along " + name,
       fmt::format("permeability {} {} for the image; porosity {:.5g}, percolating {:.5g}", value,
                   plus_minus(along.error), along.solid_share, along.spanning_share));
+  out.headlines.push_back(
+      headline(fmt::format("Permeability along {}{}", name, unit.empty() ? "" : ", in" + unit),
+               along.effective, along.error, along.outlook));
   if (along.spanning_share > 0) {
     out.summary.emplace_back("throat", fmt::format("the critical one is {:g} {} wide",
                                                    *along.critical_throat, domain.pixels_name()));
@@ -116,19 +146,23 @@ void add_permeability(const TransportAnswer::Axis& along, const Domain& domain, 
 
 void show(const TransportAnswer& answer, const Report& report, Presentation& out) {
   const bool is_of_pores = report.problem.command == Command::tortuosity;
-  out.json[is_of_pores ? "porosity" : "volume_fraction"] = answer.axes.back().solid_share;
+  const bool holds_all_sides = std::get<Transport>(report.problem.question).holds_all_sides;
+  const auto diffusivity =
+      is_of_pores ? std::optional(mean_diffusivity(report.problem)) : std::nullopt;
+  const char* share = is_of_pores ? "porosity" : "volume_fraction";
+  out.json[share] = answer.axes.back().solid_share;
   for (const TransportAnswer::Axis& along : answer.axes) {
     const std::string name(axis_names[along.axis]);
     Json& entry = out.json["axes"][name];
     std::string& line = out.summary.emplace_back("along " + name, "").second;
-    if (is_of_pores) {
+    if (diffusivity) {
       const double tortuosity =
-          along.spanning_share > 0 ? along.solid_share / along.effective : HUGE_VAL;
+          along.spanning_share > 0 ? *diffusivity * along.solid_share / along.effective : HUGE_VAL;
       entry = {{"effective_diffusivity", along.effective},
                {"tortuosity", tortuosity},
                {"percolating_porosity", along.spanning_share},
                {"macmullin_number", 1 / along.effective},
-               {"bruggeman_exponent", bruggeman_exponent(along)}};
+               {"bruggeman_exponent", bruggeman_exponent(along, *diffusivity)}};
       line = fmt::format(
           "tortuosity {}, D_eff / D {} {} for the image; porosity {:.5g}, percolating {:.5g}",
           meaningful(tortuosity, along.error), meaningful(along.effective, along.error),
@@ -145,20 +179,35 @@ void show(const TransportAnswer& answer, const Report& report, Presentation& out
           "bounds", fmt::format("{:.6g} to {:.6g}, guaranteed for the staircase",
                                 rounded((*bounds)[0], false), rounded((*bounds)[1], true)));
     }
-    add_specimen(along, is_of_pores, entry, out);
+    add_specimen(along, diffusivity, entry, out);
+    add_profile(report, along.axis, share,
+                is_of_pores ? "effective_diffusivity" : "effective_conductivity", entry);
+    out.headlines.push_back(
+        is_of_pores
+            ? headline("Tortuosity along " + name, entry["tortuosity"], along.error, along.outlook,
+                       entry.value(Json::json_pointer("/specimen/tortuosity"), 0.0))
+            : headline("Conductivity along " + name, along.effective, along.error, along.outlook));
   }
   add_all_axes(answer, report, out);
+  if (holds_all_sides) {
+    out.json["settings"]["tensor"] = true;
+    out.summary.emplace_back("note", "only an upper bound, since all sides are held");
+  }
   out.json["conventions"] = {
       {"axes", axes_convention},
-      {"sides",
-       describe_sides(
-           report.problem.domain, "periodic, under a mean gradient",
-           "fixed values on the outer faces of the two ends; no flux through the other sides")},
+      {"sides", describe_sides(
+                    report.problem.domain, "periodic, under a mean gradient",
+                    holds_all_sides
+                        ? "the values of the mean gradient on all sides, which gives an upper bound"
+                        : "fixed values on the outer faces of the two ends; no flux through the "
+                          "other sides")},
       {"effective",
        "mean flux over the specimen's whole cross-section, divided by the mean gradient"}};
   if (is_of_pores) {
     out.json["conventions"]["tortuosity"] =
-        "total porosity over effective_diffusivity, which is D_eff / D";
+        report.problem.lists_materials
+            ? "the mean diffusivity over the whole specimen, over effective_diffusivity"
+            : "total porosity over effective_diffusivity, which is D_eff / D";
   }
 }
 
@@ -167,6 +216,8 @@ void show(const PermeabilityAnswer& answer, const Report& report, Presentation& 
   out.json["porosity"] = answer.axes.back().solid_share;
   for (const TransportAnswer::Axis& along : answer.axes) {
     add_permeability(along, domain, out);
+    add_profile(report, along.axis, "porosity", "permeability",
+                out.json["axes"][std::string(axis_names[along.axis])]);
   }
   add_all_axes(answer, report, out);
   const SideWalls sides = std::get<Permeability>(report.problem.question).sides;
@@ -195,6 +246,7 @@ void show(const ElectrodeAnswer& answer, const Report& report, Presentation& out
         fmt::format("electrode tortuosity {} {} for the image; porosity {:.5g}, connected {:.5g}",
                     meaningful(tortuosity, error), plus_minus(error), answer.porosity,
                     reached_share));
+    out.headlines.push_back(headline("Electrode tortuosity along " + name, tortuosity, error));
   }
   out.json["settings"]["axis"] = answer.axes.size() > 1 ? "all" : axis_names[answer.axes[0].axis];
   out.json["conventions"] = {

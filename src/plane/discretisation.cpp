@@ -108,6 +108,10 @@ class PlaneDiscretisation final : public Discretisation {
     Response response{describe(report), warn(report), report.boundary_flux};
     for (std::size_t i = 0; i < solved_.size(); ++i) {
       response.fields.push_back(fields(i));
+      response.integrators.emplace_back([solution = solved_[i].solution, equation = equations_[i]](
+                                            int count, const Integrand& integrand) {
+        return integrate(*solution, equation, count, integrand);
+      });
     }
     response.mean_energy = (mean_energy_ + mean_energy_.transpose()) / 2;
     if (loading_.goal == Goal::field) {
@@ -151,10 +155,10 @@ class PlaneDiscretisation final : public Discretisation {
     return loading_.goal == Goal::energy && loading_.equation.physics() == Physics::elasticity;
   }
 
-  /// Struts bend within an element. Conduction on a staircase is mended by the networks instead.
+  /// Struts bend within an element. Plain conduction is mended by the networks instead.
   bool needs_smaller_blocks() {
-    return measures_stiffness() && !asked_.is_prescribed() && !asked_.tolerance &&
-           block_ >= 2 * smallest_block() &&
+    return loading_.goal == Goal::energy && !loading_.equation.is_plain_conductor() &&
+           !asked_.is_prescribed() && !asked_.tolerance && block_ >= 2 * smallest_block() &&
            4 * solved_.front().report.unknowns <= calibration::most_unknowns_to_mend &&
            estimate()->errors.maxCoeff() > calibration::usual_aim;
   }
@@ -259,7 +263,7 @@ class PlaneDiscretisation final : public Discretisation {
       errors[i] =
           std::max(calibration::error_per_change * std::abs(change), distances.squaredNorm());
     }
-    return {errors_of_loaded(errors, energies)};
+    return {anisotropy_margin(loading_.equation) * errors_of_loaded(errors, energies)};
   }
 
   /// From the distance to a finer solution. A failure of that one does not spoil this one.

@@ -44,10 +44,22 @@ inline constexpr double unknown_level_doubt = 0.15;
 /// With larger thin shares than this, weighted pixels are better than curves.
 inline constexpr double thin_for_curves = 0.05;
 
+/// With larger ones than this, most runs are thin, and labels tell of no curve at all. That is only
+/// asked of an image with more than a few faces on its walls.
+inline constexpr double thin_in_noise = 1.2;
+inline constexpr double few_faces = 2e4;
+
+/// Curves take some 9 kB for each face.
+inline constexpr double most_curved_faces = 1e6;
+
 /// With a smaller estimate, the elements hold the solution itself.
 inline constexpr double exact_error = 1e-5;
 
 /// With a larger part of the budget than this, the features are not resolved.
 inline constexpr double most_resolution = 0.15;
+
+/// The error of a thermal expansion, over the stiffness's times the range of the phases'
+/// expansions.
+inline constexpr double expansion_per_stiffness_error = 1;
 
 }  // namespace pixvem::calibration

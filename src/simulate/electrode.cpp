@@ -55,6 +55,7 @@ ElectrodeAnswer answer(const Electrode& question, Laboratory& laboratory) {
   const Problem& problem = laboratory.problem();
   ElectrodeAnswer found{};
   for (const int axis : question.axes) {
+    const Progress progress = progress_along(axis, question.axes);
     const Readings readings = laboratory.run(charging(axis, problem));
     const bool is_reached = readings.kept_share > 0;
     if (!is_reached) {

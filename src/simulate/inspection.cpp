@@ -4,8 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include <fmt/format.h>
-
 #include "base/ranks.hpp"
 #include "image/contacts.hpp"
 
@@ -16,20 +14,6 @@ namespace {
 constexpr double mismatch_factor = 2;
 
 }  // namespace
-
-Problem with_joined_contacts(Problem problem) {
-  Domain& domain = problem.domain;
-  if (domain.joins_contacts) {
-    Image image = *domain.image->read(0, static_cast<int>(domain.grid.shape[2]));
-    const std::int64_t added = join_loose_contacts(image, domain.selections);
-    domain.image = pages_of(std::make_shared<const Image>(std::move(image)));
-    if (added > 0) {
-      problem.warnings.push_back(fmt::format(
-          "{} pixels were added to join material that touched only at edges or corners", added));
-    }
-  }
-  return problem;
-}
 
 Names mismatched_axes(const Domain& domain, const std::vector<Selection>& selections) {
   // Each rank looks at an equal share of the pages, and at the one after it.
@@ -70,7 +54,7 @@ Position centre_of_stiffness(const Problem& problem) {
   Eigen::Array4d moments = Eigen::Array4d::Zero();
   for_each_pixel({share.whole[0], share.whole[1], share.pages},
                  [&](std::int64_t pixel, const Shape& at) {
-                   if (labels[pixel] != void_label) {
+                   if (labels[pixel] != void_label && !problem.phases[labels[pixel] - 1].is_cap) {
                      const double density = domain.density ? domain.density(image.value(pixel)) : 1;
                      moments += density * problem.modulus(labels[pixel]) *
                                 Eigen::Array4d(at[0], at[1], at[2] + share.first, 1);

@@ -1,13 +1,9 @@
-// What is looked at or mended in an image, beside the solve.
+// What is looked at in an image, beside the solve.
 #pragma once
 
 #include "model/problem.hpp"
 
 namespace pixvem {
-
-/// Joins the loose contacts of the domain's image if it asks for that, and says so in the warnings.
-/// The image is then in memory.
-Problem with_joined_contacts(Problem problem);
 
 /// The periodic axes along which the two ends of the image differ far more than any two layers
 /// within it do. All ranks must ask together.

@@ -8,9 +8,12 @@
 
 #include "base/ranks.hpp"
 #include "flow/discretisation.hpp"
+#include "model/world.hpp"
 #include "network/checked.hpp"
 #include "plane/discretisation.hpp"
 #include "simulate/inspection.hpp"
+#include "simulate/preparation.hpp"
+#include "simulate/profile.hpp"
 #include "simulate/simulate.hpp"
 #include "simulate/survey.hpp"
 #include "volume/discretisation.hpp"
@@ -26,7 +29,44 @@ std::unique_ptr<Discretisation> discretise(const Problem& problem) {
   return problem.method.dimension == 2 ? plane::discretise(problem) : volume::discretise(problem);
 }
 
+/// A point that no rank has is NaN.
+Outputs outputs_at(const Fields& fields, const Points& points) {
+  Outputs outputs = fields.layout();
+  for (std::size_t i = 0; i < outputs.size(); ++i) {
+    Matrix values = fields.at(i, points);
+    if (!fields.is_whole()) {
+      values = values.array().isNaN().select(-HUGE_VAL, values);
+      ranks::max({values.data(), static_cast<std::size_t>(values.size())});
+      values = values.array().isInf().select(NAN, values);
+    }
+    outputs[i].values = world_components(fields.grid().placement, values);
+  }
+  return outputs;
+}
+
 }  // namespace
+
+Experiment gripping_all_sides(const Domain& domain) {
+  Sides border;
+  for (int axis = 0; axis < domain.dimension; ++axis) {
+    border |= domain.periodic[axis] ? Sides() : end_of(axis, false) | end_of(axis, true);
+  }
+  Experiment experiment{{}, {}, [border](const Part& part) {
+                          return part.windings.any() ||
+                                 (Sides(part.touches.to_ulong()) & border).any();
+                        }};
+  if (border.any()) {
+    experiment.grips.push_back({border, 0b111});
+  }
+  return experiment;
+}
+
+Progress progress_along(int axis, const std::vector<int>& axes) {
+  const auto place = std::ranges::find(axes, axis) - axes.begin() + 1;
+  return Progress(
+      fmt::format("along {}{}", axis_names[axis],
+                  axes.size() > 1 ? fmt::format(", {} of {}", place, axes.size()) : ""));
+}
 
 double Readings::end_balance() const {
   int along = 0;
@@ -35,7 +75,7 @@ double Readings::end_balance() const {
 }
 
 Laboratory::Laboratory(Problem problem)
-    : problem_(with_joined_contacts(surveyed(std::move(problem)))),
+    : problem_(prepared(surveyed(std::move(problem)))),
       discretisation_(network::checked(problem_, discretise)),
       warnings_(domain().survey.doubts) {}
 
@@ -49,7 +89,9 @@ Measurement Laboratory::solve(Loading loading) {
     warn(warning);
   }
   for (std::size_t i = 0; i < response.fields.size(); ++i) {
-    cases_.push_back({cases.empty() ? "" : cases[i].name, response.fields[i]});
+    cases_.push_back(cases.empty()
+                         ? Report::Case{"", response.fields[i]}
+                         : Report::Case{cases[i].name, response.fields[i], cases[i].axis});
   }
   return measurement;
 }
@@ -72,6 +114,9 @@ void Laboratory::warn_of_uneven_sections(const std::vector<BoundaryEntry>& bound
 }
 
 Readings Laboratory::run(const Experiment& experiment) {
+  Names names(experiment.cases.size());
+  std::ranges::transform(experiment.cases, names.begin(), &LoadCase::name);
+  const Progress progress(names.size() > 1 ? fmt::format("cases {}", fmt::join(names, " ")) : "");
   Equation equation = problem_.equation;
   equation.boundaries = experiment.conditions;
   for (const auto& [sides, components] : experiment.grips) {
@@ -82,17 +127,17 @@ Readings Laboratory::run(const Experiment& experiment) {
   }
   warn_of_uneven_sections(equation.boundaries);
   const Goal goal = experiment.conditions.empty() ? Goal::energy : Goal::work;
-  const auto [response, estimate] =
-      solve({goal, std::move(equation), {}, experiment.cases, experiment.keep});
+  const auto [response, estimate] = solve({goal,
+                                           std::move(equation),
+                                           {},
+                                           experiment.cases,
+                                           experiment.keep,
+                                           experiment.turns,
+                                           experiment.ends_series});
   const double share = domain().survey.specimen_share;
-  Readings readings{response.mean_energy / share,
-                    estimate->errors,
-                    estimate->bounds / share,
-                    response.boundary_flux,
-                    response.fields,
-                    response.computation.unknowns,
-                    response.exposures,
-                    response.computation.surface,
+  Readings readings{response.mean_energy / share,  estimate->errors,   estimate->bounds / share,
+                    response.boundary_flux,        response.fields,    response.integrators,
+                    response.computation.unknowns, response.exposures, response.computation.surface,
                     response.critical_throats};
 
   using Measures = Eigen::Array<double, 5, 1>;
@@ -107,7 +152,41 @@ Readings Laboratory::run(const Experiment& experiment) {
   readings.spanning_shares = shares.head(3);
   readings.solid_share = shares[3];
   readings.kept_share = shares[4];
+  for (Report::Case& load_case : std::span(cases_).last(readings.fields.size())) {
+    load_case.solid_share = readings.solid_share - domain().survey.cap_share;
+    if (load_case.axis != none && readings.spanning_shares[load_case.axis] == 0) {
+      load_case.axis = none;
+    }
+  }
   return readings;
+}
+
+void Laboratory::scale_fields(double factor) {
+  for (Report::Case& load_case : cases_) {
+    load_case.fields = scaled_fields(std::move(load_case.fields), factor);
+  }
+}
+
+void Laboratory::read_off(Report::Case& load_case) {
+  const bool has_profile = problem_.profile_slabs > 0 && load_case.axis != none;
+  if (!has_profile && problem_.probes.rows() == 0) {
+    return;
+  }
+  const std::shared_ptr<const Fields> fields = load_case.fields();
+  if (has_profile) {
+    load_case.profile =
+        measure_profile(domain(), load_case, *fields, *fields->on_grid(Fields::Detail::best),
+                        problem_.profile_slabs);
+  }
+  if (problem_.probes.rows() > 0) {
+    load_case.at_probes = outputs_at(*fields, problem_.probes);
+  }
+  for (int i = 0; i < problem_.probes.rows(); ++i) {
+    if (load_case.at_probes.front().values.row(i).hasNaN()) {
+      warn(fmt::format("the point {} lies in no material that was solved on, and has no values",
+                       describe_point(problem_.probes.row(i))));
+    }
+  }
 }
 
 void Laboratory::record(const Computation& computation) {
@@ -141,6 +220,9 @@ Report Laboratory::report(Answer answer) && {
           "through its features, which lowers the result",
           fmt::join(axes, ", ")));
     }
+  }
+  for (Report::Case& load_case : cases_) {
+    read_off(load_case);
   }
   computation_->seconds[Stage::domain] = domain_seconds_;
   computation_->seconds[Stage::total] = watch_.seconds();

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "base/progress.hpp"
 #include "base/stopwatch.hpp"
 #include "model/problem.hpp"
 #include "simulate/refinement.hpp"
@@ -25,12 +26,21 @@ struct Experiment {
   /// In place of grips, for a load that is not affine. Its one case then has only a name, and the
   /// readings have no exposures.
   std::vector<BoundaryEntry> conditions{};
+  // As in Loading.
+  Sides turns{};
+  bool ends_series = true;
 };
 
 /// The low or the high end of an axis.
 inline Sides end_of(int axis, bool is_high) {
   return 1U << (2 * axis + is_high);
 }
+
+/// With no cases yet. It grips all sides that are not periodic.
+Experiment gripping_all_sides(const Domain& domain);
+
+/// Names the step of a question that is being solved, as in "along y, 2 of 3".
+Progress progress_along(int axis, const std::vector<int>& axes);
 
 /// What an experiment shows.
 struct Readings {
@@ -39,6 +49,7 @@ struct Readings {
   Matrix bounds;       ///< on its diagonal, as in Estimate
   Matrix grip_flux;    ///< grips × components: ∫ σ n, in the first case
   std::vector<FieldSource> fields;
+  std::vector<Integrator> integrators;
   std::int64_t unknowns;
   Exposures exposures;
   SurfaceModel surface;
@@ -64,11 +75,14 @@ class Laboratory {
   Measurement solve(Loading loading);
   Readings run(const Experiment& experiment);
   void warn(const std::string& message);
+  /// Makes the report's fields those of a solid under a multiple of the load.
+  void scale_fields(double factor);
 
   Report report(Answer answer) &&;
 
  private:
   void record(const Computation& computation);
+  void read_off(Report::Case& load_case);
   void warn_of_uneven_sections(const std::vector<BoundaryEntry>& boundaries);
 
   Stopwatch watch_;

@@ -47,6 +47,13 @@ Walls describe_walls(const Problem& problem, SurfaceModel surface, const Sensiti
           .thin = domain.survey.thin};
 }
 
+/// The sensitivity to a wall's place is known at void, and between isotropic materials in perfect
+/// contact.
+bool has_known_walls(const Problem& problem) {
+  return problem.equation.resistances.empty() &&
+         (problem.phases.size() == 1 || std::ranges::all_of(problem.phases, &Phase::is_isotropic));
+}
+
 /// In pixels.
 struct ThresholdShift {
   double into_softer = 0;  ///< of the walls, from where the middle between the levels puts them
@@ -80,7 +87,7 @@ Outlook outlook_of(double value, const Readings& readings, int load_case, Labora
   const Sensitivity sensitivity(readings.exposures.row(load_case) * (value > 0), domain.dimension,
                                 problem.equation.physics());
   const double error = value > 0 ? readings.errors[load_case] : 0;
-  if (domain.is_made_of_pixels || std::isnan(error)) {
+  if (domain.is_made_of_pixels || std::isnan(error) || !has_known_walls(problem)) {
     return {std::nullopt, sensitivity.scatter};
   }
   SpecimenValue specimen{value, {error, 0, 0}, readings.solid_share, sensitivity.to_shift};
@@ -95,7 +102,7 @@ Outlook outlook_of(double value, const Readings& readings, int load_case, Labora
   const double correction = is_exact ? 0 : calibration::wall_correction(walls);
   specimen.value *= std::exp(correction - sensitivity.to_shift * shift.into_softer);
   specimen.solid_share *= std::exp(-shift.into_softer * sensitivity.growth);
-  if (problem.phases.size() == 1 &&
+  if (problem.phases.size() == 1 && problem.phases.front().is_isotropic() &&
       walls.physics == Physics::diffusion) {  // no tortuosity is below 1
     specimen.value = std::min(specimen.value, specimen.solid_share * problem.modulus(1));
   }

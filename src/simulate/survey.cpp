@@ -4,9 +4,10 @@
 #include <cmath>
 #include <utility>
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "base/progress.hpp"
+#include "base/ranks.hpp"
 #include "image/guesses/guesses.hpp"
 #include "model/restored.hpp"
 #include "simulate/calibration.hpp"
@@ -14,6 +15,16 @@
 
 namespace pixvem {
 namespace {
+
+/// Of a 2D image.
+std::int64_t count_wall_faces(const LabelImage& image) {
+  std::int64_t faces = 0;
+  for_each_pixel(image.shape, [&](std::int64_t pixel, const Shape& at) {
+    const Label* label = &image.labels[pixel];
+    faces += (at[0] > 0 && label[-1] != *label) + (at[1] > 0 && label[-image.shape[0]] != *label);
+  });
+  return faces;
+}
 
 class Surveyor {
  public:
@@ -115,24 +126,99 @@ class Surveyor {
   /// Curves lose the thin features of a 2D scan. Weighted pixels keep them, and belong to the
   /// method for volumes.
   void restore_thin_pores() {
-    Method& method = problem_.method;
+    const Method& method = problem_.method;
     if (problem_.command == Command::tortuosity && method.dimension == 2 &&
         domain_.surface == SurfaceMode::automatic && !method.is_prescribed() &&
         !domain_.has_exact_shapes() && suits_restoration(domain_) &&
         survey_.thin.gaps + survey_.thin.necks > calibration::thin_for_curves) {
       domain_.surface = SurfaceMode::restored;
-      method.dimension = 3;
-      method.order = default_order(3);
+      solve_as_slab();
     }
   }
 
-  void hand_over() { domain_.image = with_share_at_hand(*domain_.image, *share_); }
+  /// Curves make nothing of pores at the scale of the pixels, and take too much memory on a large
+  /// slice of fine ones. Such labels are solved as they would be in 3D.
+  void keep_fine_staircase() {
+    const bool is_automatic = domain_.surface == SurfaceMode::automatic && !domain_.is_grey();
+    if (!std::holds_alternative<Transport>(problem_.question) || problem_.method.dimension != 2 ||
+        problem_.method.is_prescribed() || domain_.has_exact_shapes() ||
+        !problem_.equation.is_plain_conductor() || domain_.selections.size() != 1 ||
+        (!is_automatic && domain_.surface != SurfaceMode::pixels)) {
+      return;
+    }
+    const auto image = domain_.image->read(0, 1);
+    const std::int64_t faces = count_wall_faces(label_pixels(*image, domain_.selections));
+    const auto is_noise = [&] {
+      const ThinShares thin = measure_thin_shares({image.get(), 1}, problem_);
+      return thin.gaps + thin.necks > calibration::thin_in_noise;
+    };
+    const bool is_large = faces > calibration::most_curved_faces;
+    if (!is_large && (faces <= calibration::few_faces || !is_noise())) {
+      return;
+    }
+    if (is_automatic) {
+      warn(
+          fmt::format("the staircase is solved as it is, since {}; --surface smooth overrides that",
+                      is_large ? "smooth curves along so many walls would take much memory"
+                               : "most features are only a pixel or two wide"));
+    }
+    domain_.surface = SurfaceMode::pixels;
+    solve_as_slab();
+  }
+
+  void take_overview() {
+    const Image& image = *share_->image;
+    const Shape& whole = share_->whole;
+    const Shape own{whole[0], whole[1], share_->pages};
+    const std::vector<Label> labels = label_pixels(image, domain_.selections).labels;
+    Overview overview;
+    for (int axis = 0; axis < 3; ++axis) {
+      overview.material[axis].resize(whole[axis]);
+      overview.specimen[axis].assign(whole[axis], 1.0 * pixel_count(whole) / whole[axis]);
+    }
+    for (std::int64_t row = 0; row < own[1] * own[2]; ++row) {
+      const auto pixels = std::span(labels).subspan(row * own[0], own[0]);
+      double* columns = overview.material[0].data();
+      int count = 0;
+#pragma omp simd reduction(+ : count)
+      for (std::size_t i = 0; i < pixels.size(); ++i) {
+        const int is_material = pixels[i] != void_label;
+        columns[i] += is_material;
+        count += is_material;
+      }
+      overview.material[1][row % own[1]] += count;
+      overview.material[2][row / own[1] + share_->first] += count;
+    }
+    for (std::vector<double>& counts : overview.material) {
+      ranks::sum(counts);
+    }
+    if (survey_.specimen) {
+      overview.specimen = cross_sections(*share_);
+    }
+    if (domain_.dimension == 3) {
+      const PageChoice choice(whole);
+      overview.values = ranks::gather(choice.take(own, share_->first, [&](std::int64_t pixel) {
+        return static_cast<float>(image.value(pixel));
+      }));
+      overview.labels = ranks::gather(
+          choice.take(own, share_->first, [&](std::int64_t pixel) { return labels[pixel]; }));
+    }
+    survey_.overview = std::make_shared<const Overview>(std::move(overview));
+  }
+
+  void hand_over() {
+    domain_.image = with_share_at_hand(*domain_.image, *share_);
+  }
 
  private:
   void read() {
-    share_.reset();
     share_.emplace(*domain_.image);
     summary_ = summarize_values(*share_);
+  }
+
+  void solve_as_slab() {
+    problem_.method.dimension = 3;
+    problem_.method.order = default_order(3);
   }
 
   void warn(Doubt doubt) {
@@ -192,7 +278,9 @@ Problem surveyed(Problem problem) {
   surveyor.judge();
   surveyor.judge_quality();
   surveyor.restore_thin_pores();
+  surveyor.take_overview();
   surveyor.hand_over();
+  surveyor.keep_fine_staircase();
   return problem;
 }
 

@@ -12,8 +12,8 @@ namespace {
 
 /// u falls from 1 to 0 along the axis.
 LoadCase unit_drop(const Domain& domain, int axis) {
-  return {std::string(axis_names[axis]), -Eigen::RowVector3d::Unit(axis) / domain.extent()[axis],
-          1};
+  return {std::string(axis_names[axis]), -Eigen::RowVector3d::Unit(axis) / domain.extent()[axis], 1,
+          axis};
 }
 
 TransportAnswer::Axis read_axis(int axis, int load_case, const Readings& readings,
@@ -37,8 +37,7 @@ TransportAnswer::Axis read_axis(int axis, int load_case, const Readings& reading
           .solid_share = readings.solid_share,
           .spanning_share = readings.spanning_shares[axis],
           .unknowns = readings.unknowns,
-          .balance = laboratory.domain().periodic[axis] ? std::nullopt
-                                                        : std::optional(readings.end_balance()),
+          .balance = std::nullopt,
           .bounds = bounds,
           .outlook = outlook_of(effective, readings, load_case, laboratory),
           .critical_throat = readings.critical_throats.empty()
@@ -47,21 +46,34 @@ TransportAnswer::Axis read_axis(int axis, int load_case, const Readings& reading
 }
 
 /// Between two ends, unless the axis is periodic.
-TransportAnswer::Axis measure_axis(int axis, Laboratory& laboratory) {
+TransportAnswer::Axis measure_axis(int axis, const Transport& question, Laboratory& laboratory) {
+  const Progress progress = progress_along(axis, question.axes);
   const Domain& domain = laboratory.domain();
   Experiment experiment{
       {unit_drop(domain, axis)}, {}, [axis](const Part& part) { return part.spans(axis); }};
   if (!domain.periodic[axis]) {
     experiment.grips = {{end_of(axis, false), 0b1}, {end_of(axis, true), 0b1}};
   }
-  return read_axis(axis, 0, laboratory.run(experiment), laboratory);
+  for (const int held : question.axes) {
+    experiment.turns |= end_of(held, false) | end_of(held, true);
+  }
+  experiment.ends_series = axis == question.axes.back();
+  const Readings readings = laboratory.run(experiment);
+  TransportAnswer::Axis found = read_axis(axis, 0, readings, laboratory);
+  if (!domain.periodic[axis]) {
+    found.balance = readings.end_balance();
+  }
+  return found;
 }
 
-TransportAnswer measure_cell(const Transport& question, Laboratory& laboratory) {
+TransportAnswer measure_tensor(const Transport& question, Laboratory& laboratory) {
   const Domain& domain = laboratory.domain();
-  Experiment experiment{{}, {}, [](const Part& part) { return part.windings.any(); }};
+  Experiment experiment = gripping_all_sides(domain);
   for (int axis = 0; axis < domain.dimension; ++axis) {
     experiment.cases.push_back(unit_drop(domain, axis));
+    if (!experiment.grips.empty()) {  // some of the load then passes through the other sides
+      experiment.cases.back().axis = none;
+    }
   }
   const Readings readings = laboratory.run(experiment);
   const Vector scale =
@@ -76,12 +88,13 @@ TransportAnswer measure_cell(const Transport& question, Laboratory& laboratory) 
 }  // namespace
 
 TransportAnswer answer(const Transport& question, Laboratory& laboratory) {
-  if (laboratory.domain().periodic_axes() == laboratory.domain().dimension) {
-    return measure_cell(question, laboratory);
+  if (question.holds_all_sides ||
+      laboratory.domain().periodic_axes() == laboratory.domain().dimension) {
+    return measure_tensor(question, laboratory);
   }
   TransportAnswer found;
   for (const int axis : question.axes) {
-    found.axes.push_back(measure_axis(axis, laboratory));
+    found.axes.push_back(measure_axis(axis, question, laboratory));
   }
   return found;
 }

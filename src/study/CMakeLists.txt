@@ -1,8 +1,8 @@
 pixvem_add_layer(study PUBLIC pixvem_api pixvem_output_formats)
 
-# `pixvem reproduce` carries the paper's problem files inside the program.
+# The program carries these problem files, for `pixvem example` and `pixvem reproduce`.
 set(entries "")
-foreach(name IN ITEMS bean disk elasticity incompressible)
+foreach(name IN ITEMS ball bean disk elasticity incompressible plate)
   set(example ${PROJECT_SOURCE_DIR}/examples/${name}.toml)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${example})
   file(READ ${example} text)

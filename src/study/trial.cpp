@@ -5,7 +5,7 @@
 #include <map>
 #include <new>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/error.hpp"
 #include "base/text.hpp"
@@ -44,6 +44,8 @@ Outcome try_to_run(const Job& job, JobCommand command) {
   } catch (const std::bad_alloc&) {
     return {{}, {}, {}, "out of memory"};
   } catch (const std::runtime_error& error) {  // not those of a caller that interrupts
+    return {{}, {}, {}, error.what()};
+  } catch (const std::logic_error& error) {
     return {{}, {}, {}, error.what()};
   }
   return outcome;

@@ -35,7 +35,9 @@ double default_block(const Geometry& geometry) {
   const double by_size = geometry.is_smooth() ? std::max(1.0, (across + 0.5) / 8)
                                               : std::clamp((across + 0.5) / 4, 1.0,
                                                            std::max(2.0, (across - 0.5) / 16));
-  return std::min(by_features, std::floor(by_size));
+  // On small blocks, so many cells would take over 15 GB.
+  const bool is_huge = geometry.measures().solid > 1e8 && by_features < 4;
+  return std::min(by_features + (is_huge ? 1 : 0), std::floor(by_size));
 }
 
 /// A staircase is singular along every edge. Too weak a penalty makes elements softer than it is,

@@ -37,6 +37,12 @@ inline constexpr double widespread_share = 0.6;
 /// margin.
 inline constexpr double error_per_change = 1.5;
 
+/// A contour's error over its doubts, where no second mesh tells more.
+inline constexpr double contour_margin = 4;
+
+/// A smaller estimate is well below the doubt in the contour itself, and worth little more work.
+inline constexpr double negligible_on_contour = 0.005;
+
 /// Without a tolerance, blocks shrink until the estimated error of the energy is below this.
 inline constexpr double usual_aim = 0.03;
 

@@ -28,6 +28,7 @@ constexpr int max_refined_order = 5;
 /// unknowns of a single load case.
 constexpr double most_to_confirm = 5e5;
 constexpr double most_to_mend = 1e7;
+constexpr double slight_work = 1e5;
 
 /// Blocks are no smaller than a voxel over this: with a tolerance, and where none asks for it.
 constexpr int finest_asked = 4;
@@ -55,13 +56,18 @@ class VolumeDiscretisation final : public Discretisation {
     model_ = make_model(loading_, geometry_->domain(), copied_from_);
     method_ = asked_;
     blocks_.start(asked_.block ? *asked_.block : calibration::default_block(*geometry_));
-    require_memory(*geometry_, workload(method_.order), blocks_.block());
+    if (!interior_) {  // which is most of that memory
+      require_memory(*geometry_, workload(method_.order), blocks_.block());
+    }
   }
 
   void solve() override {
     solve_once();
     while (!asked_.is_prescribed() && shrink_blocks_unasked()) {
       solve_once();
+    }
+    if (loading_.ends_series) {
+      interior_.reset();
     }
   }
 
@@ -112,6 +118,11 @@ class VolumeDiscretisation final : public Discretisation {
     }
     for (int i = 0; i < model_.cases(); ++i) {
       response.fields.push_back(fields(i));
+      response.integrators.emplace_back(
+          [i, solution = solved.solution, equation = model_.equation, thickness = thickness()](
+              int count, const Integrand& integrand) -> Matrix {
+            return integrate(solution(i), equation, count, integrand) / thickness;
+          });
     }
     response.analysis = last_.analysis;
     response.floating_parts = solved.floating_parts;
@@ -144,6 +155,11 @@ class VolumeDiscretisation final : public Discretisation {
 
   bool is_solid() const { return model_.equation.physics() == Physics::elasticity; }
 
+  /// By the networks.
+  bool is_checked() const {
+    return loading_.goal == Goal::energy && model_.equation.is_plain_conductor();
+  }
+
   Workload workload(int order) const {
     return {method_.at_order(order), model_.equation.physics(), model_.cases()};
   }
@@ -171,10 +187,10 @@ class VolumeDiscretisation final : public Discretisation {
     model_.tagger = wall_tagger(*geometry_, model_.equation.boundaries, used);
     const Physics physics = model_.equation.physics();
     const SolverOptions options{method_.solver, loading_.goal == Goal::energy};
-    last_.solved =
-        !by_voxels() ? solve_vem(last_.body, model_, blocks_.spaces(physics, method_), options)
-        : physics == Physics::diffusion ? solve_finite_volumes(last_.body, model_, options)
-                                        : solve_hexahedra(last_.body, model_, options);
+    last_.solved = !by_voxels() ? solve_on_elements(blocks_.spaces(physics, method_), options)
+                   : physics == Physics::diffusion
+                       ? solve_finite_volumes(last_.body, model_, options)
+                       : solve_hexahedra(last_.body, model_, options);
     if (by_voxels() && loading_.goal == Goal::energy) {
       last_.solved.exposures = measure_exposures(last_.solved, model_);
     }
@@ -190,12 +206,28 @@ class VolumeDiscretisation final : public Discretisation {
     }
   }
 
+  Solved solve_on_elements(const Spaces& spaces, const SolverOptions& options) {
+    const Stopwatch watch;
+    if (interior_ && !interior_->serves(*last_.body)) {
+      interior_.reset();
+    }
+    // Refinement and bounds need the memory for themselves.
+    if (!interior_ && !loading_.ends_series && loading_.turns.any() && !asked_.tolerance &&
+        !asked_.bounds && !geometry_->is_exact()) {
+      interior_.emplace(last_.body, model_, spaces, loading_.turns);
+    }
+    const double shared_seconds = watch.seconds();
+    Solved solved =
+        solve_vem(last_.body, model_, spaces, options, interior_ ? &*interior_ : nullptr);
+    solved.seconds[Stage::assembly] += shared_seconds;
+    return solved;
+  }
+
   /// Conduction across a staircase has a better check than a second mesh. On fractions, smaller
   /// blocks only resolve the voxels.
   bool compares_meshes() const {
     return loading_.goal != Goal::field && !by_voxels() && last_.body->elements() > 0 &&
-           (geometry_->is_smooth() ? geometry_->is_recovered()
-                                   : is_solid() || loading_.goal == Goal::work);
+           (geometry_->is_smooth() ? geometry_->is_recovered() : !is_checked());
   }
 
   /// What some doubts make of the energies' relative errors. A weak penalty makes elements too soft
@@ -208,16 +240,19 @@ class VolumeDiscretisation final : public Discretisation {
   /// shrank for that, and the others hold (1 − θ) / θ times what those had.
   Vector energy_errors() const {
     const Vector errors = errors_from(last_.solved.doubts);
-    return last_.coarser_energies.size() == 0 || errors.maxCoeff() < exact_error
-               ? errors
-               : errors.cwiseMax(calibration::error_per_change * (2 / blocks_.refined_share() - 1) *
-                                 distances(last_.coarser_energies, energies()));
+    const double margin = anisotropy_margin(model_.equation);
+    if (last_.coarser_energies.size() == 0 || errors.maxCoeff() < exact_error) {
+      return margin * (geometry_->is_recovered() ? calibration::contour_margin : 1) * errors;
+    }
+    return margin *
+           errors.cwiseMax(calibration::error_per_change * (2 / blocks_.refined_share() - 1) *
+                           distances(last_.coarser_energies, energies()));
   }
 
   /// Conduction that no network checks needs a margin, since errors of both signs cancel in the
   /// doubts.
   Vector unchecked_errors() const {
-    return loading_.goal == Goal::work && !is_solid()
+    return !is_checked() && !is_solid()
                ? Vector(calibration::unchecked_per_field_error * field_errors().cwiseAbs2())
                : Vector::Zero(model_.cases());
   }
@@ -233,9 +268,12 @@ class VolumeDiscretisation final : public Discretisation {
     }
     const double error = energy_errors().maxCoeff();
     const bool is_poor = error > calibration::usual_aim && !asked_.tolerance;
-    const bool is_confirmed = last_.coarser_energies.size() > 0 || error < exact_error;
-    // Less than a halving confirms an estimate, but mends little.
     const double half = blocks_.block() / 2;
+    const bool is_negligible = geometry_->is_recovered() && work_on(half) > slight_work &&
+                               error < calibration::negligible_on_contour;
+    const bool is_confirmed =
+        last_.coarser_energies.size() > 0 || error < exact_error || is_negligible;
+    // Less than a halving confirms an estimate, but mends little.
     const auto suits = [&](double finer) {
       return (is_poor ? finer == half : !is_confirmed) && work_on(finer) <= most_to_confirm &&
              fits(method_.order, finer);
@@ -339,9 +377,12 @@ class VolumeDiscretisation final : public Discretisation {
     method.block.reset();
     method.beta = 1;
     method.tolerance.reset();
+    method.solver = SolverKind::automatic;
     VolumeDiscretisation better(geometry_, method);
     better.most_unasked_work_ = most_to_confirm;
-    better.load(loading_);
+    Loading alone = loading_;
+    alone.turns.reset();
+    better.load(std::move(alone));
     better.solve();
     last_.solved.seconds[Stage::estimate] = watch.seconds();
     return distances(energies(), better.energies()) + better.estimate()->errors;
@@ -399,6 +440,7 @@ class VolumeDiscretisation final : public Discretisation {
 
   Method method_;
   AdaptiveMesh blocks_{geometry_, asked_.space == SpaceKind::voxel};
+  std::optional<SharedInterior> interior_;
 
   struct Attempt {
     std::shared_ptr<const Body> body;

@@ -68,6 +68,9 @@ class VolumeFields final : public Fields {
 
     std::int64_t first_page() const override { return samples_.voxels.low.z(); }
     std::span<const Label> labels() const override { return samples_.labels; }
+    std::span<const float> fractions() const override {
+      return of_.geometry_->has_fractions() ? samples_.densities : std::span<const float>();
+    }
 
     void visit(const Sink& sink) const override {
       parallel_ranges(std::ssize(samples_.labels), [&](std::int64_t begin, std::int64_t end) {

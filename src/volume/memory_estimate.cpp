@@ -15,10 +15,9 @@ namespace {
 /// The program, its libraries and the coarse levels of a small problem.
 constexpr double base_bytes = program_bytes;
 
-/// Measured, for a voxel of material: the matrix and all that PETSc's multigrid makes of it.
-constexpr double finite_volume_bytes = 560;
-constexpr double hexahedron_bytes = 9500;
-constexpr double distributed_hexahedron_bytes = 16500;
+/// Measured, for a voxel of material: the matrix and its multigrid.
+constexpr double finite_volume_bytes = 380;
+constexpr double hexahedron_bytes = 4000;
 
 /// A linear system's nodes, which are faces, voxels or their corners.
 struct SystemSize {
@@ -92,12 +91,10 @@ double least_bytes(const Geometry& geometry, const Workload& work, double block)
   const double c = component_count(work.physics, 3);
   const bool is_solid = work.physics == Physics::elasticity;
   const bool by_voxels = work.method.space == SpaceKind::voxel;
-  const double solving =
-      by_voxels ? 5 * voxels + solid_voxels(geometry) * (!is_solid ? finite_volume_bytes
-                                                         : ranks::count() == 1
-                                                             ? hexahedron_bytes
-                                                             : distributed_hexahedron_bytes)
-                : element_bytes(geometry, work, block);
+  const double solving = by_voxels
+                             ? 5 * voxels + solid_voxels(geometry) *
+                                                (is_solid ? hexahedron_bytes : finite_volume_bytes)
+                             : element_bytes(geometry, work, block);
 
   const double smoothing = geometry.is_recovered() ? 16 * voxels : 0;
   // Beside the samples stand the solution, and one output field or the vectors that relax them.

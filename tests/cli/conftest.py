@@ -21,7 +21,6 @@ class Program:
         return subprocess.run(
             [PROGRAM, *map(str, arguments)],
             cwd=self.folder,
-            env={**os.environ, "OMP_WAIT_POLICY": "passive"},
             capture_output=True,
             text=True,
             errors="replace",

@@ -45,6 +45,13 @@ def test_compressed_dicom(pixvem, tmp_path, syntax, encode):
     assert "DICOM" in pixvem.error("info", "v.dcm")
 
 
+def test_implicit_vr_needs_no_dictionary_file(pixvem, tmp_path, monkeypatch):
+    write_dicom_series(tmp_path / "scan", uid.ImplicitVRLittleEndian)
+    expected = pixvem.result("info", "scan")
+    monkeypatch.setenv("DCMDICTPATH", str(tmp_path / "missing.dic"))
+    assert pixvem.result("info", "scan") | {"seconds": 0} == expected | {"seconds": 0}
+
+
 def test_a_dicom_series_with_flaws(pixvem, tmp_path):
     write_dicom_series(tmp_path / "scan")
     middle = tmp_path / "scan" / "IM4"
@@ -111,7 +118,9 @@ def test_pixels_are_those_of_pydicom(pixvem, tmp_path, kind):
 def test_a_transfer_syntax_that_is_not_read_is_named(pixvem, tmp_path):
     pixels = pydicom.encaps.encapsulate([bytes(imagecodecs.htj2k_encode(SLICE))])
     write_dicom(tmp_path / "s.dcm", SLICE, uid.HTJ2KLossless, PixelData=pixels)
-    assert f"transfer syntax {uid.HTJ2KLossless} is not" in pixvem.error("info", "s.dcm")
+    message = pixvem.error("info", "s.dcm")
+    assert uid.HTJ2KLossless in message
+    assert "not supported" in message
 
 
 def test_a_dose_grid(pixvem, tmp_path):

@@ -92,7 +92,7 @@ def test_hdf5_that_is_being_written(pixvem, tmp_path):
         assert "locked" in pixvem.error("info", "v.h5")
 
 
-def test_hdf5_on_two_ranks_beside_that_of_petsc(pixvem, tmp_path):
+def test_hdf5_on_two_ranks(pixvem, tmp_path):
     layers = np.indices((16, 6, 6))[0] // 8  # in series
     files.write_hdf5(tmp_path / "v.h5", layers, chunks=(5, 4, 4), compression="gzip")
     flags = "--material 0=1 --material 1=3 --axis z --method voxel --solver iterative --json"

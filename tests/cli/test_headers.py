@@ -76,6 +76,27 @@ def test_nrrd_in_several_units(pixvem, tmp_path, fields):
     assert (result["pixel_size"], result["unit"]) == (pytest.approx(SPACING), "um")
 
 
+@pytest.mark.parametrize(
+    ("fields", "data"),
+    [
+        ("Encoding: HEX\nendian: big\n# a comment: 1", "0001 0002\n0003 01FF"),
+        ("encoding: txt\nkey:=a: b\nlineskip: 1\nbyte skip: 2", "9 9\n9 1, 2,\n3 511"),
+        ("encoding: raw\nendian: little\nbyte skip: -1", "pad\1\0\2\0\3\0\xff\1"),
+        ("encoding: zrl\nendian: little", "\1\0\1\2\0\0\1\0\3\0\1\xff\1"),
+    ],
+)
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_nrrd_as_people_write_it(pixvem, tmp_path, fields, data, newline):
+    header = f"NRRD0005\ntype: unsigned short int\ndimension: 2\nsizes: 2 2\n{fields}\n"
+    header += 'axis mins: 1 1\naxismaxs: 2 7\ncenters: node cell\nunits: "mm" "mm"\n\n'
+    (tmp_path / "a.nrrd").write_bytes((header.replace("\n", newline) + data).encode("latin-1"))
+    result = pixvem.result("info", "a.nrrd")
+    assert list(result["values"]) == ["1", "2", "3", "511"]
+    assert (result["pixel_size"], result["origin"], result["unit"]) == ([1, 3], [0.5, 1], "mm")
+    (tmp_path / "a.nrrd").write_text(header.replace("centers", "centres"))
+    assert "no field of NRRD" in pixvem.error("info", "a.nrrd")
+
+
 def test_nrrd_without_a_slice_spacing(pixvem, tmp_path):
     nrrd.write(str(tmp_path / "v.nrrd"), VOLUME.T, {"spacings": [0.5, 0.5, np.nan]})
     assert "no slice spacing" in warnings_of(pixvem, "v.nrrd")

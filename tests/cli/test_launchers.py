@@ -6,8 +6,8 @@ import subprocess
 
 import numpy as np
 import pytest
-from conftest import PROGRAM
-from test_ranks import LOCAL
+from conftest import PROGRAM, ROOT
+from test_ranks import LOCAL, require_mpi
 
 SLURM_STEP = {
     "SLURM_JOBID": "7",
@@ -25,20 +25,36 @@ MEASURE = "tortuosity", "scan.npy", "--axis=z", "--json"
 
 @pytest.mark.parametrize("protocol", [{}, {"PMI_SIZE": "2", "PMI_RANK": "0"}], ids=["none", "pmi2"])
 def test_a_task_of_a_slurm_step_without_pmix_runs_alone(pixvem, monkeypatch, protocol):
+    require_mpi()
     for name, value in (SLURM_STEP | protocol).items():
         monkeypatch.setenv(name, value)
     version = pixvem.run("--version")
     assert (version.returncode, version.stderr) == (0, "")
     np.save(pixvem.folder / "scan.npy", np.ones((8, 8, 8), np.uint8))
-    process = pixvem.run(*MEASURE, "--method=voxel", "--solver=iterative")  # PETSc starts MPI
+    process = pixvem.run(*MEASURE)
     assert process.returncode == 0, process.stderr
     assert "srun --mpi=pmix" in process.stderr
     assert json.loads(process.stdout)["axes"]["z"]["tortuosity"] == pytest.approx(1)
 
 
+def test_the_program_without_mpi_gives_the_same_result_and_says_what_it_lacks(pixvem, monkeypatch):
+    program = ROOT / "build" / "pixvem_without_mpi"
+    assert "libmpi" not in subprocess.check_output(["ldd", program], text=True)
+    np.save(pixvem.folder / "scan.npy", np.random.default_rng(0).random((20, 20, 20)) < 0.7)
+    arguments = *MEASURE, "--block=2", "--solver=iterative"
+    expected = json.loads(pixvem.run(*arguments).stdout)["axes"]
+    monkeypatch.setenv("PMI_SIZE", "2")
+    process = subprocess.run(
+        [program, *arguments], cwd=pixvem.folder, capture_output=True, text=True, check=True
+    )
+    assert json.loads(process.stdout)["axes"] == expected
+    assert "built without MPI" in process.stderr
+
+
 @pytest.fixture
 def nodes(tmp_path, monkeypatch):
     """Runs two ranks in the folders 0 and 1, which stand for the disks of two machines."""
+    require_mpi()
     for name, value in LOCAL.items():
         monkeypatch.setenv(name, value)
     (tmp_path / "0").mkdir()
@@ -47,9 +63,9 @@ def nodes(tmp_path, monkeypatch):
     shutil.copytree(tmp_path / "0", tmp_path / "1")
 
     def launch(*arguments):
-        first, second = (["-n", "1", "--wdir", tmp_path / n, PROGRAM, *arguments] for n in "01")
-        mpirun = "mpirun", "--allow-run-as-root", "--oversubscribe", "--quiet"
-        command = [*mpirun, *first, ":", *second]
+        mpirun = "mpirun", "--allow-run-as-root", "--oversubscribe", "-n", "2"
+        in_own_folder = "sh", "-c", 'cd "$0/$OMPI_COMM_WORLD_RANK" && exec "$@"', tmp_path
+        command = [*mpirun, *in_own_folder, PROGRAM, *arguments]
         return subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)
 
     return launch

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import xml.etree.ElementTree as ET
 
 import numpy as np
@@ -131,8 +132,8 @@ def test_a_study_that_cannot_be_run(pixvem, options, message):
 
 
 def test_each_help_has_an_example_of_its_own_command(pixvem):
-    listed = pixvem.run("--help").stdout.split("Subcommands:\n")[1].split("\n\n")[0]
-    commands = [line.split()[0] for line in listed.splitlines()]
+    listed = pixvem.run("--help").stdout.lower().split("subcommands:\n")[1].split("\n\n")[0]
+    commands = re.findall(r"^  (\w+)", listed, re.M)
     assert len(commands) > 10
     for command in commands:
-        assert f"Example:\n  pixvem {command} " in pixvem.run(command, "--help").stdout
+        assert re.search(f"Example:\n *pixvem {command} ", pixvem.run(command, "--help").stdout)

@@ -252,6 +252,7 @@ def test_the_report_is_self_contained_and_links_only_this_runs_files(pixvem):
     assert {link[2:] for link in report.links} == common | {
         *("displacement.npy", "strain.npy", "stress.npy", "von_mises.npy"),
         *("displacement.tif", "von_mises.tif", "von_mises.png"),
+        *("energy_density.npy", "energy_density.tif"),
     }
     assert all((out / link).is_file() for link in report.links)
     assert len(report.sources) == 4

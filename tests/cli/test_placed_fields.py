@@ -77,7 +77,7 @@ def test_a_side_too_long_for_nifti_1(pixvem):
 
 def test_a_format_that_cannot_be_written_is_refused(pixvem):
     command = "tortuosity", "scan.npy", "--out=out"
-    assert "vtk, nifti, nrrd" in pixvem.error(*command, "--field-format=dicom")
+    assert "vtk, nifti or nrrd" in pixvem.error(*command, "--field-format=dicom")
     assert "needs one rank" in launch(pixvem, 2, *command, "--field-format=nrrd").stderr
 
 

@@ -250,6 +250,21 @@ def test_high_contrast_converges(pixvem, contrast):
     assert values[0] == pytest.approx(values[1], rel=1e-6)
 
 
+@pytest.mark.parametrize(
+    "options",
+    ["compress --material=1=1,0.3", "stiffness --material=0=300,0.3 --material=1=1,0.3 --periodic"],
+)
+def test_the_multigrid_converges_on_trilinear_elements_that_are_free_to_move(pixvem, options):
+    command, options = options.split(" ", 1)
+    pack = phantoms.sphere_pack(10, 2, 0.7, seed=4)
+    iterative, direct = (
+        measure(pixvem, command, pack, f"{options} --method=voxel --solver={solver}")
+        for solver in ("iterative", "direct")
+    )
+    key = "tensor" if command == "stiffness" else "apparent_modulus"
+    assert np.array(iterative[key]) == pytest.approx(np.array(direct[key]), rel=1e-6, abs=1e-5)
+
+
 @pytest.mark.quick
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_a_tolerance_refines(pixvem, dimension):

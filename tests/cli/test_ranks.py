@@ -1,4 +1,4 @@
-"""Runs under mpirun, and the start of MPI without it."""
+"""Runs under mpirun."""
 
 import json
 import os
@@ -16,8 +16,14 @@ from vtkmodules.vtkIOXML import vtkXMLPImageDataReader
 LOCAL = {"OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_if_include": "lo", "OMPI_MCA_pml": "ob1"}
 
 
+def require_mpi():
+    if "libmpi" not in subprocess.check_output(["ldd", PROGRAM], text=True):
+        pytest.skip("the program was built without MPI")
+
+
 @pytest.fixture(scope="module")
 def spy(tmp_path_factory):
+    require_mpi()
     library = tmp_path_factory.mktemp("spy") / "spy.so"
     flags = "-shared", "-fPIC", "-DOMPI_SKIP_MPICXX"
     subprocess.run(["mpicxx", *flags, ROOT / "tests/support/spy.cpp", "-o", library], check=True)
@@ -25,7 +31,8 @@ def spy(tmp_path_factory):
 
 
 def launch(pixvem, ranks, *arguments, **variables):
-    command = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--quiet", "-n", str(ranks)]
+    require_mpi()
+    command = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", str(ranks)]
     for name, value in variables.items():
         command += ["-x", f"{name}={value}"]
     return subprocess.run(
@@ -126,7 +133,11 @@ def test_an_error_on_one_rank_ends_all_with_one_message(pixvem):
     }
     process = launch(pixvem, 3, "solve", write_problem(pixvem.folder, problem), "--json")
     assert (process.returncode, process.stdout) == (2, "")
-    assert process.stderr.count("\n") == process.stderr.count("equation.source must be finite") == 1
+    assert (
+        process.stderr.count("pixvem:")
+        == process.stderr.count("equation.source must be finite")
+        == 1
+    )
 
 
 def solve_pack(pixvem, **variables):
@@ -152,14 +163,3 @@ def test_a_failure_within_the_iterations_ends_all_ranks(pixvem, spy):
     process = solve_pack(pixvem, LD_PRELOAD=spy, SPY_FAILING_MESSAGE=messages // 2)
     assert (process.returncode, process.stdout) == (3, "")
     assert process.stderr.count("pixvem: error:") == process.stderr.count("memory") == 1
-
-
-def test_starting_mpi_leaves_the_environment_in_place(pixvem, spy, examples, monkeypatch):
-    """To add or remove a name would race with getenv on other threads."""
-    if "(Open MPI) 4." not in subprocess.check_output(["mpirun", "--version"], text=True):
-        pytest.skip("another MPI may add variables of its own")
-    monkeypatch.setenv("LD_PRELOAD", str(spy))
-    process = pixvem.run("solve", examples / "ball.toml", "--method=voxel", "--json")
-    assert process.returncode == 0, process.stderr
-    assert "reductions" in process.stderr  # so MPI has run
-    assert re.findall(r"\w*setenv \w+", process.stderr) == []

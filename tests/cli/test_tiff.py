@@ -109,13 +109,15 @@ def test_the_spacing_that_itk_writes(pixvem, tmp_path):
         ({"unit": "um"}, "CENTIMETER", (2e4, 4e4), "um", False),
         ({"unit": "mm"}, "CENTIMETER", (20, 40), "mm", True),
         ({"unit": "micron"}, "INCH", (2, 4), "um", True),
-        ({"unit": "\\u00C5", "zunit": "nm", "spacing": 0.2}, "NONE", (2, 4), "angstrom", False),
+        ({"unit": "~u00C5", "zunit": "nm", "spacing": 0.2}, "NONE", (2, 4), "angstrom", False),
     ],
 )
 def test_the_units_of_imagej(pixvem, tmp_path, fields, per, resolution, unit, doubt):
     metadata = {"axes": "ZYX", "spacing": 2, **fields}
     options = {"metadata": metadata, "resolution": resolution, "resolutionunit": per}
     write_tiff(tmp_path / "v.tif", imagej=True, **options)
+    # Some versions of tifffile would escape the backslash of ImageJ's escape.
+    (tmp_path / "v.tif").write_bytes((tmp_path / "v.tif").read_bytes().replace(b"=~u", b"=\\u"))
     result = pixvem.result("info", "v.tif")
     assert (result["pixel_size"], result["unit"]) == ([0.5, 0.25, 2], unit)
     assert ("by ImageJ's description" in str(result["warnings"])) == doubt

@@ -2,6 +2,7 @@
 
 import hard_images
 import numpy as np
+import phantoms
 import pytest
 from references import converged_conductivity, converged_modulus, split
 
@@ -198,3 +199,42 @@ def test_the_stiffness_of_thin_struts_is_refined_unasked(pixvem):
     fine = measure(pixvem, "stiffness", split(image, 2), "--material=1=1,0.3 --block=1 --order=3")
     assert usual["error_estimate"] <= 0.03
     assert np.diag(usual["tensor"]) == pytest.approx(np.diag(fine["tensor"]), rel=0.03)
+
+
+def test_noise_is_solved_on_its_staircase(pixvem):
+    image = np.random.default_rng(0).random((160, 160)) < 0.7
+    np.save(pixvem.folder / "noise.npy", image)
+    result = pixvem.result("tortuosity", "noise.npy", "--axis=y", "--out=out")
+    assert result["surface"]["model"] == "pixels"
+    assert any("--surface smooth" in warning for warning in result["warnings"])
+    along = result["axes"]["y"]
+    converged = converged_conductivity(image * 1.0)
+    assert abs(along["effective_diffusivity"] / converged - 1) < along["error_estimate"] < 0.01
+    assert np.load(pixvem.folder / "out" / "u.npy").shape == image.shape
+
+
+def test_boxes_suffice_for_a_large_volume_of_fine_features(pixvem):
+    """Mirror images conduct as the tile does."""
+    tile = phantoms.random_field(46, 2, 0.45, seed=2)
+    converged, small = conduct(pixvem, tile, "--material=1=1 --tolerance=0.003")
+    volume = np.pad(tile, (0, 3 * 46), "symmetric")
+    result = measure(pixvem, "tortuosity", volume, "--axis=z")
+    along = result["axes"]["z"]
+    assert result["check"]["extent"] == "boxes"
+    assert 0.01 < along["error_estimate"] < 0.02
+    error = abs(along["effective_diffusivity"] / converged - 1)
+    assert error + small["error_estimate"] < along["error_estimate"]
+
+
+def test_the_estimate_holds_on_a_contour_too_large_for_a_second_mesh(pixvem):
+    tile = phantoms.random_field(32, 2, 0.8, seed=1)
+
+    def along_z(image, *options):
+        np.save(pixvem.folder / "pores.npy", image)
+        job = "tortuosity", "pores.npy", "--axis=z", "--surface=smooth"
+        return pixvem.result(*job, *options)["axes"]["z"]
+
+    fine = along_z(tile, "--block=1")
+    large = along_z(np.pad(tile, (0, 3 * 32), "symmetric"))
+    error = abs(large["effective_diffusivity"] / fine["effective_diffusivity"] - 1)
+    assert error < large["error_estimate"] < 0.03

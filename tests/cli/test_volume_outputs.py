@@ -82,7 +82,7 @@ def test_the_report_shows_slices_of_each_case(pixvem):
     np.save(pixvem.folder / "a<b>.npy", phantoms.sphere_pack(16, 3, 0.7, seed=2))
     result = pixvem.result("tortuosity", "a<b>.npy", "--out=out")
     report = (pixvem.folder / "out" / "report.html").read_text()
-    assert report.count("data:image/png") == 3 * 7
+    assert report.count("on the middle plane across") == 2 * 3 * 7  # as a caption, and for alt
     assert "a&lt;b&gt;.npy" in report
     for column, axis in enumerate("xyz"):
         flux = np.nan_to_num(np.load(pixvem.folder / "out" / axis / "flux.npy"))

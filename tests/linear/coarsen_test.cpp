@@ -38,7 +38,7 @@ double energy(const Operator& of, Vector x) {
 TEST(Coarsening, KeepsTheEnergyOfWhatItProlongs) {
   for (const int components : {1, 3}) {
     const Operator fine = periodic_chain(30, components);
-    const Coarsening coarsening(fine, {4, 4, 4});
+    const Coarsening coarsening(fine, aggregate_in_cubes(fine, {{4, 4, 4}}));
     EXPECT_EQ(coarsening.coarse().halo.owned, 8);
     const Vector coarse = Vector::Random(coarsening.coarse().matrix.size());
     Vector prolonged = Vector::Zero(fine.matrix.size());

@@ -11,7 +11,7 @@ namespace {
 
 // Unsymmetric matrices on a grid with holes. It is periodic along x, so that an element has an
 // unknown twice if the grid is one element wide.
-TEST(FrontalSolver, AgreesWithUmfpack) {
+TEST(FrontalSolver, AgreesWithSparseLu) {
   std::mt19937 random(7);
   for (const int width : {1, 2, 5, 17}) {
     constexpr int height = 13;
@@ -36,7 +36,7 @@ TEST(FrontalSolver, AgreesWithUmfpack) {
     const auto matrix = [&](int element) -> const Matrix& { return matrices[element]; };
     const Vector load = Vector::Random(size);
     const auto x = FrontalSolver(size, elements, matrix, dissect(positions)).solve(load);
-    const Vector expected = DirectSolver(assemble(size, elements, matrix)).solve(load);
+    const Vector expected = factorise_with_pivots(assemble(size, elements, matrix))(load);
     EXPECT_LT((x.value_or(Vector::Zero(size)) - expected).norm(), 1e-12 * expected.norm()) << width;
   }
 }

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -58,12 +59,12 @@ for name; do
 done
 """)
     query.chmod(0o755)
-    return {**os.environ, "PATH": f"{folder}:{os.environ['PATH']}"}
+    return {**os.environ, "PATH": f"{folder}:{os.environ['PATH']}", "CONDA_PREFIX": str(folder)}
 
 
 @pytest.fixture(scope="module")
 def wheel_programs(tmp_path_factory):
-    (wheel,) = (BUILD / "dist").glob("*.whl")
+    (wheel,) = (BUILD / "local-wheel").glob("*.whl")
     return install(wheel, tmp_path_factory.mktemp("wheel"))
 
 
@@ -96,13 +97,13 @@ def test_importing_names_a_missing_package(wheel_programs, tmp_path):
 def test_configuring_names_a_missing_package(tmp_path):
     process = subprocess.run(
         ["cmake", "-S", ROOT, "-B", tmp_path / "build"],
-        env=without_package("libteem-dev", tmp_path),
+        env=without_package("libmatio-dev", tmp_path),
         capture_output=True,
         text=True,
         check=False,
     )
     assert process.returncode != 0
-    assert "sudo apt install libteem-dev\n" in process.stderr
+    assert "sudo apt install libmatio-dev\n" in process.stderr
 
 
 def check_outside_project(prefix, folder):
@@ -121,12 +122,14 @@ def test_an_outside_project_links_the_installed_library(tmp_path):
     (library,) = (tmp_path / "prefix").rglob("libpixvem.so")
     symbols = run("nm", "--dynamic", "--defined-only", "--demangle", library)
     assert "pixvem::Job::solve" in symbols
+    symbols = re.sub(r"fmt::\w+::format_error", "", symbols)  # fmt exports it, to be caught
     assert not [name for name in ("Eigen", "nlohmann", "fmt::", "Document") if name in symbols]
 
 
+@pytest.mark.skipif((BUILD / "conda").exists(), reason="its libraries are not Debian's")
 def test_the_debian_package_has_the_library_and_its_dependencies(tmp_path):
     run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
     (package,) = tmp_path.glob("pixvem_*.deb")
-    assert "libpetsc-real" in run("dpkg-deb", "--field", package, "Depends")
+    assert "libmuparser" in run("dpkg-deb", "--field", package, "Depends")
     run("dpkg-deb", "--extract", package, tmp_path / "root")
     check_outside_project(tmp_path / "root" / "usr", tmp_path)

@@ -1,7 +1,7 @@
-"""The package beside mpi4py, under mpirun and ulimit, and across a fork."""
+"""The package beside mpi4py, under mpirun, and across a fork."""
 
 import os
-import resource
+import shutil
 import subprocess
 import sys
 
@@ -14,26 +14,25 @@ import pixvem
 PRELUDE = """
 import os, numpy as np, pixvem
 
-def layers(_=None):  # in series. It takes threads, and PETSc, which needs MPI
+def layers(_=None):  # in series. It takes threads
     labels = np.indices((12,) * 3)[0] < 6
     options = {"method": "voxel", "solver": "iterative", "threads": 2}
     result = pixvem.conductivity(labels, {0: 1, 1: 3}, "z", **options)
     return round(result.axes.z.effective_conductivity, 3)
 """
-MPIRUN = "mpirun", "--allow-run-as-root", "--oversubscribe", "--quiet", "-n", "2"
+MPIRUN = "mpirun", "--allow-run-as-root", "--oversubscribe", "-n", "2"
 LOCAL = {"OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_if_include": "lo", "OMPI_MCA_pml": "ob1"}
 MPI4PY = "from mpi4py import MPI\n"
 
 
-def python(code, launcher=(), **options):
+def python(code, launcher=()):
     return subprocess.run(
         [*launcher, sys.executable, "-c", code],
-        env=os.environ | LOCAL | {"OMP_WAIT_POLICY": "passive", "OPENBLAS_NUM_THREADS": "1"},
+        env=os.environ | LOCAL,
         capture_output=True,
         text=True,
         timeout=120,
         check=False,
-        **options,
     )
 
 
@@ -43,18 +42,7 @@ def printed(code, launcher=()):
     return process.stdout.split()
 
 
-@pytest.mark.parametrize(("before", "after"), [(MPI4PY, ""), ("", MPI4PY)])
-def test_mpi4py_may_be_imported(before, after):
-    code = f"{before}{PRELUDE}print(layers())\n{after}print(layers(), MPI.COMM_WORLD.size)"
-    assert printed(code) == ["1.5", "1.5", "1"]
-
-
-def test_a_solve_after_mpi_has_ended_is_refused():
-    process = python(MPI4PY + PRELUDE + "MPI.Finalize()\nlayers()")
-    assert process.returncode == 1
-    assert "SolveError: this solve needs MPI" in process.stderr
-
-
+@pytest.mark.skipif(not shutil.which("mpirun"), reason="there is no MPI")
 @pytest.mark.parametrize("ranks", ["0", "01"])
 def test_under_mpirun_each_process_solves_alone(ranks):
     solve = f"if os.environ['OMPI_COMM_WORLD_RANK'] in '{ranks}': os.write(1, b'%g ' % layers())\n"
@@ -75,14 +63,6 @@ if os.fork() > 0:  # this child runs the handlers of exit
 print(layers())
 """
     assert printed(PRELUDE + code) == 5 * ["1.5"]
-
-
-def test_a_low_ulimit_fails_the_import():
-    limit = (350 << 20,) * 2
-    process = python(
-        "import pixvem", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, limit)
-    )
-    assert "ImportError: ulimit -v" in process.stderr
 
 
 def test_the_callers_arrays_do_not_count_against_max_memory():

@@ -1,6 +1,5 @@
-"""How the package lives in a Python process: threads, Ctrl-C and MPI."""
+"""How the package lives in a Python process: threads and Ctrl-C."""
 
-import os
 import signal
 import subprocess
 import sys
@@ -14,12 +13,7 @@ import pytest
 import pixvem
 
 PRELUDE = """
-import ctypes, numpy as np, pixvem
-
-def has_mpi():
-    flag = ctypes.c_int()
-    ctypes.CDLL(pixvem._core.__file__).MPI_Initialized(ctypes.byref(flag))
-    return bool(flag.value)
+import numpy as np, pixvem
 
 def layers(side, **options):  # in series, with a conductivity of 1.5
     labels = np.indices((side,) * 3)[0] < side // 2
@@ -30,30 +24,11 @@ def layers(side, **options):  # in series, with a conductivity of 1.5
 def python(code):
     return subprocess.Popen(
         [sys.executable, "-u", "-c", PRELUDE + code],
-        env={**os.environ, "OMP_WAIT_POLICY": "passive"},
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
-
-
-@pytest.mark.parametrize("call", ["by_voxels()", "ThreadPoolExecutor().submit(by_voxels).result()"])
-def test_mpi_starts_only_for_petsc_and_ends_cleanly(call):
-    process = python(f"""
-from concurrent.futures import ThreadPoolExecutor
-from subprocess import check_output
-by_voxels = lambda: layers(24, method="voxel")
-assert layers(24, block=2).solver.iterations > 0 and not has_mpi()
-environment = check_output("env")
-result = {call}
-assert check_output("env") == environment
-assert has_mpi() and result.unknowns > 6000 and result.solver.iterations > 0
-print(result.axes.z.effective_conductivity)
-""")
-    output, errors = process.communicate(timeout=120)
-    assert (process.returncode, errors) == (0, "")
-    assert float(output) == pytest.approx(1.5, abs=1e-3)
 
 
 def test_ctrl_c_stops_a_solve_and_leaves_the_package_usable(tmp_path):

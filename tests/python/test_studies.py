@@ -48,3 +48,36 @@ def test_info_and_morphology_of_an_array():
     assert result.phases[1].thickness == pytest.approx(8)
     with pytest.raises(pixvem.InputError, match="nothing was solved"):
         result.array()
+
+
+def test_materials_take_mappings_and_arrays():
+    layers = np.repeat([1, 2], 4)[:, None] * np.ones(4, int)
+    along_y = np.broadcast_to([0.0, 2.0], (*layers.shape, 2))
+    quarter_turn = [[0, -1, 0], [1, 0, 0], [0, 0, 1]]
+    for turned in (
+        dict(directions=along_y),
+        dict(rotate={1: "z:90"}),
+        dict(rotate={1: quarter_turn}),
+    ):
+        result = pixvem.conductivity(
+            layers,
+            {1: (4, 1, 1), 2: 2},
+            "y",
+            contact_resistance={(1, 2): 1},
+            surface="pixels",
+            **turned,
+        )
+        assert result.axes["y"].effective_conductivity == pytest.approx(8 / (1 + 2 + 1), rel=1e-5)
+
+
+def test_a_result_saves_the_chosen_files_after_its_image_is_gone(tmp_path):
+    np.save(path := tmp_path / "cube.npy", np.ones((4, 4, 4), "u1"))
+    result = pixvem.compress(path, {1: (100, 0)}, force=8, at=[(2, 2, 2), (1, 1, 4)])
+    assert [point.displacement[2] for point in result.points] == pytest.approx([-0.01, -0.02])
+    path.unlink()
+    result.save(tmp_path, write=["npy"], fields="energy_density")
+    assert {file.name for file in tmp_path.iterdir()} == {
+        "energy_density.npy",
+        "report.html",
+        "result.json",
+    }

@@ -1,11 +1,9 @@
-// A library to preload into the program. It reports on standard error each call that changes the
-// names in the environment, and at the end of an MPI job what rank 0 has sent.
+// A library to preload into the program. At the end of an MPI job it reports what rank 0 has sent.
 
 #include <cstdio>
 #include <cstdlib>
 #include <new>
 
-#include <dlfcn.h>
 #include <mpi.h>
 
 namespace {
@@ -19,24 +17,7 @@ int own_rank() {
   return rank;
 }
 
-template <class Function>
-Function* original(const char* name) {
-  return reinterpret_cast<Function*>(dlsym(RTLD_NEXT, name));
-}
-
 }  // namespace
-
-int setenv(const char* name, const char* value, int replace) noexcept {
-  if (std::getenv(name) == nullptr) {
-    std::fprintf(stderr, "setenv %s\n", name);
-  }
-  return original<decltype(setenv)>("setenv")(name, value, replace);
-}
-
-int unsetenv(const char* name) noexcept {
-  std::fprintf(stderr, "unsetenv %s\n", name);
-  return original<decltype(unsetenv)>("unsetenv")(name);
-}
 
 int MPI_Allreduce(const void* in, void* out, int count, MPI_Datatype type, MPI_Op operation,
                   MPI_Comm ranks) {

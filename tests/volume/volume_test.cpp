@@ -6,20 +6,22 @@
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 
+#include "base/vectorised.hpp"
 #include "image/components.hpp"
 #include "volume/field/analysis.hpp"
 #include "volume/geometry/exact_solid.hpp"
 #include "volume/geometry/margins.hpp"
 #include "volume/geometry/scan_solid.hpp"
+#include "volume/hho/conductor_batch.hpp"
 #include "volume/hho/solve.hpp"
 
 namespace pixvem::volume {
 namespace {
 
-/// Labels 0 to 2 at random, on a lattice of random shape, meshed with blocks that are split at
-/// random.
+/// Void and some materials at random, on a lattice of random shape, meshed with blocks that are
+/// split at random.
 struct RandomVolume {
-  RandomVolume(unsigned seed, bool smooth) {
+  RandomVolume(unsigned seed, bool smooth, unsigned materials = 2) {
     std::mt19937 random(seed);
     const auto up_to = [&](int most) { return 1 + static_cast<int>(random() % most); };
     lattice.voxels = {1 + up_to(6), 1 + up_to(6), 1 + up_to(6)};
@@ -27,7 +29,7 @@ struct RandomVolume {
     lattice.split.setConstant(smooth ? smooth_split : 1);
     labels.shape = {lattice.voxels.x(), lattice.voxels.y(), lattice.voxels.z()};
     for (int i = 0; i < count(lattice.voxels); ++i) {
-      labels.labels.push_back(i == 0 ? 1 : random() % 3);
+      labels.labels.push_back(i == 0 ? 1 : random() % (materials + 1));
     }
     const auto stack = std::make_shared<const Stack>(Stack{0, nullptr, labels});
     BlockGrid blocks(lattice, Index::Constant(up_to(4)));
@@ -102,6 +104,60 @@ TEST(VolumeMesh, CutCellsGiveTheVolumeAndAreaOfABall) {
   }
   EXPECT_NEAR(volume / (4 * std::numbers::pi / 3), 1, 1e-4);
   EXPECT_NEAR(area / (4 * std::numbers::pi), 1, 5e-3);
+}
+
+/// The rows and columns of a batch's matrix, in the order of a LocalSystem's.
+std::vector<int> places_in_batch(const LocalSystem& system,
+                                 std::span<const LocalSystem::Face> faces) {
+  std::vector<int> places;
+  for (const LocalSystem::Face& own : system.faces()) {
+    const auto slot = std::ranges::find(faces, own.face, &LocalSystem::Face::face) - faces.begin();
+    for (int i = 0; i < 3; ++i) {
+      places.push_back(3 * static_cast<int>(slot) + i);
+    }
+  }
+  for (int i = 0; i < 4; ++i) {
+    places.push_back(3 * static_cast<int>(faces.size()) + i);
+  }
+  return places;
+}
+
+TEST(VolumeSolve, BatchesOfAnyWidthAgreeWithSingleClusters) {
+  const Material material{isotropic_diffusion(3), 0, {0}};
+  const Model model{{{material}, {}, {}}, {}, {Matrix::Zero(1, 3)}};
+  const Space space;
+  int compared = 0;
+  for (unsigned seed = 0; seed < 30; ++seed) {
+    limit_vector_width(2 << seed % 3);
+    const RandomVolume volume(seed, false, 1);
+    const Mesh& mesh = *volume.mesh;
+    const auto compare = [&](const ConductorBatch::Member& member,
+                             std::span<const LocalSystem::Face> faces, const Strided& matrix) {
+      const LocalSystem alone(mesh.solid(), model, space, mesh.cut(member.block, {}),
+                              member.cluster, {}, LocalSystem::Purpose::assembly);
+      const std::vector<int> places = places_in_batch(alone, faces);
+      EXPECT_LT((Matrix(matrix.map())(places, places) - alone.matrix()).norm(), 1e-10) << seed;
+      ++compared;
+    };
+    ConductorBatch batch(mesh.solid(), model);
+    const auto condense = [&] {
+      for (const auto [block, cluster] : batch.condense(compare)) {
+        const LocalSystem alone(mesh.solid(), model, space, mesh.cut(block, {}), cluster, {},
+                                LocalSystem::Purpose::assembly);
+        EXPECT_TRUE(alone.faces().empty()) << "only an island is singular; seed " << seed;
+      }
+    };
+    for (int block = 0; block < mesh.blocks().count(); ++block) {
+      for (int cluster = 0; cluster < mesh.cluster_count(block); ++cluster) {
+        if (batch.take({block, cluster}, mesh.cut(block, {}), space) && batch.is_full()) {
+          condense();
+        }
+      }
+    }
+    condense();
+  }
+  limit_vector_width(8);
+  EXPECT_GT(compared, 500);
 }
 
 TEST(VolumeSolve, AQuadraticIsExactOnRandomVoxels) {

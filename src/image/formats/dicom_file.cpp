@@ -12,6 +12,7 @@
 
 #include "base/error.hpp"
 #include "base/text.hpp"
+#include "image/formats/dicom_tags.hpp"
 #include "image/formats/input_file.hpp"
 
 namespace pixvem::formats {
@@ -20,6 +21,7 @@ namespace {
 struct Toolkit {
   Toolkit() {
     OFLog::getLogger("dcmtk").setLogLevel(OFLogger::OFF_LOG_LEVEL);
+    declare_dicom_tags();
     DJDecoderRegistration::registerCodecs();
     DJLSDecoderRegistration::registerCodecs();
     dcmEnableUnknownVRConversion.set(OFTrue);  // archives pass on as UN what they do not know
@@ -37,7 +39,20 @@ std::vector<std::uint16_t> words_of(DcmItem& item, const DcmTagKey& tag) {
   return words;
 }
 
+// DCMTK 3.6.9 renamed these.
+#if OFFIS_DCMTK_VERSION_NUMBER < 369
+constexpr auto syntax_is_lossy = &DcmXfer::isLossy;
+constexpr auto syntax_is_encapsulated = &DcmXfer::isEncapsulated;
+#else
+constexpr auto syntax_is_lossy = &DcmXfer::isPixelDataLossyCompressed;
+constexpr auto syntax_is_encapsulated = &DcmXfer::usesEncapsulatedFormat;
+#endif
+
 }  // namespace
+
+std::string dicom_text(const OFString& value) {
+  return {value.c_str(), std::min(value.size(), value.find('\0'))};
+}
 
 void require_dicom(const OFCondition& status) {
   if (status.bad()) {
@@ -56,6 +71,10 @@ bool DicomFile::is_image() {
   return data().tagExists(DCM_Rows) || dcmIsImageStorageSOPClassUID(kind.c_str());
 }
 
+bool DicomFile::is_encapsulated() {
+  return (syntax().*syntax_is_encapsulated)();
+}
+
 bool DicomFile::has_frame_groups() {
   return data().tagExists(DCM_PerFrameFunctionalGroupsSequence);
 }
@@ -71,11 +90,11 @@ std::string DicomFile::string(const DcmTagKey& tag, std::int64_t frame) {
     DcmItem* item = nullptr;
     if (data().findAndGetSequenceItem(groups, item, index).good() &&
         item->findAndGetOFStringArray(tag, value, true).good()) {
-      return value.substr(0, value.find('\0'));
+      return dicom_text(value);
     }
   }
   data().findAndGetOFStringArray(tag, value);
-  return value.substr(0, value.find('\0'));
+  return dicom_text(value);
 }
 
 std::vector<double> DicomFile::numbers(const DcmTagKey& tag, std::size_t count,
@@ -121,10 +140,11 @@ SampleType DicomFile::sample_type() {
 
 Header DicomFile::describe_stored() {
   // DCMTK takes a syntax that it does not know for a plain one.
-  if (syntax().isNotEncapsulated() && pixel_data().getLengthField() == DCM_UndefinedLength) {
+  if (!is_encapsulated() && pixel_data().getLengthField() == DCM_UndefinedLength) {
     OFString uid;
     file_.getMetaInfo()->findAndGetOFString(DCM_TransferSyntaxUID, uid);
-    throw InputError("its DICOM transfer syntax {} is not supported", text::excerpt(uid));
+    throw InputError("its DICOM transfer syntax {} is not supported",
+                     text::excerpt(dicom_text(uid)));
   }
   const std::string photometric = string(DCM_PhotometricInterpretation);
   const bool one_bit = word(DCM_BitsAllocated) == 1;
@@ -140,13 +160,13 @@ Header DicomFile::describe_stored() {
                    : photometric == "MONOCHROME1"
                        ? "MONOCHROME1 samples as stored: viewers show the least as white"
                        : "";
-  header.lossy = syntax().isLossy();
+  header.lossy = (syntax().*syntax_is_lossy)();
   if (syntax().getByteOrder() == EBO_BigEndian && header.type.bytes > 2 &&
       header.type.kind != SampleType::real) {
     header.warnings.emplace_back(
         "32-bit big-endian pixels are taken to be swapped whole; some writers swap each half");
   }
-  const bool plain = syntax().isNotEncapsulated() && syntax().getStreamCompression() == ESC_none;
+  const bool plain = !is_encapsulated() && syntax().getStreamCompression() == ESC_none;
   require_bytes(header, checked_product({header.page_bytes(), frame_count()}), size_,
                 !plain    ? 1e5
                 : one_bit ? 8

@@ -18,6 +18,9 @@ struct LookupTable {
   std::vector<std::uint16_t> values;
 };
 
+/// Up to a padding null.
+std::string dicom_text(const OFString& value);
+
 /// Throws unless DCMTK has succeeded.
 void require_dicom(const OFCondition& status);
 
@@ -32,6 +35,7 @@ class DicomFile {
 
   /// False for a directory or a report, but true for an image that ends before its pixels.
   bool is_image();
+  bool is_encapsulated();
   bool has_frame_groups();
   std::int64_t frame_count();
 

@@ -84,7 +84,7 @@ void DicomPixels::read_frame(std::int64_t frame, std::span<std::byte> page) {
 void DicomPixels::decode(std::int64_t frame, std::span<std::byte> page) {
   const E_TransferSyntax syntax = file_.syntax().getXfer();
   const std::string colours = file_.string(DCM_PhotometricInterpretation);
-  if (file_.syntax().isNotEncapsulated()) {
+  if (!file_.is_encapsulated()) {
     file_.word(DCM_BitsAllocated) == 1 ? read_bits(frame, page) : read_plain(frame, page);
     arrange_colours(colours, file_.word(DCM_PlanarConfiguration) != 0, page);
   } else if (syntax == EXS_JPEG2000 || syntax == EXS_JPEG2000LosslessOnly) {
@@ -138,8 +138,8 @@ void DicomPixels::decode_with_toolkit(std::int64_t frame, std::span<std::byte> p
   const OFCondition status = pixels_.getUncompressedFrame(
       &file_.data(), frame, fragment, stored.span().data(), stored.span().size(), colours, &cache_);
   if (status.bad()) {
-    throw InputError("its DICOM pixels, in {}, are corrupt or not supported ({})",
-                     file_.syntax().getXferName(), status.text());
+    throw InputError("its DICOM pixels, in {} ({}), are corrupt or not supported ({})",
+                     file_.syntax().getXferName(), file_.syntax().getXferID(), status.text());
   }
   if (std::ranges::equal(end, mark)) {
     throw InputError("its DICOM frames are smaller than its header says");
@@ -147,7 +147,7 @@ void DicomPixels::decode_with_toolkit(std::int64_t frame, std::span<std::byte> p
   next_frame_ = frame + 1;
   next_fragment_ = fragment;
   std::memcpy(page.data(), stored.span().data(), page.size());
-  arrange_colours(colours, file_.word(DCM_PlanarConfiguration) != 0, page);
+  arrange_colours(dicom_text(colours), file_.word(DCM_PlanarConfiguration) != 0, page);
 }
 
 std::vector<std::byte> DicomPixels::compressed_frame(std::int64_t frame) {

@@ -3,7 +3,7 @@
 #include <numeric>
 #include <span>
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "image/guesses/guesses.hpp"
 

@@ -6,7 +6,7 @@
 #include <stdexcept>
 #include <string_view>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "output/formats/picture/font.hpp"
 #include "output/formats/text.hpp"

@@ -3,7 +3,7 @@
 #include <array>
 #include <stdexcept>
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "output/formats/text.hpp"
 #include "output/formats/vtk_document.hpp"

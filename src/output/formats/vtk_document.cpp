@@ -5,7 +5,7 @@
 #include <ostream>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/file.hpp"
 #include "output/formats/base64.hpp"

@@ -143,6 +143,20 @@ Totals integrate(const Solution& solution, const Equation& equation) {
   return totals;
 }
 
+Matrix integrate(const Solution& solution, const Equation& equation, int count,
+                 const Integrand& integrand) {
+  const auto elements = std::ssize(solution.mesh().elements);
+  std::vector<MaterialSums> sums(elements / range_length + 1);
+  parallel_ranges(elements, [&](int begin, int end) {
+    for (int e = begin; e < end; ++e) {
+      const RuleValues values =
+          values_on(solution, e, solution.true_quadrature(e, solution.order()));
+      sums[begin / range_length].add(values, values.weights.sum(), integrand);
+    }
+  });
+  return MaterialSums::total(sums, equation, count);
+}
+
 Analysis analyse(const Solution& solution, const Equation& equation,
                  const std::optional<ExactSolution>& exact, const ExactShapes* interfaces) {
   return {integrate(solution, equation), find_peaks(solution, equation),

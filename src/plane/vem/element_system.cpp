@@ -177,8 +177,9 @@ ElementSystem element_system(const Space& space, const Equation& equation, int e
   Matrix flux = flux_of(terms, moduli, mass, gradient);
   const double adjoint_sign = space.method.penalty == Penalty::free ? -1 : 1;
   Matrix& residual = terms.residual;
-  add_product(residual, flux.leftCols(n).transpose(),
-              Matrix(adjoint_sign * terms.lift + terms.interface_lift), -1);
+  if (const Matrix lift = adjoint_sign * terms.lift + terms.interface_lift; !lift.isZero(0)) {
+    add_product(residual, flux.leftCols(n).transpose(), lift, -1);
+  }
   Matrix output_gradient = for_all_slots(terms, local.gradient);
   if (terms.has_pressure) {
     add_pressure(terms, mass(moduli.lambda, terms.lower), flux, output_gradient);

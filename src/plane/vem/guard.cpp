@@ -28,8 +28,13 @@ constexpr int max_halvings = 3;
 /// Tests the boundary terms of one element for coercivity, for the Laplacian on P_k.
 class StabilityTest {
  public:
-  StabilityTest(const Grid& grid, const Element& element, const OrthonormalBasis& basis)
-      : grid_(grid), size_(element.size), basis_(basis), lower_(basis.count(basis.degree() - 1)) {
+  StabilityTest(const Grid& grid, const Element& element, const OrthonormalBasis& basis,
+                Penalty penalty)
+      : grid_(grid),
+        size_(element.size),
+        basis_(basis),
+        needs_constant_(penalty == Penalty::inverse),
+        lower_(basis.count(basis.degree() - 1)) {
     cell_mass_ = Matrix::Identity(lower_, lower_);
     boundary_mass_ = interface_mass_ = Matrix::Zero(lower_, lower_);
     consistency_ = penalty_ = Matrix::Zero(basis.size(), basis.size());
@@ -52,7 +57,10 @@ class StabilityTest {
 
   /// The constants, with no remedy.
   Guard measured() const {
-    return {.trace_constant = largest_eigenvalue(boundary_mass_, cell_mass_),
+    const bool is_regular =
+        !needs_constant_ && is_positive_definite(regular_constant() * cell_mass_ - boundary_mass_);
+    return {.trace_constant =
+                is_regular ? regular_constant() : largest_eigenvalue(boundary_mass_, cell_mass_),
             .interface_constant =
                 interface_mass_.isZero(0) ? 0 : largest_eigenvalue(interface_mass_, cell_mass_)};
   }
@@ -82,6 +90,10 @@ class StabilityTest {
   }
 
  private:
+  double regular_constant() const {
+    return regular_trace_constant * basis_.degree() * basis_.degree() / size_;
+  }
+
   void add_gap(const BoundaryCurve& curve) {
     if (curve.has_gap()) {
       const Quadrature gap = curve.gap(basis_.degree());
@@ -122,10 +134,8 @@ class StabilityTest {
     if (is_thinner_than(max_thinning)) {
       return std::nullopt;
     }
-    const int k = basis_.degree();
     Guard guard = measured();
-    guard.stiffening =
-        std::max(1.0, guard.trace_constant * size_ / (regular_trace_constant * k * k));
+    guard.stiffening = std::max(1.0, guard.trace_constant / regular_constant());
     return guard;
   }
 
@@ -142,6 +152,7 @@ class StabilityTest {
   const Grid& grid_;
   int size_;
   const OrthonormalBasis& basis_;
+  bool needs_constant_;
   int lower_;  // dim P_{k−1}
   std::vector<std::pair<BoundaryCurve, EdgeRole>> dirichlet_curves_;
   Matrix cell_mass_;
@@ -189,7 +200,8 @@ std::vector<Guard> guard_elements(const Mesh& mesh, const Shapes& shapes,
                                   std::vector<BoundaryCurve>& curves, const Method& method,
                                   const std::function<EdgeRole(const MacroEdge&)>& role) {
   const auto test = [&](int element) -> std::optional<Guard> {
-    StabilityTest stability(mesh.grid, mesh.elements[element], shapes.basis(element));
+    StabilityTest stability(mesh.grid, mesh.elements[element], shapes.basis(element),
+                            method.penalty);
     for (const Side side : mesh.elements[element].sides) {
       if (const MacroEdge& edge = mesh.edges[side.edge]; !mesh.is_interior(side)) {
         stability.add(local_curve(mesh, curves, side), role(edge),

@@ -14,7 +14,8 @@ namespace pixvem::plane {
 /// What keeps the boundary terms of one element stable.
 struct Guard {
   /// The least C with ‖p‖² on the element's boundary and interfaces <= C ‖p‖² on the element, for
-  /// p in P_{k−1}. It is about k² / H on a regular element, and k² / width on a thin one.
+  /// p in P_{k−1}. It is about k² / H on a regular element, and k² / width on a thin one. Unless
+  /// the penalty is made of it, a regular element gets a bound, which is cheaper.
   double trace_constant = 0;
   /// Scales the penalty and the stabilisation on the boundary.
   double stiffening = 1;

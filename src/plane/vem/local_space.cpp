@@ -20,9 +20,9 @@ struct Tables {
   Vector outer_weights;
 
   Tables(Eigen::Index rows, int moment_count, int value_count)
-      : moments(Matrix::Zero(rows, moment_count)),
-        outer(moments),
-        values(Matrix::Zero(rows, value_count)),
+      : moments(zeros(rows, moment_count)),
+        outer(zeros(rows, moment_count)),
+        values(zeros(rows, value_count)),
         weights(Vector::Zero(rows)),
         outer_weights(weights) {}
 

@@ -1,6 +1,6 @@
 #include "study/paper/experiments.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "study/paper/findings.hpp"
 

@@ -1,7 +1,6 @@
 #include "study/paper/reproduce.hpp"
 
 #include <algorithm>
-#include <map>
 #include <string_view>
 
 #include "base/error.hpp"
@@ -9,6 +8,7 @@
 #include "base/parallel.hpp"
 #include "output/formats/html.hpp"
 #include "output/formats/inventory.hpp"
+#include "study/examples.hpp"
 #include "study/report.hpp"
 
 namespace pixvem::paper {
@@ -19,10 +19,7 @@ std::string example_path(const Sweep& sweep) {
 }
 
 Study to_study(const Sweep& sweep) {
-  static const std::map<std::string_view, std::string_view> examples{
-#include "examples.inc"
-  };
-  Study study{Job::from_toml(examples.at(sweep.example), example_path(sweep)),
+  Study study{Job::from_toml(example_problems().at(sweep.example), example_path(sweep)),
               example_path(sweep),
               {},
               sweep.report};

@@ -1,5 +1,8 @@
 #include "volume/field/analysis.hpp"
 
+#include <functional>
+#include <numeric>
+
 namespace pixvem::volume {
 namespace {
 
@@ -99,6 +102,34 @@ Analysis analyse(const Solution& solution, const Equation& equation,
   ranks::sum({all.squares.data(), 4});
   ranks::max({all.peaks.data(), static_cast<std::size_t>(all.peaks.size())});
   return {all.totals, all.peaks, exact ? std::optional(Errors(all.squares)) : std::nullopt};
+}
+
+Matrix integrate(const Solution& solution, const Equation& equation, int count,
+                 const Integrand& integrand) {
+  std::vector<MaterialSums> by_row(solution.body->row_count());
+  const auto add_block = [&](int row, int block) {
+    const BlockField field = solution.on_block(block);
+    for (int e = 0; e < std::ssize(field.block->elements); ++e) {
+      const Element& element = field.block->elements[e];
+      if (!solution.has(block, element) || element.volume.empty()) {
+        continue;
+      }
+      const bool by_cells = solution.degree == 0 || equation.material(element.label).uses_grey;
+      const Pieces rule = gauss_points(by_cells ? single_cells(element.volume) : element.volume,
+                                       solution.degree / 2 + 1);
+      const Points local = positions(rule);
+      by_row[row].add(
+          {element.label, physical_points(solution.mesh().lattice(), field.cells, local),
+           measures(rule), field.evaluate(e, local)},
+          std::transform_reduce(rule.begin(), rule.end(), 0.0, std::plus(),
+                                std::mem_fn(&Piece::measure)),
+          integrand);
+    }
+  };
+  solution.body->for_each_block(add_block, "Integrating");
+  Matrix total = MaterialSums::total(by_row, equation, count);
+  ranks::sum({total.data(), static_cast<std::size_t>(total.size())});
+  return total;
 }
 
 }  // namespace pixvem::volume

@@ -13,4 +13,8 @@ Analysis analyse(const Solution& solution, const Equation& equation,
                  const std::optional<ExactSolution>& exact,
                  const ExactShapes* interfaces = nullptr);
 
+/// As an Integrator does, on rules that are exact for a stress times an affine function.
+Matrix integrate(const Solution& solution, const Equation& equation, int count,
+                 const Integrand& integrand);
+
 }  // namespace pixvem::volume

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <vector>
 
+#include "base/vectorised.hpp"
+#include "volume/field/model.hpp"
+
 namespace pixvem::volume {
 namespace {
 
@@ -34,8 +37,11 @@ ElementCells describe_cells(const Solid& solid, const ExposureMeter& meter, cons
   const Lattice& lattice = solid.lattice();
   const Patch& patch = block.patch;
   const Label label = block.elements[element].label;
+  const Index whole = lattice.shape();
+  const Index strides(1, patch.cells.shape.x(), patch.cells.shape.x() * patch.cells.shape.y());
+  const double cell_volume = lattice.cell_size().prod();
+  const bool is_weighed = solid.has_fractions() && !patch.densities.empty();
   const auto share_in = [&](std::int64_t cell) -> double {
-    const bool is_weighed = solid.has_fractions() && !patch.densities.empty();
     return labels[cell] != label ? 0 : is_weighed ? std::min(patch.densities[cell], 1.0F) : 1;
   };
 
@@ -52,21 +58,20 @@ ElementCells describe_cells(const Solid& solid, const ExposureMeter& meter, cons
     const std::int64_t own = offset(cell + 1, patch.cells.shape);
     const double share = share_in(own);
     // With a density, which may be a modulus or a fraction.
-    const double volume =
-        lattice.cell_size().prod() * (patch.densities.empty() ? 1 : patch.densities[own]);
+    const double volume = cell_volume * (patch.densities.empty() ? 1 : patch.densities[own]);
     Vec swept = Vec::Zero();
     Label behind = void_label;
-    for (int side = 0; side < side_count; ++side) {
+    unrolled<side_count>([&](int side) {
       const int axis = side / 2;
-      const Index step = (2 * (side % 2) - 1) * unit(axis);
-      const int place = corner[axis] + cell[axis] + step[axis];
-      const std::int64_t other = own + offset(step, patch.cells.shape);
-      const bool exists = lattice.periodic[axis] || (place >= 0 && place < lattice.shape()[axis]);
-      if (const double drop = share - share_in(other); exists && drop > 0) {
+      const int sign = 2 * (side % 2) - 1;
+      const int place = corner[axis] + cell[axis] + sign;
+      const std::int64_t other = own + sign * strides[axis];
+      if (const double drop = share - share_in(other);
+          drop > 0 && (lattice.periodic[axis] || (place >= 0 && place < whole[axis]))) {
         swept[axis] += drop / share * volume * lattice.split[axis];
         behind = labels[other] != label ? labels[other] : void_label;
       }
-    }
+    });
     found.centres.row(point) = cell.cast<double>() + 0.5;
     found.patch.set_volume(point, volume);
     found.patch.add_walls(point++, swept, lattice.split.x(), meter.contrast(label, behind));
@@ -88,7 +93,8 @@ void add_exposures(const Body& body, const ExposureMeter& meter, int block,
       const auto [centres, patch] = describe_cells(mesh.solid(), meter, cut, labels, cells.low, e);
       for (int i = 0; i < std::ssize(sums) && centres.rows() > 0; ++i) {
         sums[i] += meter.integrate(patch, cut.elements[e].label, i,
-                                   fields[i].evaluate(e, centres).gradient);
+                                   fields[i].evaluate(e, centres).gradient,
+                                   physical_points(mesh.lattice(), cells, centres));
       }
     }
   }

@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <utility>
 
+#include "base/memory.hpp"
 #include "base/parallel.hpp"
+#include "base/vectorised.hpp"
 
 namespace pixvem::volume {
 namespace {
@@ -36,10 +39,10 @@ VoxelSamples no_samples(const Lattice& lattice, const Cuboid& voxels, int c, boo
   return {lattice,
           voxels,
           c,
-          std::vector<Label>(size, void_label),
-          std::vector<double>(c * size),
-          std::vector<float>(3 * c * size),
-          std::vector<float>(has_densities ? size : 0)};
+          large_vector<Label>(size, void_label),
+          large_vector<double>(c * size),
+          large_vector<float>(3 * c * size),
+          large_vector<float>(has_densities ? size : 0)};
 }
 
 VoxelSamples sample_centres(const Solution& solution, const Lattice& lattice) {
@@ -158,9 +161,11 @@ VoxelSamples merge_cells(VoxelSamples cells, const Lattice& lattice) {
 void VoxelSamples::send_outputs(const Model& model, std::span<const std::int64_t> some,
                                 const GridSamples::Sink& sink) const {
   std::map<Label, std::vector<std::int64_t>> by_label;
-  for (const std::int64_t voxel : some) {
-    if (labels[voxel] != void_label) {
-      by_label[labels[voxel]].push_back(voxel);
+  std::vector<std::int64_t>* run = nullptr;
+  for (Label last = void_label; const std::int64_t voxel : some) {
+    if (const Label label = labels[voxel]; label != void_label) {
+      run = std::exchange(last, label) == label ? run : &by_label[label];
+      run->push_back(voxel);
     }
   }
   for (const auto& entry : by_label) {
@@ -171,10 +176,15 @@ void VoxelSamples::send_outputs(const Model& model, std::span<const std::int64_t
       });
     };
     Points points(chosen.size(), 3);
+    Index at = Index::Zero();
     for (int k = 0; k < points.rows(); ++k) {
-      points.row(k) = lattice.origin +
-                      lattice.voxel_size *
-                          ((voxels.low + point_at(chosen[k], voxels.shape)).cast<double>() + 0.5);
+      // Most voxels follow the one before in its row, which spares the divisions.
+      const bool follows = k > 0 && chosen[k] == chosen[k - 1] + 1 && at.x() + 1 < voxels.shape.x();
+      at = follows ? Index(at + unit(0)) : point_at(chosen[k], voxels.shape);
+      unrolled<3>([&](int axis) {
+        points(k, axis) =
+            lattice.origin[axis] + lattice.voxel_size[axis] * (voxels.low[axis] + at[axis] + 0.5);
+      });
     }
     sink(chosen,
          model.material(entry.first)

@@ -68,9 +68,10 @@ void Geometry::measure() {
 /// See docs/volumes.md for what "auto" rests on.
 void Geometry::choose_surface(bool has_free_walls) {
   const bool has_shapes = domain_.has_exact_shapes();
-  const bool wants_smooth = domain_.surface == SurfaceMode::automatic
-                                ? has_shapes || (scan_->is_grey() && !domain_.density)
-                                : domain_.asks_smooth_surface();
+  const bool wants_smooth =
+      domain_.surface == SurfaceMode::automatic
+          ? has_shapes || domain_.needs_true_areas || (scan_->is_grey() && !domain_.density)
+          : domain_.asks_smooth_surface();
   surface_model_ = !wants_smooth      ? SurfaceModel::pixels
                    : has_shapes       ? SurfaceModel::exact
                    : scan_->is_grey() ? SurfaceModel::grey

@@ -5,6 +5,7 @@
 #include <span>
 #include <utility>
 
+#include "base/vectorised.hpp"
 #include "volume/geometry/margins.hpp"
 
 namespace pixvem::volume {
@@ -71,8 +72,9 @@ struct Vicinity {
       std::vector<float> finer(outer * corners()[axis] * inner);
       float* out = finer.data();
       for (std::int64_t line = 0; line < outer; ++line) {
-        for (const auto& [first, w, at_centre] : taps[axis]) {
-          const float* in = &values[(line * shape[axis] + first) * inner];
+        for (const Taps& tap : taps[axis]) {
+          const std::array w = tap.weights;
+          const float* in = &values[(line * shape[axis] + tap.first) * inner];
 #pragma omp simd
           for (int i = 0; i < inner; ++i) {
             out[i] = (w[0] * in[i] + w[3] * in[3 * inner + i]) +
@@ -94,68 +96,108 @@ class Scores {
   Scores(const Vicinity& vicinity, std::vector<Label> present)
       : vicinity_(vicinity), present_(std::move(present)) {
     if (present_.size() > few_labels) {
-      whole_.push_back(vicinity.interpolate(std::nullopt));
+      totals_ = vicinity.interpolate(std::nullopt);
       return;
     }
+    totals_.resize(count(vicinity.corners()));
     for (const Label label : present_) {
-      whole_.push_back(vicinity.interpolate(label));
+      const float* scores = by_label_.emplace_back(vicinity.interpolate(label)).data();
+      float* totals = totals_.data();
+#pragma omp simd
+      for (std::size_t i = 0; i < totals_.size(); ++i) {
+        totals[i] += scores[i];
+      }
     }
   }
 
   static constexpr std::size_t few_labels = 16;
 
+  /// At all corners; null if labels are many.
+  const float* all_of(Label label) const {
+    return by_label_.empty()
+               ? nullptr
+               : by_label_[std::ranges::find(present_, label) - present_.begin()].data();
+  }
+
   float of(Label label, std::size_t corner, const std::array<const Taps*, 3>& taps) const {
-    return present_.size() > few_labels
-               ? vicinity_.interpolate_at(taps, label)
-               : whole_[std::ranges::find(present_, label) - present_.begin()][corner];
+    return by_label_.empty() ? vicinity_.interpolate_at(taps, label) : all_of(label)[corner];
   }
 
   float total(std::size_t corner) const {
-    float sum = 0;
-    for (const std::vector<float>& scores : whole_) {
-      sum += scores[corner];
-    }
-    return sum;
+    return totals_[corner];
   }
 
  private:
   const Vicinity& vicinity_;
-  std::vector<Label> present_;  // the list may stop as soon as they are not few
-  std::vector<std::vector<float>> whole_;
+  std::vector<Label> present_;  // rising; the list may stop as soon as they are not few
+  std::vector<std::vector<float>> by_label_;
+  std::vector<float> totals_;
 };
+
+Corner unrivalled(Label label, float score, float total) {
+  return {label, std::max(score - (total - score), least_margin)};
+}
 
 /// Only the labels of the nearest voxels compete for a corner. So no label appears where the image
 /// has none of it, and voxels that share a face stay connected.
+Corner label_corner(const Scores& scores, const std::array<Label, 8>& nearest, std::size_t corner,
+                    const std::array<const Taps*, 3>& taps) {
+  bool has_rivals = false;
+  unrolled<8>([&](int i) { has_rivals |= nearest[i] != nearest[0]; });
+  if (!has_rivals) {
+    return unrivalled(nearest[0], scores.of(nearest[0], corner, taps), scores.total(corner));
+  }
+  int rivals = 0;
+  std::pair best(-1e30F, void_label);
+  float second = best.first;
+  for (const auto* label = nearest.begin(); label != nearest.end(); ++label) {
+    if (std::find(nearest.begin(), label, *label) == label) {
+      const float score = scores.of(*label, corner, taps);
+      ++rivals;
+      second = std::max(second, std::min(score, best.first));
+      best = std::max(best, std::pair(score, *label));
+    }
+  }
+  const float margin = best.first - (rivals > 2 ? second : scores.total(corner) - best.first);
+  return {best.second, margin < least_margin / 2 ? 0 : margin};
+}
+
 std::vector<Corner> label_corners(const Vicinity& vicinity, const Scores& scores) {
-  std::vector<Corner> corners;
-  corners.reserve(count(vicinity.corners()));
-  for_each_point(vicinity.corners(), [&](const Index& corner) {
-    const std::array taps{&vicinity.taps[0][corner.x()], &vicinity.taps[1][corner.y()],
-                          &vicinity.taps[2][corner.z()]};
-    const Label* first = &vicinity.labels[offset(
-        Index(taps[0]->first, taps[1]->first, taps[2]->first) + 1, vicinity.shape)];
-    const int x = taps[0]->at_centre ? 0 : 1;
-    const int y = taps[1]->at_centre ? 0 : vicinity.shape.x();
-    const int z = taps[2]->at_centre ? 0 : vicinity.shape.x() * vicinity.shape.y();
-    const std::array nearest{first[0], first[x],     first[y],     first[x + y],
-                             first[z], first[x + z], first[y + z], first[x + y + z]};
-    int rivals = 0;
-    const float total = scores.total(corners.size());
-    std::pair best(-1e30F, void_label);
-    float second = best.first;
-    for (const auto* label = nearest.begin(); label != nearest.end(); ++label) {
-      if (std::find(nearest.begin(), label, *label) == label) {
-        const float score = scores.of(*label, corners.size(), taps);
-        ++rivals;
-        second = std::max(second, std::min(score, best.first));
-        best = std::max(best, std::pair(score, *label));
+  std::vector<Corner> corners(count(vicinity.corners()));
+  std::size_t corner = 0;
+  for (const Taps& along_z : vicinity.taps[2]) {
+    for (const Taps& along_y : vicinity.taps[1]) {
+      const Label* row =
+          &vicinity.labels[offset(Index(1, along_y.first + 1, along_z.first + 1), vicinity.shape)];
+      const int y = along_y.at_centre ? 0 : vicinity.shape.x();
+      const int z = along_z.at_centre ? 0 : vicinity.shape.x() * vicinity.shape.y();
+      const auto fills = [&](Label label, int x) {
+        return ((row[x] ^ label) | (row[x + y] ^ label) | (row[x + z] ^ label) |
+                (row[x + y + z] ^ label)) == 0;
+      };
+      // Most rows have one label near them.
+      const int length = vicinity.taps[0].back().first + 2;
+      int filled = 0;
+      while (filled < length && fills(*row, filled)) {
+        ++filled;
+      }
+      if (const float* own = filled == length ? scores.all_of(*row) : nullptr) {
+        for (const std::size_t end = corner + vicinity.taps[0].size(); corner < end; ++corner) {
+          corners[corner] = unrivalled(*row, own[corner], scores.total(corner));
+        }
+        continue;
+      }
+      for (const Taps& along_x : vicinity.taps[0]) {
+        const Label* first = row + along_x.first;
+        const int x = along_x.at_centre ? 0 : 1;
+        corners[corner] = label_corner(scores,
+                                       {first[0], first[x], first[y], first[x + y], first[z],
+                                        first[x + z], first[y + z], first[x + y + z]},
+                                       corner, {&along_x, &along_y, &along_z});
+        ++corner;
       }
     }
-    const float margin = best.first - (rivals > 2 ? second : total - best.first);
-    corners.push_back({best.second, rivals == 1                 ? std::max(margin, least_margin)
-                                    : margin < least_margin / 2 ? 0
-                                                                : margin});
-  });
+  }
   return corners;
 }
 
@@ -213,8 +255,20 @@ class ScanSolid : public Solid {
     }
   }
 
-  Patch staircase(const Cuboid& cells) const {
+  [[gnu::flatten]] Patch staircase(const Cuboid& cells) const {
     Patch patch{cells, std::vector<Filling>(count(cells.shape))};
+    const Index size = stack_->shape();
+    const Index low = cells.low - stack_->first * unit(2);
+    if ((lattice().split == 1 && low >= 0 && low + cells.shape <= size).all()) {  // as most are
+      Filling* next = patch.fillings.data();
+      for_each_point(Index(1, cells.shape.y(), cells.shape.z()), [&](const Index& row) {
+        const Label* labels = &stack_->labels.labels[offset(low + row, size)];
+        next = std::transform(labels, labels + cells.shape.x(), next, [](Label label) {
+          return Filling{label, label};
+        });
+      });
+      return patch;
+    }
     for_each_voxel(cells.shape, voxels_of(cells),
                    [next = patch.fillings.data(),
                     labels = stack_->labels.labels.data()](std::int64_t voxel) mutable {

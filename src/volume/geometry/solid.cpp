@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/none.hpp"
+#include "base/vectorised.hpp"
+
 namespace pixvem::volume {
 namespace {
 
@@ -46,22 +49,38 @@ Filling filling_of(const std::array<Corner, 8>& corners) {
 }  // namespace
 
 Patch patch_from_corners(const Cuboid& cells, std::vector<Corner> corners) {
-  Patch patch{cells, {}, std::move(corners)};
-  patch.fillings.reserve(count(cells.shape));
-  std::array<std::int64_t, 8> steps{};
-  for (int i = 0; i < 8; ++i) {
-    steps[i] = offset(Index(i & 1, (i >> 1) & 1, i >> 2), cells.shape + 1);
-  }
-  for_each_point(cells.shape, [&](const Index& cell) {
-    const Corner* first = &patch.corners[offset(cell, cells.shape + 1)];
-    std::array<Corner, 8> own;
-    bool is_inside = true;  // of one label, as most are
-    for (int i = 0; i < 8; ++i) {
-      own[i] = first[steps[i]];
-      is_inside &= own[i].label == first->label && own[i].margin > 0;
+  Patch patch{cells, std::vector<Filling>(count(cells.shape)), std::move(corners)};
+  const int y = cells.shape.x() + 1;
+  const int z = y * (cells.shape.y() + 1);
+  // The label of the four corners of a face across x, if they have one and are off the surface.
+  const auto label_across = [&](const Corner* first) {
+    bool is_inside = true;
+    unrolled<4>([&](int i) {
+      const Corner& corner = first[i % 2 * y + i / 2 * z];
+      is_inside &= corner.label == first->label;
+      is_inside &= corner.margin > 0;
+    });
+    return is_inside ? int{first->label} : none;
+  };
+  bool has_cuts = false;
+  Filling* filling = patch.fillings.data();
+  for_each_point(Index(1, cells.shape.y(), cells.shape.z()), [&](const Index& row) {
+    const Corner* first = &patch.corners[offset(row, cells.shape + 1)];
+    for (int x = 0, before = label_across(first); x < cells.shape.x(); ++x, ++first, ++filling) {
+      const int after = label_across(first + 1);
+      if (std::exchange(before, after) == after && after != none) {
+        *filling = {first->label, first->label};
+        continue;
+      }
+      std::array<Corner, 8> own;
+      unrolled<8>([&](int i) { own[i] = first[(i & 1) + (i >> 1 & 1) * y + (i >> 2) * z]; });
+      *filling = filling_of(own);
+      has_cuts = has_cuts || is_cut(*filling);
     }
-    patch.fillings.push_back(is_inside ? Filling{first->label, first->label} : filling_of(own));
   });
+  if (!has_cuts) {
+    patch.corners = {};
+  }
   return patch;
 }
 

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <array>
+#include <bit>
+#include <cstdint>
 #include <functional>
 #include <vector>
 
@@ -17,7 +19,12 @@ struct Corner {
 };
 
 /// What a cell holds: one label twice, or two that the surface parts, the lower first.
-using Filling = std::array<Label, 2>;
+struct Filling : std::array<Label, 2> {
+  /// An array's own comparison is a call of memcmp.
+  bool operator==(const Filling& other) const {
+    return std::bit_cast<std::uint32_t>(*this) == std::bit_cast<std::uint32_t>(other);
+  }
+};
 
 inline bool is_cut(const Filling& filling) {
   return filling[0] != filling[1];

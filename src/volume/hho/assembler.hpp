@@ -30,6 +30,16 @@ class Assembler {
   /// `load_sizes` gets ∫ |source| + ∫ |flux data| for each cluster.
   LinearSystem assemble(std::vector<double>& load_sizes) const;
 
+  // The same in steps.
+  LinearSystem zero_system() const;
+  void add_blocks(const std::function<bool(int block)>& is_taken, LinearSystem& sum,
+                  std::vector<double>& load_sizes) const;
+
+  /// Of one of the mesh's faces; `none` if it is no part of the body.
+  int node_of(int face) const { return node_of_face_[face]; }
+
+  CutBlock cut(int block) const;
+
   /// The equations of a block, by cluster; null for those that are not of the body.
   struct Block {
     std::shared_ptr<const CutBlock> cut;
@@ -44,23 +54,20 @@ class Assembler {
   Vector variations(const Matrix& x) const;
 
  private:
-  /// Where a cluster's equations go in the global system.
-  struct Placement {
-    std::vector<int> nodes;
-    std::vector<Site> sites;
-    Matrix known;  ///< for each case: the mean gradient, 1 for the data, and else 0
-  };
+  class RowSum;
 
   void number_nodes();
   BlockMatrix make_matrix() const;
   /// Of the block's cluster i.
   Restraint restraint(int block, int i) const;
-  Placement place(int block, const LocalSystem& system) const;
+  /// Whether all blocks of its shape and label have the same equations.
+  bool is_plain(int block) const;
 
   std::shared_ptr<const Body> body_;
   Model model_;
   Spaces spaces_;
   int node_size_;
+  Matrix known_;  // for each case: the mean gradient, and 1 for the data
   std::vector<int> node_of_face_;
   Halo halo_;
   mutable std::mutex plain_mutex_;

@@ -17,10 +17,10 @@ Matrix mean_part(const Assembler& assembler, const Cuboid& block, const Frame& f
 
 }  // namespace
 
-BlockField block_field(const Assembler& assembler, int block, const Assembler::Block& built,
-                       const Matrix& x, int load_case) {
+ElementFields element_fields(const Assembler& assembler, int block, const Assembler::Block& built,
+                             const Matrix& x, int load_case) {
   const Cuboid cells = assembler.body()->mesh().blocks().cells(block);
-  const auto fields = std::make_shared<std::vector<ElementField>>(built.cut->elements.size());
+  auto fields = std::make_shared<std::vector<ElementField>>(built.cut->elements.size());
   for (const auto& system : built.systems) {
     if (system) {
       for (ElementField& field : system->fields(assembler.unknowns(block, *system, x, load_case))) {
@@ -29,14 +29,20 @@ BlockField block_field(const Assembler& assembler, int block, const Assembler::B
       }
     }
   }
-  const auto evaluate = [fields, basis = monomials(assembler.space(block).element_degree)](
+  return fields;
+}
+
+BlockField block_field(const Assembler& assembler, int block, std::shared_ptr<const CutBlock> cut,
+                       ElementFields fields) {
+  const auto evaluate = [fields = std::move(fields),
+                         basis = monomials(assembler.space(block).element_degree)](
                             int element, const Points& local) {
     const ElementField& field = (*fields)[element];
     const Matrix values = monomial_values(basis, field.frame, local);
     return FieldValues{product(values, field.value),
                        product(values.leftCols(field.gradient.rows()), field.gradient)};
   };
-  return {built.cut, cells, evaluate};
+  return {std::move(cut), assembler.body()->mesh().blocks().cells(block), evaluate};
 }
 
 }  // namespace pixvem::volume

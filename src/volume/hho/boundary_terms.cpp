@@ -29,6 +29,16 @@ void LocalBuilder::add_boundaries() {
   }
 }
 
+double LocalBuilder::resistance_at(const Opening& opening) const {
+  // The face's own value lies halfway through the jump.
+  return model_.equation.resistance(block_.elements[opening.element].label, opening.behind) / 2;
+}
+
+double LocalBuilder::resistance_at(const Interface& interface) const {
+  return model_.equation.resistance(block_.elements[interface.elements[0]].label,
+                                    block_.elements[interface.elements[1]].label);
+}
+
 int LocalBuilder::add_opening(const Opening& opening, int first) {
   const int m = member_of_[opening.element];
   const int axis = opening.side / 2;
@@ -47,6 +57,11 @@ int LocalBuilder::add_opening(const Opening& opening, int first) {
   auto jump = system_.jumps_.middleCols(first - own_, count);
   jump.middleRows(m * size_, size_) = -projection;
   jump.middleRows(first, count) = mass.lower();
+  if (const double resistance = resistance_at(opening); resistance > 0) {
+    jump.middleRows(next_jump_, count).diagonal().setConstant(-1);
+    matrix_.diagonal().segment(next_jump_, count).array() += 1 / resistance;
+    next_jump_ += static_cast<int>(count);
+  }
 
   for (int i = 0; i < gradient_count_; ++i) {
     add_product(gradient(m, i, axis), jump, projection.topRows(lower_size_).transpose(),
@@ -54,9 +69,10 @@ int LocalBuilder::add_opening(const Opening& opening, int first) {
   }
   // A soft neighbour hardly holds the face, which would then be free to relax this element.
   constexpr double interface_factor = 16;
-  const double least =
-      opening.is_interface ? interface_factor * members_[m].scale * least_wall_penalty_ : 0;
-  jump *= std::sqrt(std::max(least, members_[m].penalty));
+  const double least = opening.behind != element(m).label
+                           ? interface_factor * members_[m].scale * least_wall_penalty_
+                           : 0;
+  jump *= std::sqrt(members_[m].across[axis] * std::max(least, members_[m].penalty));
   return static_cast<int>(count);
 }
 
@@ -64,12 +80,26 @@ void LocalBuilder::add_interface(const Interface& interface) {
   const std::array pair{member_of_[interface.elements[0]], member_of_[interface.elements[1]]};
   const Frame common = Frame::around(interface.pieces);
   std::array<Matrix, 2> traces;
-  Matrix jump(size_, 2 * size_);  // the second polynomial minus the first, in their unknowns
+  const double resistance = resistance_at(interface);
+  const int terms = resistance > 0 ? 3 : 2;
+  const std::array firsts{pair[0] * size_, pair[1] * size_, next_jump_};
+  Matrix jump(size_, terms * size_);  // the second polynomial minus the first, and minus s
   Eigen::Array2d weights;
   for (int k = 0; k < 2; ++k) {
     traces[k] = change_frame(basis_, frame(pair[k]), basis_, common).transpose();
     jump.middleCols(k * size_, size_) = (2 * k - 1) * traces[k];
     weights[k] = members_[pair[k]].scale / members_[pair[k]].measure;
+  }
+  const Matrix gram = Moments(interface.pieces, common, 2 * degree_).gram(basis_, basis_);
+  if (resistance > 0) {
+    // Polynomials that vanish on the interface have no say, and are only kept from being singular.
+    constexpr double least_mass = 1e-10;
+    jump.rightCols(size_) = -Matrix::Identity(size_, size_);
+    matrix_.block(next_jump_, next_jump_, size_, size_) += gram / resistance;
+    matrix_.diagonal().segment(next_jump_, size_).array() +=
+        least_mass * gram(0, 0) *
+        std::min({members_[pair[0]].penalty, members_[pair[1]].penalty, 1 / resistance});
+    next_jump_ += size_;
   }
   const Eigen::Array2d shares = weights.reverse() / weights.sum();  // of the jump, for each side
   const Points normal = normals(interface.pieces);
@@ -80,8 +110,8 @@ void LocalBuilder::add_interface(const Interface& interface) {
     for (int k = 0; k < 2; ++k) {
       const Matrix lift = product(moments, traces[k].topLeftCorner(lower_size_, lower_size_));
       for (int i = 0; i < gradient_count_; ++i) {
-        for (int of = 0; of < 2; ++of) {
-          add_multiple(gradient(pair[k], i, axis).middleRows(pair[of] * size_, size_),
+        for (int of = 0; of < terms; ++of) {
+          add_multiple(gradient(pair[k], i, axis).middleRows(firsts[of], size_),
                        lift.middleRows(of * size_, size_), shares[k]);
         }
       }
@@ -89,12 +119,11 @@ void LocalBuilder::add_interface(const Interface& interface) {
   }
   const double weight = members_[pair[0]].wall_penalty * shares[0] * shares[0] +
                         members_[pair[1]].wall_penalty * shares[1] * shares[1];
-  const Matrix penalty = inner(
-      jump, product(Moments(interface.pieces, common, 2 * degree_).gram(basis_, basis_), jump));
+  const Matrix penalty = inner(jump, product(gram, jump));
   for (int i = 0; i < c_; ++i) {
-    for (int k = 0; k < 4; ++k) {
-      add_multiple(wall_penalty(i).block(pair[k / 2] * size_, pair[k % 2] * size_, size_, size_),
-                   penalty.block(k / 2 * size_, k % 2 * size_, size_, size_), weight);
+    for (int k = 0; k < terms * terms; ++k) {
+      add_multiple(wall_penalty(i).block(firsts[k / terms], firsts[k % terms], size_, size_),
+                   penalty.block(k / terms * size_, k % terms * size_, size_, size_), weight);
     }
   }
 }

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
+#include <utility>
 #include <vector>
 
 #include "volume/field/barriers.hpp"
 #include "volume/field/exposure.hpp"
-#include "volume/hho/block_field.hpp"
 
 namespace pixvem::volume {
 namespace {
@@ -46,7 +47,7 @@ BlockDoubts block_doubts(const Assembler& assembler, const Matrix& x, int block)
   return doubts_in(assembler, x, block, assembler.build(block));
 }
 
-std::pair<Doubts, Exposures> doubts_and_exposures(const Assembler& assembler, const Matrix& x) {
+SampledBlocks sample_blocks(const Assembler& assembler, const Matrix& x) {
   const Body& body = *assembler.body();
   const Mesh& mesh = body.mesh();
   const double even_chance = sampled_elements / static_cast<double>(body.elements());
@@ -62,6 +63,8 @@ std::pair<Doubts, Exposures> doubts_and_exposures(const Assembler& assembler, co
     return std::min(1.0, even_chance + (own > 0 ? sampled_elements * own / variation : 0));
   };
 
+  std::unordered_map<int, ElementFields> known;
+  std::mutex known_mutex;
   // The doubts stand in three more columns.
   const ExposureMeter* meter = assembler.model().meter.get();
   const auto columns = meter != nullptr ? meter->nothing().cols() : 0;
@@ -75,14 +78,20 @@ std::pair<Doubts, Exposures> doubts_and_exposures(const Assembler& assembler, co
     if (meter != nullptr) {
       std::vector<BlockField> fields;
       while (std::ssize(fields) < x.cols()) {
-        fields.push_back(block_field(assembler, block, built, x, static_cast<int>(fields.size())));
+        const ElementFields own =
+            element_fields(assembler, block, built, x, static_cast<int>(fields.size()));
+        fields.push_back(block_field(assembler, block, built.cut, own));
+        if (x.cols() == 1 && assembler.model().components() > 1) {
+          const std::scoped_lock lock(known_mutex);
+          known[block] = own;
+        }
       }
       add_exposures(body, *meter, block, fields, chance, sum);
     }
   };
   const Matrix total =
       sum_over_blocks(body, Matrix::Zero(x.cols(), columns + 3), add_block, "Estimating the error");
-  return {total.rightCols(3), total.leftCols(columns)};
+  return {total.rightCols(3), total.leftCols(columns), std::move(known)};
 }
 
 }  // namespace pixvem::volume

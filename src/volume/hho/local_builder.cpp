@@ -112,10 +112,17 @@ void LocalBuilder::lay_out(int cluster) {
     }
   }
   members_.resize(system_.polynomials_.size());
-  own_ = first_probe_ = size_ * static_cast<int>(members_.size());
+  own_ = next_jump_ = size_ * static_cast<int>(members_.size());
+  int on_faces = 0;
   for (const Opening& opening : block_.openings) {
-    first_probe_ += member_of_[opening.element] != none ? polynomial_count(2, face_degree_) : 0;
+    const int count = member_of_[opening.element] != none ? polynomial_count(2, face_degree_) : 0;
+    on_faces += count;
+    own_ += resistance_at(opening) > 0 ? count : 0;
   }
+  for (const Interface& interface : block_.interfaces) {
+    own_ += member_of_[interface.elements[0]] != none && resistance_at(interface) > 0 ? size_ : 0;
+  }
+  first_probe_ = own_ + on_faces;
   for (const Wall& wall : block_.walls) {
     if (member_of_[wall.element] != none && wall.entry != none &&
         std::ranges::count(system_.entries_, wall.entry) == 0) {
@@ -149,6 +156,9 @@ void LocalBuilder::measure_element(std::size_t m, double tau) {
       member.points.empty() ? Points(frame(m).centre.transpose()) : positions(member.points)));
   member.tensor = moduli.with_lambda();
   member.scale = polynomial.scale = moduli.scale();
+  for (int axis = 0; axis < 3 && !law.is_laplacian(); ++axis) {
+    member.across[axis] = moduli.scale_across(axis) / member.scale;
+  }
   polynomial.lambda = moduli.lambda.size() > 0 ? moduli.lambda.maxCoeff() : 0;
   // A sliver of an exact shape needs the penalty of its thickness, to outweigh its quadrature's
   // defect. For a cube the two lengths agree.

@@ -43,6 +43,7 @@ class LocalBuilder {
     double scale = 0;    ///< the size of C
     double penalty = 0;  ///< τ × scale / H
     double wall_penalty = 0;
+    Vec across{1, 1, 1};  ///< along each axis, the share of `scale` that acts
   };
 
   /// The equations of component i in the unknowns of component j. While the system is symmetric,
@@ -82,6 +83,11 @@ class LocalBuilder {
   /// û is a mean of the two polynomials that leans to the stiffer or smaller element, so the form
   /// is robust at any contrast.
   void add_interface(const Interface& interface);
+
+  /// Where materials touch with a resistance R, the jump s across them is an unknown of its own. It
+  /// is taken off û − u, and adds ∫ s² / R. So the form holds for any R, however small.
+  double resistance_at(const Opening& opening) const;
+  double resistance_at(const Interface& interface) const;
 
   /// The moments of u − probe − g data against a basis, with a weight: unknowns × basis.
   Matrix excess(const Wall& wall, const Pieces& pieces, const Vector& weight, const Vector& g,
@@ -132,6 +138,7 @@ class LocalBuilder {
   std::vector<Member> members_;
   int gradient_count_ = 1;
   int own_ = 0;
+  int next_jump_ = 0;  // the first of those unknowns that has no interface yet
   int first_probe_ = 0;
   int n_ = 0;
   Matrix matrix_;

@@ -14,6 +14,8 @@ struct Restraint {
   const Matrix* spring_modes = nullptr;  ///< 4c × modes, held on the cluster's largest element
   const Matrix* body_force = nullptr;    ///< 4 × c
   Cuboid cells{};                        ///< the block as those two see it: see Mesh::unwrapped
+
+  bool is_free() const { return spring_modes == nullptr && body_force == nullptr; }
 };
 
 /// The polynomials of one element.
@@ -26,11 +28,11 @@ struct ElementField {
 
 /// The equations of a cluster. See docs/volumes.md for the form.
 ///
-/// Its scalar unknowns are, in turn: the polynomials of its elements, which are condensed; those of
-/// its faces; a probe for each boundary entry; the three entries of the mean gradient; and one for
-/// the data. Among those that are left, component i of unknown j has the index c j + i. A probe is
-/// a constant added to its entry's surroundings. Its value is 0, and its equation gives the flux
-/// through the entry. The data's value is 1.
+/// Its scalar unknowns are, in turn: the polynomials of its elements and of the jumps at contacts,
+/// which are condensed; those of its faces; a probe for each boundary entry; the three entries of
+/// the mean gradient; and one for the data. Among those that are left, component i of unknown j has
+/// the index c j + i. A probe is a constant added to its entry's surroundings. Its value is 0, and
+/// its equation gives the flux through the entry. The data's value is 1.
 class LocalSystem {
  public:
   struct Face {

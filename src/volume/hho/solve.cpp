@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <tuple>
 #include <utility>
 
 #include "base/error.hpp"
@@ -65,7 +64,7 @@ bool balance_loads(Assembler& assembler, const std::vector<double>& load_sizes, 
 }  // namespace
 
 Solved solve_vem(const std::shared_ptr<const Body>& body, const Model& model, const Spaces& spaces,
-                 const SolverOptions& options) {
+                 const SolverOptions& options, SharedInterior* interior) {
   Stopwatch watch;
   const auto assembler = std::make_shared<Assembler>(body, model, spaces);
   const Space space = assembler->space();
@@ -82,22 +81,25 @@ Solved solve_vem(const std::shared_ptr<const Body>& body, const Model& model, co
   double assembly_seconds = 0;
   double solve_seconds = 0;
   std::vector<double> load_sizes;
-  const auto assemble_and_solve = [&] {
-    const LinearSystem system = assembler->assemble(load_sizes);
+  const auto solve = [&](const LinearSystem& system) {
     assembly_seconds += watch.lap();
     LinearSolution solution = solve_system(system, options);
     solve_seconds += watch.lap();
     return solution;
   };
-  const auto linear = std::make_shared<LinearSolution>(assemble_and_solve());
+  const auto linear = std::make_shared<LinearSolution>(
+      interior != nullptr ? solve(interior->completed_by(*assembler))
+                          : solve(assembler->assemble(load_sizes)));
   std::vector<FloatingPartReport> reports;
   if (!options.for_energy && balance_loads(*assembler, load_sizes, linear->x, reports)) {
-    *linear = assemble_and_solve();
+    *linear = solve(assembler->assemble(load_sizes));
   }
 
   const int c = model.components();
   Solved solved = report_solution(*linear, c);
-  std::tie(solved.doubts, solved.exposures) = doubts_and_exposures(*assembler, linear->x);
+  const auto sampled = std::make_shared<const SampledBlocks>(sample_blocks(*assembler, linear->x));
+  solved.doubts = sampled->doubts;
+  solved.exposures = sampled->exposures;
   solved.doubts_in = [=](int block) { return block_doubts(*assembler, linear->x, block); };
   solved.floating_parts = std::move(reports);
   solved.unknowns_full += body->elements() * c * polynomial_count(3, space.element_degree);
@@ -105,7 +107,13 @@ Solved solve_vem(const std::shared_ptr<const Body>& body, const Model& model, co
   solved.seconds[Stage::solve] = solve_seconds;
   solved.solution = [=, has_springs = !options.for_energy](int load_case) {
     const auto on_block = [=](int block) {
-      return block_field(*assembler, block, assembler->build(block), linear->x, load_case);
+      if (const auto known = sampled->fields.find(block); known != sampled->fields.end()) {
+        return block_field(*assembler, block, std::make_shared<CutBlock>(assembler->cut(block)),
+                           known->second);
+      }
+      const Assembler::Block built = assembler->build(block);
+      return block_field(*assembler, block, built.cut,
+                         element_fields(*assembler, block, built, linear->x, load_case));
     };
     return without_floating_modes({body, c, space.element_degree, on_block},
                                   has_springs ? assembler->springs : floating_parts());

@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "base/vectorised.hpp"
+
 namespace pixvem::volume {
 
 BlockGrid::BlockGrid(const Lattice& lattice, Index root_size)
@@ -96,47 +98,48 @@ int BlockGrid::block_at(const Index& cell) const {
   return block;
 }
 
-int BlockGrid::root_behind(const Cuboid& block, int side) const {
-  const int axis = side / 2;
-  const int end = side % 2;
-  Index cell = block.low;
-  cell[axis] = end == 0 ? block.low[axis] - 1 : block.high()[axis];
-  const bool is_outside = cell[axis] < 0 || cell[axis] == cells_[axis];
+template <int Side>
+int BlockGrid::root_behind(const Cuboid& block, Index own) const {
+  constexpr int axis = Side / 2;
+  constexpr int end = Side % 2;
+  const int cell = end == 0 ? block.low[axis] - 1 : block.high()[axis];
+  const bool is_outside = cell < 0 || cell == cells_[axis];
   if (is_outside && !periodic_[axis]) {
     return none;
   }
-  cell[axis] = (cell[axis] + cells_[axis]) % cells_[axis];
-  Index root = root_of(cell);
-  if (axis == 2 && (is_outside || root.z() < 0 || root.z() == roots_.z())) {
-    root.z() = roots_.z() + end;
+  const int within = cell - (own[axis] + (axis == 2 ? first_layer_ : 0)) * root_size_[axis];
+  own[axis] += within < 0 ? -1 : within == root_size_[axis] ? 1 : 0;
+  if (is_outside || own[axis] < 0 || own[axis] == roots_[axis]) {
+    own[axis] = axis == 2 ? roots_.z() + end : (1 - end) * (roots_[axis] - 1);
   }
-  return static_cast<int>(offset(root, roots_));
+  return static_cast<int>(offset(own, roots_));
 }
 
-std::vector<Window> BlockGrid::windows(int block) const {
+[[gnu::flatten]] std::vector<Window> BlockGrid::windows(int block) const {
   const Cuboid& own = cells(block);
+  const Index own_root = root_of(own.low);
   std::vector<Window> windows;
   windows.reserve(side_count);
-  for (int side = 0; side < side_count; ++side) {
-    const int root = root_behind(own, side);
+  unrolled<side_count>([&]<int Side>(Constant<Side>) {
+    constexpr int axis = Side / 2;
+    const int root = root_behind<Side>(own, own_root);
     if (root == none) {
-      windows.push_back({side, none, {Index::Zero(), own.shape}});
-      continue;
+      windows.push_back({Side, none, {Index::Zero(), own.shape}});
+      return;
     }
-    const int axis = side / 2;
     for (int behind = first_of_root_[root]; behind < first_of_root_[root + 1]; ++behind) {
       Cuboid other = cells(behind);
       const int gap =
-          side % 2 == 0 ? own.low[axis] - other.high()[axis] : other.low[axis] - own.high()[axis];
+          Side % 2 == 0 ? own.low[axis] - other.high()[axis] : other.low[axis] - own.high()[axis];
       other.low[axis] = own.low[axis];
       other.shape[axis] = own.shape[axis];
       const Index low = own.low.max(other.low);
       const Index shape = own.high().min(other.high()) - low;
       if ((gap == 0 || gap == -cells_[axis]) && (shape > 0).all()) {
-        windows.push_back({side, behind, {low - own.low, shape}});
+        windows.push_back({Side, behind, {low - own.low, shape}});
       }
     }
-  }
+  });
   return windows;
 }
 

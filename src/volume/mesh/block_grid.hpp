@@ -51,8 +51,9 @@ class BlockGrid {
   };
 
   Index root_of(const Index& cell) const { return cell / root_size_ - first_layer_ * unit(2); }
-  /// The index of the root that is behind a side of a block, or `none`.
-  int root_behind(const Cuboid& block, int side) const;
+  /// The index of the root that is behind a side of a block in the root `own`, or `none`.
+  template <int Side>
+  int root_behind(const Cuboid& block, Index own) const;
   /// Fetches the neighbours' nearest layers, and finds where each root's blocks start.
   void index_blocks();
 

@@ -1,19 +1,21 @@
 #include "volume/mesh/cut_block.hpp"
 
+#include "base/vectorised.hpp"
 #include "volume/mesh/cutter.hpp"
 
 namespace pixvem::volume {
 
 CutBox CutBlock::cut_box(const Index& cell, int flat_axis, Label negative) const {
   CutBox box{cell, flat_axis, {}, nullptr};
-  for (int i = 0; i < 8; ++i) {
-    Index step(i & 1, (i >> 1) & 1, i >> 2);
-    if (flat_axis >= 0) {
-      step[flat_axis] = 0;
-    }
-    const Corner& corner = patch.corners[offset(cell + 1 + step, patch.cells.shape + 1)];
+  const Index shape = patch.cells.shape + 1;
+  const Corner* first = &patch.corners[offset(cell + 1, shape)];
+  const int x = flat_axis == 0 ? 0 : 1;
+  const int y = flat_axis == 1 ? 0 : shape.x();
+  const int z = flat_axis == 2 ? 0 : shape.x() * shape.y();
+  unrolled<8>([&](int i) {
+    const Corner& corner = first[(i & 1) * x + (i >> 1 & 1) * y + (i >> 2) * z];
     box.corners[i] = corner.label == negative ? -corner.margin : corner.margin;
-  }
+  });
   return box;
 }
 

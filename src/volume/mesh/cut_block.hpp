@@ -34,7 +34,8 @@ struct Element {
   Label label;
   /// Elements that touch within the block form a cluster, and are condensed together.
   int cluster;
-  Pieces volume;
+  Pieces volume{};
+  double measure = 0;                 ///< of material: fractions count, and moduli do not
   std::bitset<side_count> touches{};  ///< the sides of the image
 };
 
@@ -62,8 +63,8 @@ struct Window {
 struct Opening {
   int element;
   int side;
-  int face;  ///< counted within the block
-  bool is_interface;
+  int face;      ///< counted within the block
+  Label behind;  ///< that of the other element
   Pieces pieces;
 };
 
@@ -79,6 +80,7 @@ struct CutOptions {
   /// The face of each contact; empty if no window has two faces. Without it, no openings and
   /// interfaces are made, and the contacts' elements are listed instead.
   std::optional<std::span<const std::uint32_t>> faces{};
+  bool keeps_volumes = true;  ///< without their pieces, elements have only their measures
 };
 
 struct CutBlock {

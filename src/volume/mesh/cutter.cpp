@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "base/vectorised.hpp"
 
@@ -82,57 +83,81 @@ void Cutter::for_each_cut_part(const Index& cell, int axis, Filling below, Filli
   }
 }
 
-DisjointSets<int> Cutter::connect_cells() const {
-  DisjointSets sets(2 * count(shape_));
-  const std::array strides{2, 2 * shape_.x(), 2 * shape_.x() * shape_.y()};
-  int member = 0;
-  for_each_point(shape_, [&](const Index& cell) {
-    const Filling* own = &patch_.fillings[in_patch(cell)];
-    const auto join_part = [&](int axis, const FacePart& part) {
-      if (part.labels[0] == part.labels[1] && part.labels[0] != void_label) {
-        sets.join(member - strides[axis] + part.slots[0], member + part.slots[1]);
+void Cutter::find_runs() {
+  const int width = shape_.x();
+  runs_.reserve(2 * shape_.y() * shape_.z());
+  block_.cell_elements.assign(count(shape_), {none, none});
+  auto* slots = block_.cell_elements.data();
+  for_each_point(Index(1, shape_.y(), shape_.z()), [&](const Index& start) {
+    const Filling* row = &patch_.fillings[in_patch(start)];
+    const float* densities =
+        patch_.densities.empty() ? nullptr : &patch_.densities[in_patch(start)];
+    for (int x = 0; x < width;) {
+      const int first = x++;
+      const Filling own = row[first];
+      if (own[1] == void_label) {
+        continue;
       }
-    };
-    if ((*own)[1] != void_label) {
-      // A whole cell that continues a run along x is joined to whatever run it runs beside.
-      const bool continues = cell.x() > 0 && !is_cut(*own) && own[-1] == *own;
-      unrolled<3>([&](int axis) {
-        const Filling* below = own - steps_[axis];
-        if (cell[axis] > 0 && !(axis > 0 && continues && below[-1] == *own && *below == *own)) {
-          for_each_part(cell, axis, *below, *own,
-                        [&](const FacePart& part) { join_part(axis, part); });
-        }
-      });
+      const auto run = static_cast<int>(runs_.size());
+      slots[first][0] = run;
+      while (x < width && row[x] == own && !is_cut(own) &&
+             (densities == nullptr || densities[x] == densities[first])) {
+        slots[x++][0] = run;
+      }
+      runs_.push_back({Index(first, start.y(), start.z()), x - first, own});
     }
-    member += 2;
+    slots += width;
   });
+}
+
+DisjointSets<int> Cutter::connect_runs() const {
+  DisjointSets sets(2 * runs_.size());
+  const std::array strides{1, shape_.x(), shape_.x() * shape_.y()};
+  for (int member = 0; const Run& run : runs_) {
+    const auto* slots = &block_.cell_elements[offset(run.cell, shape_)];
+    unrolled<3>([&](auto axis) {
+      const int length = run.cell[axis] == 0 ? 0 : axis == 0 ? 1 : run.length;
+      for (int i = 0, last = none; i < length; ++i) {
+        const int below = slots[i - strides[axis]][0];
+        if (below == std::exchange(last, below) || below == none) {
+          continue;
+        }
+        for_each_part(run.cell + i * unit(0), axis, runs_[below].filling, run.filling,
+                      [&sets, below, member](const FacePart& part) {
+                        if (part.labels[0] == part.labels[1] && part.labels[0] != void_label) {
+                          sets.join(2 * below + part.slots[0], member + part.slots[1]);
+                        }
+                      });
+      }
+    });
+    member += 2;
+  }
   return sets;
 }
 
-void Cutter::add_element(Label label) {
-  block_.elements.push_back({label, 0, {}});
-  block_.elements.back().volume.reserve(11);  // the most that malloc serves from its fast cache
-}
-
 void Cutter::find_elements() {
-  DisjointSets sets = connect_cells();
-  block_.cell_elements.assign(count(shape_), {none, none});
-  int index = 0;
-  for_each_point(shape_, [&](const Index& cell) {
-    const Filling own = filling(cell);
-    for (int slot = 0; slot <= is_cut(own); ++slot) {
-      if (own[slot] != void_label) {
-        const unsigned root = sets.root(2 * index + slot);
-        int& element = block_.cell_elements[root / 2][root % 2];
-        if (element == none) {
-          element = static_cast<int>(block_.elements.size());
-          add_element(own[slot]);
-        }
-        block_.cell_elements[index][slot] = element;
+  find_runs();
+  DisjointSets sets = connect_runs();
+  const auto slots_of = [&](const Run& run) {
+    return &block_.cell_elements[offset(run.cell, shape_)];
+  };
+  for (int member = 0; const Run& run : runs_) {
+    std::array<int, 2>* slots = slots_of(run);
+    (*slots)[0] = none;
+    for (int slot = run.filling[0] == void_label ? 1 : 0; slot <= is_cut(run.filling); ++slot) {
+      const unsigned root = sets.root(member + slot);
+      int& element = (*slots_of(runs_[root / 2]))[root % 2];
+      if (element == none) {
+        element = static_cast<int>(block_.elements.size());
+        block_.elements.push_back({run.filling[slot], 0});
       }
+      (*slots)[slot] = element;
     }
-    ++index;
-  });
+    for (int i = 1; i < run.length; ++i) {
+      slots[i][0] = (*slots)[0];
+    }
+    member += 2;
+  }
 }
 
 void Cutter::integrate(const Index& cell, int flat_axis, Filling pair,
@@ -144,28 +169,26 @@ void Cutter::integrate(const Index& cell, int flat_axis, Filling pair,
 }
 
 void Cutter::add_cells(DisjointSets<int>& clusters) {
-  std::vector<Index> cut_cells;
-  for_each_point(Index(1, shape_.y(), shape_.z()), [&](Index cell) {
-    while (cell.x() < shape_.x()) {
-      const Index start = cell;
-      const int element = element_of(start, 0);
-      ++cell.x();
-      if (is_cut(filling(start))) {
-        cut_cells.push_back(start);
-      } else if (element != none) {
-        while (cell.x() < shape_.x() && element_of(cell, 0) == element && !is_cut(filling(cell)) &&
-               density(cell) == density(start)) {
-          ++cell.x();
-        }
-        const Vec half((cell.x() - start.x()) / 2.0, 0.5, 0.5);
-        append_joined(
-            block_.elements[element].volume,
-            {start.cast<double>() + half, half, 2 * half.x() * cell_size_.prod(), density(start)});
+  for (Element& element : block_.elements) {
+    element.volume.reserve(11);  // the most that malloc serves from its fast cache
+  }
+  const bool has_fractions = solid_.has_fractions();
+  for (const Run& run : runs_) {
+    if (!is_cut(run.filling)) {
+      Element& element = block_.elements[element_of(run.cell, 0)];
+      const double measure = run.length * cell_size_.prod();
+      element.measure += has_fractions ? measure * density(run.cell) : measure;
+      if (options_.keeps_volumes) {
+        const Vec half(run.length / 2.0, 0.5, 0.5);
+        append_joined(element.volume,
+                      {run.cell.cast<double>() + half, half, measure, density(run.cell)});
       }
     }
-  });
-  for (const Index& cell : cut_cells) {
-    add_cut_cell(cell, clusters);
+  }
+  for (const Run& run : runs_) {
+    if (is_cut(run.filling)) {
+      add_cut_cell(run.cell, clusters);
+    }
   }
 }
 
@@ -173,16 +196,19 @@ void Cutter::add_cut_cell(const Index& cell, DisjointSets<int>& clusters) {
   const std::array elements{element_of(cell, 0), element_of(cell, 1)};
   const bool is_wall = elements[0] == none;
   CutTargets targets{{nullptr, nullptr}, nullptr};
+  std::array<std::size_t, 2> known{};
   for (int slot = is_wall ? 1 : 0; slot < 2; ++slot) {
     targets.sides[slot] = &block_.elements[elements[slot]].volume;
+    known[slot] = options_.keeps_volumes ? targets.sides[slot]->size() : 0;
+    targets.sides[slot]->resize(known[slot]);
   }
-  const std::size_t known = targets.sides[1]->size();
   scratch_.clear();
   targets.surface = (is_wall ? wants_walls_ : options_.faces.has_value()) ? &scratch_ : nullptr;
   integrate(cell, -1, filling(cell), targets);
-  if (!patch_.densities.empty()) {
-    for (Piece& piece : std::span(*targets.sides[1]).subspan(known)) {
-      piece.density = density(cell);
+  for (int slot = is_wall ? 1 : 0; slot < 2; ++slot) {
+    for (Piece& piece : std::span(*targets.sides[slot]).subspan(known[slot])) {
+      piece.density = density(cell);  // only a single material has densities
+      block_.elements[elements[slot]].measure += piece.measure;
     }
   }
   add_boundary(elements, side_count, clusters);

@@ -58,10 +58,18 @@ class Cutter {
     });
   }
 
-  /// Members 2i and 2i + 1 are the two labels of cell i.
-  DisjointSets<int> connect_cells() const;
+  /// Whole cells along x with one label and one density, or a single cut cell.
+  struct Run {
+    Index cell;  ///< the first
+    int length;
+    Filling filling;
+  };
 
-  void add_element(Label label);
+  /// Leaves the run of each cell in its first slot of `cell_elements`.
+  void find_runs();
+
+  /// Members 2i and 2i + 1 are the two labels of run i.
+  DisjointSets<int> connect_runs() const;
 
   void find_elements();
 
@@ -71,7 +79,6 @@ class Cutter {
 
   void integrate(const Index& cell, int flat_axis, Filling pair, const CutTargets& targets) const;
 
-  /// Whole cells go in as runs along x.
   void add_cells(DisjointSets<int>& clusters);
 
   void add_cut_cell(const Index& cell, DisjointSets<int>& clusters);
@@ -92,7 +99,6 @@ class Cutter {
   /// What the faces of cells in one window have in common.
   struct Side {
     int side;
-    int axis;
     int inner;      ///< 1 if the block is above the side, and 0 if below
     int wall_side;  ///< as in WallSpot
     bool wants_wall;
@@ -100,12 +106,16 @@ class Cutter {
   };
 
   void add_window(const Window& window);
+  template <int Axis>
+  void add_rows(const Side& side, const Cuboid& window);
 
-  /// The lower faces of `length` cells from `cell` on.
-  void add_side_run(const Side& side, const Index& cell, int along, int length,
-                    const std::array<Filling, 2>& fillings);
+  /// A part of the lower faces of `length` cells from `cell` on.
+  template <int Axis>
+  void add_side_part(const Side& side, const Index& cell, int length, Filling pair,
+                     const FacePart& part);
 
-  void add_opening(const Opening& opening);
+  /// Files the pieces in scratch_.
+  void add_opening(int element, const Side& side, Label behind);
 
   const Solid& solid_;
   const CutOptions& options_;
@@ -117,6 +127,7 @@ class Cutter {
   bool wants_walls_;
   std::array<bool, side_count> on_border_{};
   std::size_t contacts_ = 0;  // that have become openings
+  std::vector<Run> runs_;
   Pieces scratch_;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/vectorised.hpp"
 #include "volume/mesh/cutter.hpp"
 
 namespace pixvem::volume {
@@ -12,6 +13,11 @@ template <class Group, class Matches>
 Pieces& find_or_add(std::vector<Group>& groups, Group wanted, const Matches& matches) {
   const auto found = std::find_if(groups.rbegin(), groups.rend(), matches);
   return (found != groups.rend() ? *found : groups.emplace_back(std::move(wanted))).pieces;
+}
+
+/// The direction of the runs on a side of a block.
+constexpr int along_side(int axis) {
+  return axis == 0 ? 1 : 0;
 }
 
 }  // namespace
@@ -94,84 +100,95 @@ void Cutter::add_window(const Window& window) {
   const int index = window.side;
   const int wall_side = on_border_[index] ? index : side_count;
   const Side side{
-      index,
-      index / 2,
-      1 - index % 2,
-      wall_side,
+      index, 1 - index % 2, wall_side,
       options_.untagged_walls || (options_.tagger != nullptr && options_.tagger->asked[wall_side]),
       static_cast<int>(block_.openings.size())};
-  const int along = side.axis == 0 ? 1 : 0;
-  const int across = side.axis == 2 ? 1 : 2;
-  const int width = window.cells.shape[along];
-  Index cell = window.cells.low + (1 - side.inner) * shape_ * unit(side.axis);
-  for (; cell[across] < window.cells.high()[across]; ++cell[across]) {
-    const Filling* above = &patch_.fillings[in_patch(cell)];
-    const Filling* below = above - steps_[side.axis];
-    const int step = steps_[along];
-    for (int first = 0, length = 0; first < width; first += length) {
-      std::array fillings{below[first * step], above[first * step]};
-      const bool is_void = fillings[side.inner][1] == void_label;
-      // Whole faces between the same two labels form a run, which has one element on each side.
-      const bool runs =
-          is_void || (!is_cut(fillings[0]) && !is_cut(fillings[1]) && patch_.densities.empty());
-      for (length = 1; runs && first + length < width &&
-                       below[(first + length) * step] == fillings[0] &&
-                       above[(first + length) * step] == fillings[1];) {
-        ++length;
-      }
-      if (on_border_[index]) {
-        fillings[1 - side.inner].fill(void_label);
-      }
-      if (!is_void) {
-        add_side_run(side, cell + first * unit(along), along, length, fillings);
-      }
-    }
-  }
-}
-
-void Cutter::add_side_run(const Side& side, const Index& cell, int along, int length,
-                          const std::array<Filling, 2>& fillings) {
-  const int inner = side.inner;
-  for_each_part(cell, side.axis, fillings[0], fillings[1], [&](const FacePart& part) {
-    const int element = element_of(cell - (1 - inner) * unit(side.axis), part.slots[inner]);
-    const bool is_wall = part.labels[1 - inner] == void_label;
-    if (element != none && on_border_[side.side]) {
-      block_.elements[element].touches.set(side.side);
-    }
-    if (element == none || (is_wall && !side.wants_wall)) {
-      return;
-    }
-    if (!is_wall && !options_.faces) {
-      block_.contacts.push_back(element);
-      return;
-    }
-    measure_part(cell, side.axis, fillings[is_cut(fillings[0]) ? 0 : 1], part);
-    for (Piece& piece : scratch_) {
-      piece.normal[side.axis] = 1 - 2 * inner;
-      piece.centre[along] += (length - 1) / 2.0;
-      piece.half[along] *= length;
-      piece.measure *= length;
-      if (!solid_.has_fractions()) {  // the stress jumps with the modulus, so each side has its own
-        piece.density = density(cell - (1 - inner) * unit(side.axis));
-      }
-    }
-    if (is_wall) {
-      scratch_ = length > 1 ? single_cells(scratch_) : scratch_;  // each may have its own entry
-      add_walls(element, side.wall_side);
-    } else {
-      const std::span<const std::uint32_t> faces = *options_.faces;
-      add_opening({element,
-                   side.side,
-                   faces.empty() ? side.sole_face : static_cast<int>(faces[contacts_++]),
-                   part.labels[0] != part.labels[1],
-                   {}});
+  unrolled<3>([&]<int Axis>(Constant<Axis>) {
+    if (index / 2 == Axis) {
+      add_rows<Axis>(side, window.cells);
     }
   });
 }
 
-void Cutter::add_opening(const Opening& opening) {
-  Pieces& pieces = find_or_add(block_.openings, opening,
-                               [&](const Opening& other) { return other.face == opening.face; });
+template <int Axis>
+void Cutter::add_rows(const Side& side, const Cuboid& window) {
+  constexpr int along = along_side(Axis);
+  constexpr int across = 3 - Axis - along;
+  const int width = window.shape[along];
+  const int step = steps_[along];
+  const int outward = (1 - 2 * side.inner) * steps_[Axis];
+  const bool is_on_border = on_border_[side.side];
+  const bool is_even = patch_.densities.empty();
+  const bool counts_walls = is_on_border || side.wants_wall;
+  for (int row = 0; row < window.shape[across]; ++row) {
+    const Index start = window.low + (1 - side.inner) * shape_ * unit(Axis) + row * unit(across);
+    const Filling* inside = &patch_.fillings[in_patch(start - (1 - side.inner) * unit(Axis))];
+    for (int i = 0; i < width;) {
+      const int first = i++;
+      const Filling own = inside[first * step];
+      Filling other = inside[first * step + outward];
+      if (own[1] == void_label || (other[1] == void_label && !counts_walls)) {
+        continue;
+      }
+      // Whole faces between the same two labels form a run, which has one element on each side.
+      if (is_even && !is_cut(own) && !is_cut(other)) {
+        while (i < width && inside[i * step] == own && inside[i * step + outward] == other) {
+          ++i;
+        }
+      }
+      other = is_on_border ? Filling{void_label, void_label} : other;
+      const Filling below = side.inner == 1 ? other : own;
+      const Filling above = side.inner == 1 ? own : other;
+      const Index cell = start + first * unit(along);
+      for_each_part(cell, Axis, below, above, [&](const FacePart& part) {
+        add_side_part<Axis>(side, cell, i - first, is_cut(below) ? below : above, part);
+      });
+    }
+  }
+}
+
+template <int Axis>
+void Cutter::add_side_part(const Side& side, const Index& cell, int length, Filling pair,
+                           const FacePart& part) {
+  constexpr int along = along_side(Axis);
+  const Index inside = cell - (1 - side.inner) * unit(Axis);
+  const int element = element_of(inside, part.slots[side.inner]);
+  const Label behind = part.labels[1 - side.inner];
+  const bool is_wall = behind == void_label;
+  if (element != none && on_border_[side.side]) {
+    block_.elements[element].touches.set(side.side);
+  }
+  if (element == none || (is_wall && !side.wants_wall)) {
+    return;
+  }
+  if (!is_wall && !options_.faces) {
+    block_.contacts.push_back(element);
+    return;
+  }
+  measure_part(cell, Axis, pair, part);
+  for (Piece& piece : scratch_) {
+    piece.normal[Axis] = 1 - 2 * side.inner;
+    piece.centre[along] += (length - 1) / 2.0;
+    piece.half[along] *= length;
+    piece.measure *= length;
+    // The stress jumps with the modulus, so each side has its own.
+    if (!patch_.densities.empty() && !solid_.has_fractions()) {
+      piece.density = density(inside);
+    }
+  }
+  if (is_wall) {
+    scratch_ = length > 1 ? single_cells(scratch_) : scratch_;  // each may have its own entry
+    add_walls(element, side.wall_side);
+  } else {
+    add_opening(element, side, behind);
+  }
+}
+
+void Cutter::add_opening(int element, const Side& side, Label behind) {
+  const std::span<const std::uint32_t> faces = *options_.faces;
+  const int face = faces.empty() ? side.sole_face : static_cast<int>(faces[contacts_++]);
+  Pieces& pieces = find_or_add(block_.openings, {element, side.side, face, behind, {}},
+                               [&](const Opening& other) { return other.face == face; });
   pieces.reserve(4);
   for (const Piece& piece : scratch_) {
     append_joined(pieces, piece);

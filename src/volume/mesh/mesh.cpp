@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 #include <utility>
 
 #include "base/parallel.hpp"
@@ -21,39 +22,66 @@ Mesh::Mesh(std::shared_ptr<const Solid> solid, BlockGrid blocks)
   find_parts(surveys);
 }
 
-void Mesh::find_faces(Surveys& surveys) {
-  const int count = blocks_.count();
-  const auto cluster = [&](int block, std::uint32_t element) {
-    return block < count ? first_cluster_[block] + surveys[block].elements[element].cluster : none;
-  };
-  const auto number = [&](int block, Joint& joint) {
-    joint.first_face = static_cast<int>(faces_.size());
-    const bool is_above = joint.side % 2 == 0;
-    for (const auto& [lower, upper] : surveys.faces(block, joint).elements) {
-      faces_.push_back({cluster(is_above ? joint.behind : block, lower),
-                        cluster(is_above ? block : joint.behind, upper)});
+/// Leaves each block's counts in the next entries of first_block_face_ and first_contact_.
+void Mesh::count_faces(Surveys& surveys) {
+  first_block_face_.resize(blocks_.count() + 1);
+  first_contact_.resize(blocks_.count() + 1);
+  parallel_ranges(blocks_.count(), [&](int begin, int end) {
+    JointFaces faces;
+    for (int block = begin; block < end; ++block) {
+      std::int64_t contacts = 0;
+      for (Joint& joint : surveys.joints(block)) {
+        surveys.find_faces(block, joint, faces);
+        first_block_face_[block + 1] += joint.face_count = static_cast<int>(faces.elements.size());
+        contacts += joint.contacts;
+      }
+      const bool has_sole_faces = first_block_face_[block + 1] == std::ssize(surveys[block].joints);
+      first_contact_[block + 1] = has_sole_faces ? 0 : contacts;
     }
-    joint.face_count = static_cast<int>(faces_.size()) - joint.first_face;
+  });
+}
+
+void Mesh::find_faces(Surveys& surveys) {
+  count_faces(surveys);
+  std::partial_sum(first_block_face_.begin(), first_block_face_.end(), first_block_face_.begin());
+  std::partial_sum(first_contact_.begin(), first_contact_.end(), first_contact_.begin());
+  int numbered = 0;
+  const auto number = [&](int /*block*/, Joint& joint) {
+    joint.first_face = std::exchange(numbered, numbered + joint.face_count);
   };
   surveys.for_each_lower_joint(number);
   surveys.for_each_top_joint(number);
 
-  for (int block = 0; block < count; ++block) {
-    for (const Joint& joint : surveys[block].joints) {
-      const JointFaces& faces = surveys.faces(block, joint);
-      const auto first_within = std::ssize(block_faces_) - first_block_face_.back();
-      for (int face = 0; face < std::ssize(faces.elements); ++face) {
-        block_faces_.push_back(surveys.first_face(block, joint) + face);
-      }
-      for (const std::uint32_t face : faces.of_contact) {
-        contact_faces_.push_back(first_within + face);
-      }
+  faces_.resize(numbered);
+  block_faces_.resize(first_block_face_.back());
+  contact_faces_.resize(first_contact_.back());
+  parallel_ranges(blocks_.count(), [&](int begin, int end) {
+    JointFaces faces;
+    for (int block = begin; block < end; ++block) {
+      list_faces(surveys, block, faces);
     }
-    if (std::ssize(block_faces_) - first_block_face_.back() == std::ssize(surveys[block].joints)) {
-      contact_faces_.resize(first_contact_.back());
+  });
+}
+
+void Mesh::list_faces(const Surveys& surveys, int block, JointFaces& scratch) {
+  const auto cluster = [&](int of, std::uint32_t element) {
+    return of < blocks_.count() ? first_cluster_[of] + surveys[of].elements[element].cluster : none;
+  };
+  std::int64_t contact = first_contact_[block];
+  for (int within = 0; const Joint& joint : surveys[block].joints) {
+    surveys.find_faces(block, joint, scratch);
+    const auto [below, above] =
+        joint.side % 2 == 0 ? std::pair(joint.behind, block) : std::pair(block, joint.behind);
+    for (int i = 0; i < joint.face_count && joint.first_face != none; ++i) {
+      faces_[joint.first_face + i] = {cluster(below, scratch.elements[i][0]),
+                                      cluster(above, scratch.elements[i][1])};
     }
-    first_block_face_.push_back(std::ssize(block_faces_));
-    first_contact_.push_back(std::ssize(contact_faces_));
+    for (std::size_t i = 0; i < joint.contacts && contact < first_contact_[block + 1]; ++i) {
+      contact_faces_[contact++] = within + scratch.of_contact[i];
+    }
+    const auto own = block_faces_.begin() + first_block_face_[block] + within;
+    std::iota(own, own + joint.face_count, surveys.first_face(block, joint));
+    within += joint.face_count;
   }
 }
 

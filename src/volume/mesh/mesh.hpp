@@ -13,6 +13,7 @@
 namespace pixvem::volume {
 
 class Surveys;
+struct JointFaces;
 
 /// How the elements of a solid hang together. Their shapes would take too much memory, so whoever
 /// needs them cuts the blocks again.
@@ -49,6 +50,9 @@ class Mesh {
   /// The label of a block that is plain (see CutBlock), and else void.
   Label plain_label(int block) const { return plain_labels_[block]; }
 
+  int face_count(int block) const {
+    return static_cast<int>(first_block_face_[block + 1] - first_block_face_[block]);
+  }
   /// The index in faces() of an Opening's face.
   int face(int block, int within) const { return block_faces_[first_block_face_[block] + within]; }
   /// For each face, the clusters below and above it; `none` for that of another rank.
@@ -60,7 +64,9 @@ class Mesh {
   double sum_over_parts(const std::function<double(const Part&)>& value) const;
 
  private:
+  void count_faces(Surveys& surveys);
   void find_faces(Surveys& surveys);
+  void list_faces(const Surveys& surveys, int block, JointFaces& scratch);
   void find_parts(const Surveys& surveys);
 
   std::shared_ptr<const Solid> solid_;
@@ -69,9 +75,9 @@ class Mesh {
   std::vector<double> cluster_measures_;
   std::vector<Label> plain_labels_;
   std::vector<std::array<int, 2>> faces_;
-  std::vector<std::int64_t> first_block_face_{0};
+  std::vector<std::int64_t> first_block_face_;
   std::vector<int> block_faces_;
-  std::vector<std::int64_t> first_contact_{0};  // by block, into CutOptions::faces of all
+  std::vector<std::int64_t> first_contact_;  // by block, into CutOptions::faces of all
   ContactList contact_faces_;
   Parts connectivity_;
   std::vector<Part> parts_;
@@ -87,6 +93,8 @@ class Body {
   bool has_part(int part) const { return kept_[part]; }
   bool has_cluster(int cluster) const { return kept_[mesh_->connectivity().of(cluster)]; }
   bool has_any_of(int block) const;
+  /// On this rank: whether it has the same parts of the same mesh.
+  bool operator==(const Body& other) const = default;
   std::int64_t elements() const { return elements_; }
 
   /// Calls `body(row, block)` for each block with some of the body, on all threads. The blocks of a

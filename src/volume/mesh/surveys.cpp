@@ -16,12 +16,11 @@ Surveys::Surveys(const Solid& solid, const BlockGrid& blocks)
 
 void Surveys::survey(const Solid& solid, const BlockGrid& blocks, int block) {
   const std::vector<Window> windows = blocks.windows(block);
-  const CutBlock cut = cut_block(solid, blocks.cells(block), {.windows = windows});
+  const CutBlock cut =
+      cut_block(solid, blocks.cells(block), {.windows = windows, .keeps_volumes = false});
   Survey& survey = surveys_[block];
   for (const Element& element : cut.elements) {
-    const double measure =
-        solid.has_fractions() ? measures(element.volume).sum() : total_measure(element.volume);
-    survey.elements.push_back({element.cluster, measure, element.touches});
+    survey.elements.push_back({element.cluster, element.measure, element.touches});
   }
   survey.joints.reserve(std::ranges::count_if(cut.contact_counts, std::identity()));
   for (std::uint32_t first = 0, i = 0; const std::uint32_t contacts : cut.contact_counts) {
@@ -79,22 +78,26 @@ std::uint32_t Surveys::element(int block, const Joint& joint, std::uint32_t cont
   return elements.empty() ? 0 : elements[joint.first_contact + contact];
 }
 
-const JointFaces& Surveys::faces(int block, const Joint& joint) {
+void Surveys::find_faces(int block, const Joint& joint, JointFaces& faces) const {
+  faces.elements.clear();
+  faces.of_contact.clear();
+  if (surveys_[block].contact_elements.empty() && surveys_[joint.behind].contact_elements.empty()) {
+    faces.elements.push_back({0, 0});  // one element on each side, as is usual
+    faces.of_contact.resize(joint.contacts);
+    return;
+  }
   const Joint& other = opposite(block, joint);
-  faces_.elements.clear();
-  faces_.of_contact.clear();
   for (std::uint32_t contact = 0; contact < joint.contacts; ++contact) {
     std::array pair{element(block, joint, contact), element(joint.behind, other, contact)};
     if (joint.side % 2 == 0) {
       std::swap(pair[0], pair[1]);
     }
-    const auto face = std::ranges::find(faces_.elements, pair) - faces_.elements.begin();
-    if (face == std::ssize(faces_.elements)) {
-      faces_.elements.push_back(pair);
+    const auto face = std::ranges::find(faces.elements, pair) - faces.elements.begin();
+    if (face == std::ssize(faces.elements)) {
+      faces.elements.push_back(pair);
     }
-    faces_.of_contact.push_back(face);
+    faces.of_contact.push_back(face);
   }
-  return faces_;
 }
 
 int Surveys::first_face(int block, const Joint& joint) const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <span>
 #include <vector>
 
 #include "volume/mesh/block_grid.hpp"
@@ -14,9 +15,9 @@ struct Joint {
   int behind;
   std::uint32_t first_contact;
   std::uint32_t contacts;
-  // Of a joint on a lower side, or on top of the slab, once the mesh has numbered its faces.
-  int first_face = none;
+  // The mesh fills these in. A joint has a first face on a lower side, and on top of the slab.
   int face_count = 0;
+  int first_face = none;
 };
 
 /// Packed, because there are millions.
@@ -44,9 +45,10 @@ class Surveys {
   Surveys(const Solid& solid, const BlockGrid& blocks);
 
   const Survey& operator[](int block) const { return surveys_[block]; }
+  std::span<Joint> joints(int block) { return surveys_[block].joints; }
 
-  /// The same for both blocks of a joint. Valid until the next call.
-  const JointFaces& faces(int block, const Joint& joint);
+  /// They are the same for both blocks of a joint.
+  void find_faces(int block, const Joint& joint, JointFaces& faces) const;
   int first_face(int block, const Joint& joint) const;
 
   /// The joints on top of the slab come in the order in which the rank above has them among its
@@ -64,7 +66,6 @@ class Surveys {
 
   int own_;
   std::vector<Survey> surveys_;  // those of other ranks have only joints and contacts
-  JointFaces faces_;
 };
 
 }  // namespace pixvem::volume

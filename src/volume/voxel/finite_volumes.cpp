@@ -29,7 +29,8 @@ class FiniteVolumes {
       : model_(std::move(model)),
         grid_(body, model_),
         nodes_(number_voxels(grid_)),
-        conductivities_(3, nodes_.halo.size()) {
+        conductivities_(3, nodes_.halo.size()),
+        labels_(nodes_.halo.size()) {
     parallel_ranges(nodes_.halo.owned, [&](std::int64_t begin, std::int64_t end) {
       Vector tensor;
       for (std::int64_t node = begin; node < end; ++node) {
@@ -38,9 +39,11 @@ class FiniteVolumes {
           throw InputError("the voxel method needs a diagonal conductivity");
         }
         conductivities_.col(node) << tensor[0], tensor[4], tensor[8];
+        labels_[node] = grid_.label(points_[node]);
       }
     });
     nodes_.halo.spread(conductivities_.data(), 3);
+    nodes_.halo.spread(labels_.data());
   }
 
   const Model& model() const { return model_; }
@@ -52,6 +55,12 @@ class FiniteVolumes {
           node, [&](int other, int /*side*/, double /*conductance*/) { columns.push_back(other); });
     };
     system.a = {BlockMatrix(nodes_.halo, 1, pattern), nodes_.halo, 1, {}};
+    const Vec& size = grid_.lattice().voxel_size;
+    system.a.sites.reserve(points_.size());
+    for (const Index& voxel : points_) {
+      system.a.sites.push_back({((grid_.slab().low + voxel).cast<double>() + 0.5) * size});
+    }
+    system.aggregation.cube = voxel_cube(size, 3);
     system.set_cases(model_.cases(), static_cast<int>(model_.equation.boundaries.size()));
     const Matrix drops = drops_by_side();
     Matrix conductances = Matrix::Zero(side_count, nodes_.halo.size() / range_length + 1);
@@ -165,8 +174,9 @@ class FiniteVolumes {
           (node < nodes_.halo.owned || axis == 2)) {
         const double resistance =
             (1 / conductivities_(axis, node) + 1 / conductivities_(axis, nodes_(voxel))) / 2;
+        const double contact = model_.equation.resistance(labels_[node], labels_[nodes_(voxel)]);
         visit(nodes_(voxel), side,
-              grid_.area(axis) / (grid_.lattice().voxel_size[axis] * resistance));
+              grid_.area(axis) / (grid_.lattice().voxel_size[axis] * resistance + contact));
       }
     }
   }
@@ -176,6 +186,7 @@ class FiniteVolumes {
   NodeNumbering nodes_;
   std::vector<Index> points_ = nodes_.points();
   Matrix conductivities_;  // along each axis, for each node
+  std::vector<Label> labels_;
 };
 
 }  // namespace

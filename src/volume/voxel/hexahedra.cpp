@@ -44,6 +44,8 @@ class Hexahedra {
       system.a.sites.push_back(
           {(grid_.slab().low + vertex).cast<double>() * grid_.lattice().voxel_size});
     }
+    // Each of a node's 26 neighbours takes but a small share.
+    system.aggregation = {voxel_cube(grid_.lattice().voxel_size, 3), 0.02};
     system.set_cases(model_.cases(), 3 * static_cast<int>(model_.equation.boundaries.size()));
     add_voxels(system);
     add_tractions(system);

@@ -71,7 +71,8 @@ class SampleSmoother {
   /// G x + offset at a voxel's centre.
   Value affine_part(const Index& voxel) const {
     const Vec centre = (samples_.voxels.low + voxel).cast<double>() + 0.5;
-    return offset_ + mean_.lazyProduct(samples_.lattice.physical(centre).matrix());
+    const Vec position = samples_.lattice.origin + samples_.lattice.voxel_size * centre;
+    return offset_ + mean_.lazyProduct(position.matrix());
   }
 
   /// ũ at the corners, from the voxel's own sample.
@@ -115,14 +116,16 @@ class SampleSmoother {
 
   /// The large elements know the mean flux in each of them better, so that stays.
   void blend(const Vector& x, const Cuboid& block) {
-    const CutBlock cut = cut_block(body_.mesh().solid(), block, {});
+    const CutBlock cut = cut_block(body_.mesh().solid(), block, {.keeps_volumes = false});
     const VoxelGrid& grid = space_.grid();
     const auto for_each_voxel = [&](const auto& visit) {
-      for_each_point(block.shape, [&](const Index& within) {
-        if (const Index voxel = block.low - grid.slab().low + within;
-            grid.label(voxel) != void_label) {
-          visit(voxel, relaxed(x, voxel), cut.cell_elements[offset(within, block.shape)][0]);
-        }
+      flattened([&] {
+        for_each_point(block.shape, [&](const Index& within) {
+          if (const Index voxel = block.low - grid.slab().low + within;
+              grid.label(voxel) != void_label) {
+            visit(voxel, relaxed(x, voxel), cut.cell_elements[offset(within, block.shape)][0]);
+          }
+        });
       });
     };
     struct Sum {
@@ -175,7 +178,7 @@ void smooth_samples(const Body& body, const Model& model, const SampledCase& of,
   const bool is_constant =
       std::ranges::all_of(model.equation.materials,
                           [](const Material& material) { return material.law->is_constant(); });
-  if (!is_constant || !(of.error > least_error)) {
+  if (!is_constant || !model.equation.resistances.empty() || !(of.error > least_error)) {
     return;
   }
   const int steps = steps_per_block_side * body.mesh().blocks().root_size().maxCoeff();

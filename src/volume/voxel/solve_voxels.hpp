@@ -6,7 +6,7 @@
 #include "volume/field/model.hpp"
 #include "volume/field/solution.hpp"
 
-// The classical methods, with PETSc's multigrid on all levels. See VoxelGrid for the body.
+// The classical methods. See VoxelGrid for the body.
 
 namespace pixvem::volume {
 

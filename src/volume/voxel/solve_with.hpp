@@ -9,6 +9,11 @@
 
 namespace pixvem::volume {
 
+/// Of whole voxels, near a cube, with about `side` of them along their shortest side.
+inline Vec voxel_cube(const Vec& voxel_size, int side) {
+  return voxel_size * (side * voxel_size.minCoeff() / voxel_size).round().max(1);
+}
+
 /// Runs a classical method. `Method` is made from a body and a model, and has model(), assemble(),
 /// recover(x, load_case) for what its field needs, and evaluate() on that as for voxel_solution.
 template <class Method>

@@ -85,9 +85,10 @@ void TrilinearRelaxation<C>::find_diagonal() {
       springs_.size() > 0 ? springs_ : zero_vector(std::int64_t{C} * space_.halo().size());
   grid_.for_each_voxel([&](const Index& voxel) {
     const auto own = stiffnesses_[grid_.label(voxel) - 1].diagonal();
-    for (int corner = 0; const std::int64_t node : space_.nodes_of(voxel)) {
-      diagonal.segment<C>(C * node) += grid_.density(voxel) * own.template segment<C>(C * corner++);
-    }
+    const std::array<int, 8> nodes = space_.nodes_of(voxel);
+    const double density = grid_.density(voxel);
+    unrolled<8 * C>(
+        [&](int k) { diagonal[std::int64_t{C} * nodes[k / C] + k % C] += density * own[k]; });
   });
   space_.halo().collect(diagonal.data(), C);
   diagonal = (diagonal.array() > 0).select(diagonal.cwiseInverse(), 0);
@@ -107,18 +108,25 @@ void TrilinearRelaxation<C>::find_forces(Vector& x, const Corners& known, Vector
       part(y).setZero();
     }
   });
+  std::vector<Eigen::Matrix<double, 8 * C, 1>> known_forces(stiffnesses_.size());
+  std::ranges::transform(stiffnesses_, known_forces.begin(), [&](const Stiffness& of) {
+    return of.lazyProduct(known.reshaped()).eval();
+  });
   grid_.for_each_page([&](int page) {
-    vectorised([&]<int Width>(Constant<Width>) {
+    vectorised([&, values = x.data()]<int Width>(Constant<Width>) {
       grid_.for_each_voxel_of(page, [&](const Index& voxel) {
         const std::array<int, 8> nodes = space_.nodes_of(voxel);
-        const Corners values = corners(x, nodes) + known;
-        const double* stiffness = stiffnesses_[grid_.label(voxel) - 1].data();
-        std::array<Lanes<Width>, 8 * C / Width> sums{};
+        const int material = grid_.label(voxel) - 1;
+        const double* stiffness = stiffnesses_[material].data();
+        std::array<Lanes<Width>, 8 * C / Width> sums;
+        unrolled<8 * C / Width>([&](int i) { sums[i].load(&known_forces[material][i * Width]); });
+#pragma GCC unroll 8
         for (int k = 0; k < 8 * C; ++k, stiffness += 8 * C) {
+          const double value = values[std::int64_t{C} * nodes[k / C] + k % C];
           unrolled<8 * C / Width>([&](int i) {
             Lanes<Width> column;
             column.load(stiffness + i * Width);
-            sums[i].values += column.values * values(k);
+            sums[i].values += column.values * value;
           });
         }
         const double density = grid_.density(voxel);

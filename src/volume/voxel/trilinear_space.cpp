@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "base/parallel.hpp"
+#include "base/memory.hpp"
 
 namespace pixvem::volume {
 namespace {
@@ -10,14 +10,11 @@ namespace {
 NodeNumbering number_vertices(const VoxelGrid& grid) {
   const auto& periodic = grid.lattice().periodic;
   const Index shape = grid.shape() + Index(!periodic[0], !periodic[1], grid.shape().z() > 0);
-  std::vector<char> used(count(shape));
-  parallel_for(shape.z(), [&](int k) {
-    for_each_point(Index(shape.x(), shape.y(), 1), [&](const Index& at) {
-      const Index vertex = at + k * unit(2);
-      for_each_voxel_at(grid, vertex, [&](const Index& /*voxel*/, int /*corner*/) {
-        used[offset(vertex, shape)] = 1;
-      });
-    });
+  auto used = large_vector<char>(count(shape));
+  grid.for_each_voxel([&, first = used.data()](const Index& voxel) {
+    for (const std::int64_t vertex : vertex_offsets(voxel, shape)) {
+      first[vertex] = 1;
+    }
   });
   const auto plane = [&](int k) {
     const auto first = used.begin() + (used.empty() ? 0 : offset(k * unit(2), shape));
@@ -62,7 +59,7 @@ TrilinearSpace::TrilinearSpace(const Body& body, const Model& model, Hinges hing
   if (hinges == Hinges::parted) {
     part_hinges();
   }
-  std::vector<Fixed> fixed(std::int64_t{model.components()} * halo_.size());
+  auto fixed = large_vector<Fixed>(std::int64_t{model.components()} * halo_.size());
   for (int entry = 0; entry < std::ssize(model.equation.boundaries); ++entry) {
     for (int i = 0; i < model.components(); ++i) {
       add_wall(model, entry, i, fixed);
@@ -77,11 +74,10 @@ TrilinearSpace::TrilinearSpace(const Body& body, const Model& model, Hinges hing
 }
 
 void TrilinearSpace::part_hinges() {
-  std::vector<double> around(halo_.size());  // a bit for each voxel, summed over the ranks
+  auto around = large_vector<double>(halo_.size());  // a bit for each voxel, summed over the ranks
   grid_.for_each_voxel([&](const Index& voxel) {
-    for (int corner = 0; const int vertex : vertices_of(voxel)) {
-      around[vertex] += 1 << corner++;
-    }
+    const std::array<int, 8> vertices = vertices_of(voxel);
+    unrolled<8>([&](int corner) { around[vertices[corner]] += 1 << corner; });
   });
   halo_.collect(around.data());
   halo_.spread(around.data());
@@ -91,10 +87,12 @@ void TrilinearSpace::part_hinges() {
   }
   loose_corners_.resize(count(grid_.shape()));
   grid_.for_each_voxel([&](const Index& voxel) {
-    for (int corner = 0; const int vertex : vertices_of(voxel)) {
-      loose_corners_[offset(voxel, grid_.shape())] |=
-          loose[static_cast<int>(around[vertex])] & 1U << corner++;
-    }
+    const std::array<int, 8> vertices = vertices_of(voxel);
+    unsigned corners = 0;
+    unrolled<8>([&](int corner) {
+      corners |= loose[static_cast<int>(around[vertices[corner]])] & 1U << corner;
+    });
+    loose_corners_[offset(voxel, grid_.shape())] = corners;
   });
   for (std::int64_t voxel = 0; voxel < std::ssize(loose_corners_); ++voxel) {
     if (loose_corners_[voxel] != 0) {
@@ -105,6 +103,12 @@ void TrilinearSpace::part_hinges() {
   halo_.owned += loose_count_;
   for (int& node : halo_.exported) {
     node += loose_count_;
+  }
+}
+
+void TrilinearSpace::use_loose_nodes(std::int64_t voxel, std::array<int, 8>& nodes) const {
+  for (int corner = 0, next = first_loose_.at(voxel); corner < 8; ++corner) {
+    nodes[corner] = (loose_corners_[voxel] >> corner & 1) != 0 ? next++ : nodes[corner];
   }
 }
 

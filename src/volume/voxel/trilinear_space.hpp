@@ -6,12 +6,23 @@
 #include <utility>
 #include <vector>
 
+#include "base/vectorised.hpp"
 #include "volume/voxel/voxel_grid.hpp"
 
 namespace pixvem::volume {
 
 inline Index corner_of(int corner) {
   return Index(corner & 1, (corner >> 1) & 1, corner >> 2);
+}
+
+/// Where a voxel's corners stand in an array of vertices. The last voxel of a periodic axis ends at
+/// the first vertex.
+inline std::array<std::int64_t, 8> vertex_offsets(const Index& voxel, const Index& shape) {
+  const std::int64_t low = offset(voxel, shape);
+  const std::int64_t high = low + std::int64_t{shape.x()} * shape.y();
+  const std::int64_t x = voxel.x() + 1 < shape.x() ? 1 : -voxel.x();
+  const std::int64_t y = std::int64_t{shape.x()} * (voxel.y() + 1 < shape.y() ? 1 : -voxel.y());
+  return {low, low + x, low + y, low + x + y, high, high + x, high + y, high + x + y};
 }
 
 /// Trilinear functions on the voxels of a body. Component i at node j is unknown c j + i.
@@ -49,14 +60,12 @@ class TrilinearSpace {
   /// At a voxel's corners.
   std::array<int, 8> nodes_of(const Index& voxel) const {
     std::array<int, 8> nodes = vertices_of(voxel);
-    for (int& node : nodes) {
-      node += loose_count_;
-    }
+    unrolled<8>([&](int corner) { nodes[corner] += loose_count_; });
     if (const std::int64_t place = offset(voxel, grid_.shape());
         loose_count_ > 0 && loose_corners_[place] != 0) {
-      for (int corner = 0, next = first_loose_.at(place); corner < 8; ++corner) {
-        nodes[corner] = (loose_corners_[place] >> corner & 1) != 0 ? next++ : nodes[corner];
-      }
+      std::array<int, 8> parted = nodes;  // so that those can stay in registers
+      use_loose_nodes(place, parted);
+      return parted;
     }
     return nodes;
   }
@@ -70,16 +79,14 @@ class TrilinearSpace {
 
  private:
   std::array<int, 8> vertices_of(const Index& voxel) const {
-    const Index& shape = vertices_.shape;
-    const int* first = &vertices_.node_at[offset(voxel, shape)];
-    // The last voxel of a periodic axis ends at the first vertex.
-    const std::int64_t x = voxel.x() + 1 < shape.x() ? 1 : -voxel.x();
-    const std::int64_t y = std::int64_t{shape.x()} * (voxel.y() + 1 < shape.y() ? 1 : -voxel.y());
-    const int* above = first + std::int64_t{shape.x()} * shape.y();
-    return {first[0], first[x], first[y], first[x + y], above[0], above[x], above[y], above[x + y]};
+    const auto offsets = vertex_offsets(voxel, vertices_.shape);
+    std::array<int, 8> vertices;
+    unrolled<8>([&](int corner) { vertices[corner] = vertices_.node_at[offsets[corner]]; });
+    return vertices;
   }
 
   void part_hinges();
+  [[gnu::noinline]] void use_loose_nodes(std::int64_t voxel, std::array<int, 8>& nodes) const;
   void add_wall(const Model& model, int entry, int component, std::vector<Fixed>& fixed);
   void share_fixed(int components, std::vector<Fixed>& fixed) const;
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "base/memory.hpp"
 #include "base/parallel.hpp"
 #include "volume/field/floating.hpp"
 
@@ -14,7 +15,7 @@ VoxelGrid::VoxelGrid(const Body& body, const Model& model)
       slab_(body.mesh().blocks().slab()),
       neighbours_(body.mesh().blocks().neighbours()),
       materials_(model.equation.materials),
-      labels_(count(slab_.shape), void_label) {
+      labels_(large_vector(count(slab_.shape), void_label)) {
   const Mesh& mesh = body.mesh();
   for (const Material& material : materials_) {
     constant_moduli_.push_back(
@@ -27,7 +28,8 @@ VoxelGrid::VoxelGrid(const Body& body, const Model& model)
   }
   std::vector<std::vector<WallFace>> by_row(body.row_count());
   body.for_each_block([&](int row, int block) {
-    const CutBlock cut = mesh.cut(block, {1, &model.tagger});
+    const CutBlock cut =
+        mesh.cut(block, {.gauss_points = 1, .tagger = &model.tagger, .keeps_volumes = false});
     const Index corner = cut.cells.low - slab_.low;
     const auto is_kept = [&](int element) {
       return element != none &&
@@ -87,6 +89,7 @@ NodeNumbering::NodeNumbering(const Index& shape, const ranks::Neighbours& neighb
     : shape(shape) {
   halo.neighbours = neighbours;
   node_at.reserve(count(shape));
+  prefer_huge_pages(node_at.data(), node_at.capacity() * sizeof(int));
   for_each_point(shape, [&](const Index& point) {
     const bool exists = is_node(point);
     node_at.push_back(exists ? halo.size() : none);

@@ -3,6 +3,7 @@
 #include <functional>
 #include <vector>
 
+#include "base/vectorised.hpp"
 #include "volume/field/model.hpp"
 #include "volume/field/solution.hpp"
 
@@ -55,15 +56,18 @@ class VoxelGrid {
   /// Calls `visit(voxel)` for the voxels of the body: in turn for one page, or as for_each_page.
   template <class Visit>
   void for_each_voxel_of(int page, const Visit& visit) const {
-    for_each_point(Index(shape().x(), shape().y(), 1), [&](const Index& at) {
-      if (const Index voxel(at.x(), at.y(), page); label(voxel) != void_label) {
-        visit(voxel);
+    const Label* label = labels_.data() + offset(page * unit(2), shape());
+    for (int y = 0; y < shape().y(); ++y) {
+      for (int x = 0, end = shape().x(); x < end; ++x) {
+        if (*label++ != void_label) {
+          visit(Index(x, y, page));
+        }
       }
-    });
+    }
   }
   template <class Visit>
   void for_each_voxel(const Visit& visit) const {
-    for_each_page([&](int page) { for_each_voxel_of(page, visit); });
+    for_each_page([&](int page) { flattened([&] { for_each_voxel_of(page, visit); }); });
   }
 
   /// Brings a voxel or a vertex back over periodic x and y. False if it is not in `shape`.

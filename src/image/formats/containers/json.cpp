@@ -42,7 +42,7 @@ Json parse_json(std::string_view text, std::string_view name) {
   return json;
 }
 
-const Json& member(const Json& json, const std::string& key) {
+const Json& member(const Json& json, std::string_view key) {
   static const Json null;
   const auto found = json.find(key);
   return found == json.end() ? null : *found;

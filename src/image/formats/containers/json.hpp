@@ -16,7 +16,7 @@ using Json = nlohmann::json;
 Json parse_json(std::string_view text, std::string_view name);
 
 /// Null unless `json` is an object with that key.
-const Json& member(const Json& json, const std::string& key);
+const Json& member(const Json& json, std::string_view key);
 
 /// Empty unless it is a string.
 std::string text_of(const Json& json);

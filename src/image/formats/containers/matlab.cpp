@@ -18,7 +18,9 @@ namespace {
 /// matio logs some failures that it does not return.
 thread_local std::string matio_failure;
 
-void keep_matio_failure(int level, char* message) {
+/// Whether the text is const depends on matio's version.
+template <class Text>
+void keep_matio_failure(int level, Text message) {
   if (level <= MATIO_LOG_LEVEL_CRITICAL && matio_failure.empty()) {
     matio_failure = message;
   }

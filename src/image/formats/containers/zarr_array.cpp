@@ -4,7 +4,7 @@
 #include <numeric>
 #include <optional>
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "base/text.hpp"
 #include "image/formats/containers/codecs.hpp"
@@ -50,7 +50,7 @@ struct ZarrExtension {
       : name(text_of(json.is_string() ? json : member(json, "name"))),
         settings(member(json, "configuration")) {}
 
-  const Json& operator[](const std::string& key) const { return member(settings, key); }
+  const Json& operator[](std::string_view key) const { return member(settings, key); }
 
   std::string name;
   const Json& settings;

@@ -3,9 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <cstdio>
+#include <cstdlib>
 #include <stdexcept>
 #include <utility>
 
+#include <jpeglib.h>
 #include <png.h>
 
 #include "output/formats/picture/font.hpp"
@@ -123,6 +126,34 @@ std::string encode_png(const Canvas& canvas) {
     throw std::runtime_error(std::string("cannot encode a PNG picture: ") + image.message);
   }
   return bytes.substr(0, size);
+}
+
+std::string encode_jpeg(const Canvas& canvas) {
+  constexpr int quality = 88;
+  jpeg_error_mgr errors{};
+  jpeg_compress_struct jpeg{};
+  jpeg.err = jpeg_std_error(&errors);
+  jpeg_create_compress(&jpeg);
+  unsigned char* buffer = nullptr;
+  unsigned long size = 0;
+  jpeg_mem_dest(&jpeg, &buffer, &size);
+  jpeg.image_width = canvas.width();
+  jpeg.image_height = canvas.height();
+  jpeg.input_components = 3;
+  jpeg.in_color_space = JCS_RGB;
+  jpeg_set_defaults(&jpeg);
+  jpeg_set_quality(&jpeg, quality, TRUE);
+  jpeg.comp_info[0].h_samp_factor = jpeg.comp_info[0].v_samp_factor = 1;  // colours stay sharp
+  jpeg_start_compress(&jpeg, TRUE);
+  for (int y = 0; y < canvas.height(); ++y) {
+    auto* row = const_cast<JSAMPLE*>(&canvas(0, y).red);
+    jpeg_write_scanlines(&jpeg, &row, 1);
+  }
+  jpeg_finish_compress(&jpeg);
+  jpeg_destroy_compress(&jpeg);
+  std::string bytes(buffer, buffer + size);
+  std::free(buffer);
+  return bytes;
 }
 
 }  // namespace pixvem

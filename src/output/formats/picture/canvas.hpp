@@ -44,5 +44,7 @@ class Canvas {
 
 /// The bytes of a PNG file.
 std::string encode_png(const Canvas& canvas);
+/// Those of a JPEG file, for shading and noise, which PNG hardly compresses.
+std::string encode_jpeg(const Canvas& canvas);
 
 }  // namespace pixvem

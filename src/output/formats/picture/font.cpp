@@ -1,8 +1,11 @@
 #include "output/formats/picture/font.hpp"
 
 #include <cmath>
+#include <memory>
+#include <new>
 
-#include <stb_truetype.h>
+#include <ft2build.h>
+#include FT_FREETYPE_H
 
 #include "output/formats/text.hpp"
 
@@ -13,54 +16,73 @@ asm(".pushsection .rodata\n"
     ".hidden pixvem_font_file\n"
     "pixvem_font_file: .incbin \"" PIXVEM_FONT
     "\"\n"
+    ".globl pixvem_font_end\n"
+    ".hidden pixvem_font_end\n"
+    "pixvem_font_end:\n"
     ".popsection");
 extern "C" const unsigned char pixvem_font_file[];  // NOLINT(modernize-avoid-c-arrays)
+extern "C" const unsigned char pixvem_font_end[];   // NOLINT(modernize-avoid-c-arrays)
 
 namespace pixvem {
 
 namespace {
 
-const stbtt_fontinfo* font() {
-  static const stbtt_fontinfo info = [] {
-    stbtt_fontinfo parsed{};
-    stbtt_InitFont(&parsed, pixvem_font_file, 0);
-    return parsed;
-  }();
-  return &info;
+/// FreeType's faces must not be shared between threads.
+FT_Face font() {
+  struct Loaded {
+    std::unique_ptr<FT_LibraryRec_, decltype(&FT_Done_FreeType)> library{nullptr, FT_Done_FreeType};
+    FT_Face face = nullptr;
+  };
+  thread_local Loaded loaded;
+  if (FT_Library library = nullptr; loaded.face == nullptr && FT_Init_FreeType(&library) == 0) {
+    loaded.library.reset(library);
+    FT_New_Memory_Face(library, pixvem_font_file, pixvem_font_end - pixvem_font_file, 0,
+                       &loaded.face);
+  }
+  if (loaded.face == nullptr) {
+    throw std::bad_alloc();
+  }
+  return loaded.face;
 }
 
-/// Calls visit(character, x, scale) along a line, and returns the line's width.
+/// Loads each glyph of a line at its place, and calls `visit` with it. Returns the line's width.
 template <class Visit>
-float set_line(std::string_view text, int size, Visit visit) {
-  const float scale = stbtt_ScaleForMappingEmToPixels(font(), static_cast<float>(size));
-  float x = 0;
-  for (const int character : code_points(single_line(text))) {
-    visit(character, x, scale);
-    int advance = 0;
-    stbtt_GetCodepointHMetrics(font(), character, &advance, nullptr);
-    x += scale * static_cast<float>(advance);
+double set_line(std::string_view text, int size, FT_Int32 flags, const Visit& visit) {
+  constexpr double steps_per_pixel = 64;
+  FT_Face face = font();
+  FT_Set_Pixel_Sizes(face, 0, size);
+  FT_Vector pen{0, 0};
+  for (const FT_ULong character : code_points(single_line(text))) {
+    FT_Set_Transform(face, nullptr, &pen);
+    if (FT_Load_Char(face, character, flags | FT_LOAD_NO_HINTING) == 0) {
+      visit(*face->glyph);
+      pen.x += face->glyph->advance.x;
+    }
   }
-  return x;
+  return static_cast<double>(pen.x) / steps_per_pixel;
 }
 
 }  // namespace
 
 std::vector<Glyph> render_text(std::string_view text, int size) {
   std::vector<Glyph> glyphs;
-  set_line(text, size, [&](int character, float x, float scale) {
-    Glyph& glyph = glyphs.emplace_back();
-    unsigned char* ink =
-        stbtt_GetCodepointBitmapSubpixel(font(), scale, scale, x - std::floor(x), 0, character,
-                                         &glyph.width, &glyph.height, &glyph.left, &glyph.top);
-    glyph.left += static_cast<int>(x);
-    glyph.coverage.assign(ink, ink + glyph.width * glyph.height);
-    stbtt_FreeBitmap(ink, nullptr);
+  set_line(text, size, FT_LOAD_RENDER, [&](const FT_GlyphSlotRec& slot) {
+    const FT_Bitmap& ink = slot.bitmap;
+    Glyph& glyph = glyphs.emplace_back(Glyph{slot.bitmap_left,
+                                             -slot.bitmap_top,
+                                             static_cast<int>(ink.width),
+                                             static_cast<int>(ink.rows),
+                                             {}});
+    for (std::ptrdiff_t row = 0; row < glyph.height; ++row) {
+      const unsigned char* first = ink.buffer + row * ink.pitch;
+      glyph.coverage.insert(glyph.coverage.end(), first, first + glyph.width);
+    }
   });
   return glyphs;
 }
 
 int text_width(std::string_view text, int size) {
-  return static_cast<int>(std::ceil(set_line(text, size, [](int, float, float) {})));
+  return static_cast<int>(std::ceil(set_line(text, size, 0, [](const FT_GlyphSlotRec&) {})));
 }
 
 }  // namespace pixvem

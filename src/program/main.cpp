@@ -6,6 +6,7 @@
 #include <cstring>
 #include <exception>
 #include <new>
+#include <system_error>
 
 #include "base/error.hpp"
 #include "base/free_memory.hpp"
@@ -13,6 +14,10 @@
 #include "cli/command.hpp"
 #include "cli/console.hpp"
 #include "cli/signals.hpp"
+
+#ifdef PIXVEM_MPI
+#include "mpi/link.hpp"
+#endif
 
 namespace pixvem::cli {
 namespace {
@@ -37,10 +42,14 @@ std::optional<ranks::Failure> try_to_run(int argc, char** argv) {
   } catch (const InputError& error) {
     return ranks::Failure{bad_input, error.what()};
   } catch (const std::bad_alloc&) {
-    return ranks::Failure{failed_solve, std::isinf(free_address_space())
-                                            ? "out of memory"
-                                            : "out of memory, under the limit of ulimit -v or -d"};
+    return std::isinf(free_address_space())
+               ? ranks::Failure{failed_solve, "out of memory"}
+               : ranks::Failure{bad_input, "out of memory, under the limit of ulimit -v or -d"};
   } catch (const std::exception& error) {
+    if (const auto* refusal = dynamic_cast<const std::system_error*>(&error);
+        refusal != nullptr && refusal->code() == std::errc::resource_unavailable_try_again) {
+      return ranks::Failure{bad_input, "a thread could not start: raise ulimit -u, -v or -d"};
+    }
     if (std::ferror(stdout) != 0) {  // fmt throws for a text that is longer than the buffer
       return output_failure();
     }
@@ -53,7 +62,10 @@ std::optional<ranks::Failure> try_to_run(int argc, char** argv) {
 
 int main(int argc, char** argv) {
   using namespace pixvem;
-  ranks::join();
+#ifdef PIXVEM_MPI
+  ranks::join(link_by_mpi());
+  cli::advice_on_launchers = "under Slurm, srun --mpi=pmix shares one job among them";
+#endif
   const std::optional<ranks::Failure> failure = ranks::leave(cli::try_to_run(argc, argv));
   if (failure && ranks::own() == 0) {
     cli::print_message("error", failure->message);

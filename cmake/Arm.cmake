@@ -1,0 +1,12 @@
+# Debian's cross compiler for 64-bit Arm, with libraries in CMAKE_SYSROOT: see scripts/test-on-arm.
+set(CMAKE_SYSTEM_NAME Linux)
+set(CMAKE_SYSTEM_PROCESSOR aarch64)
+set(CMAKE_C_COMPILER aarch64-linux-gnu-gcc)
+set(CMAKE_CXX_COMPILER aarch64-linux-gnu-g++)
+set(CMAKE_CROSSCOMPILING_EMULATOR qemu-aarch64)
+set(CMAKE_FIND_ROOT_PATH_MODE_PROGRAM NEVER)
+set(CMAKE_FIND_ROOT_PATH_MODE_LIBRARY ONLY)
+set(CMAKE_FIND_ROOT_PATH_MODE_INCLUDE ONLY)
+set(CMAKE_FIND_ROOT_PATH_MODE_PACKAGE ONLY)
+set(HDF5_NO_FIND_PACKAGE_CONFIG_FILE ON)
+set(HDF5_C_COMPILER_EXECUTABLE "" CACHE FILEPATH "") # the host's would name the host's libraries

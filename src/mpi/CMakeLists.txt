@@ -1,0 +1,7 @@
+if(PIXVEM_MPI)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  pixvem_add_layer(mpi PUBLIC pixvem_base PRIVATE MPI::MPI_CXX)
+  target_compile_definitions(pixvem_mpi INTERFACE PIXVEM_MPI)
+else()
+  set_property(GLOBAL APPEND_STRING PROPERTY PIXVEM_RULES "mpi base\n")
+endif()
