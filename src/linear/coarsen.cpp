@@ -232,7 +232,11 @@ void Coarsening::restrict(const Vector& fine, Vector& coarse) const {
     with_components([&]<int C>(Constant<C>) {
       for (std::int64_t aggregate = begin; aggregate < end; ++aggregate) {
         std::array<double, affine_count * C> sum{};
-        for (const std::int64_t node : members(aggregate)) {
+        for (int k = first_member_[aggregate]; k < first_member_[aggregate + 1]; ++k) {
+          const std::int64_t node = members_[k];
+          const std::int64_t later = members_[std::min<std::size_t>(k + 32, members_.size() - 1)];
+          __builtin_prefetch(&fine_.sites[later]);  // members lie too far apart to be foreseen
+          __builtin_prefetch(&fine[later * fine_.block_size()]);
           embedding(node, aggregate)
               .add_restricted<C>(&fine[node * fine_.block_size()], sum.data());
         }

@@ -23,16 +23,19 @@ std::vector<double> cell_moduli(const Solid& solid, const Model& model, const Cu
   const Patch& patch = block.patch;
   const bool has_map = has_modulus_map(solid, block);
   std::vector<double> moduli(block.cell_elements.size());
+  const Material& material = model.material(block.elements[element].label);
   Pieces cells;
   for_each_point(block.cells.shape, [&](const Index& cell) {
     const auto index = offset(cell, block.cells.shape);
-    if (std::ranges::count(block.cell_elements[index], element) > 0) {
+    if (const auto [first, second] = block.cell_elements[index];
+        first == element || second == element) {
       moduli[index] = has_map ? patch.densities[offset(cell + 1, patch.cells.shape)] : 1;
-      cells.push_back({cell.cast<double>() + 0.5, Vec::Zero(), 0});
+      if (material.uses_grey) {
+        cells.push_back({cell.cast<double>() + 0.5, Vec::Zero(), 0});
+      }
     }
   });
-  if (const Material& material = model.material(block.elements[element].label);
-      material.uses_grey) {
+  if (material.uses_grey) {
     const Matrix tensor =
         material.law->moduli(physical_points(solid.lattice(), block.cells, positions(cells)))
             .tensor;
@@ -77,15 +80,23 @@ double barrier_along(const CutBlock& block, const std::vector<double>& moduli, i
   std::vector<double> line(shape[axis] + 2);
   double whole = 0;
   double kept = 0;
+  const std::int64_t step = offset(unit(axis), shape);
   for_each_point(shape * (1 - unit(axis)) + unit(axis), [&](const Index& start) {
+    const double* first = &moduli[offset(start, shape)];
     double sum = 0;
+    int changes = 0;
     for (int i = 0; i < shape[axis]; ++i) {
-      sum += line[i + 1] = moduli[offset(start + i * unit(axis), shape)];
+      sum += line[i + 1] = first[i * step];
+      changes += i > 0 && first[i * step] != first[(i - 1) * step] ? 1 : 0;
+    }
+    whole += sum;
+    if (changes == 0) {
+      kept += sum;
+      return;
     }
     line.front() = is_filled(start - unit(axis));
     line.back() = is_filled(start + shape * unit(axis));
-    whole += sum;
-    kept += sum > 0 ? sum * series_share(line) : 0;
+    kept += sum * series_share(line);
   });
   constexpr double rounding = 1e-12;
   return whole > (1 + rounding) * kept ? whole / kept - 1 : 0;
@@ -104,10 +115,13 @@ bool is_layered(const std::vector<double>& moduli, const Index& shape, int axis)
 Barriers find_barriers(const Solid& solid, const Model& model, const CutBlock& block) {
   Barriers barriers;
   for (int element = 0; element < std::ssize(block.elements); ++element) {
-    const std::vector<double> moduli = cell_moduli(solid, model, block, element);
     const bool varies =
         has_modulus_map(solid, block) || model.material(block.elements[element].label).uses_grey;
-    Vec& along = barriers.of_elements.emplace_back();
+    Vec& along = barriers.of_elements.emplace_back(Vec::Zero());
+    if (block.is_plain && !varies) {
+      continue;
+    }
+    const std::vector<double> moduli = cell_moduli(solid, model, block, element);
     for (int axis = 0; axis < 3; ++axis) {
       along[axis] = barrier_along(block, moduli, axis);
       if (!varies && along[axis] < least_wall) {

@@ -1,7 +1,6 @@
 #include "volume/geometry/fractions.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <utility>
 
@@ -34,6 +33,30 @@ class Share {
   double step_;
 };
 
+/// The voxels of a page that are cut, its runs of void, and those of them that are thin.
+Vec count_page(const Share& share, const Stack& stack, std::int64_t page) {
+  const Index shape(stack.shape().x(), stack.shape().y(), 1);
+  std::vector<double> shares(count(shape));
+  for (std::int64_t voxel = page * count(shape); double& own : shares) {
+    own = share(stack.image->value(voxel++));
+  }
+  int runs = 0;
+  int thin_runs = 0;
+  for_each_point(shape, [&](const Index& voxel) {
+    for (int axis = 0; axis < 2; ++axis) {
+      const auto is_void = [&](int step) {
+        return shares[offset(voxel + step * unit(axis), shape)] < 0.5;
+      };
+      if (voxel[axis] + 3 < shape[axis] && !is_void(0) && is_void(1)) {
+        ++runs;
+        thin_runs += !is_void(2) || !is_void(3);
+      }
+    }
+  });
+  const auto cut = std::ranges::count_if(shares, [](double own) { return own > 0 && own < 1; });
+  return Vec(static_cast<double>(cut), runs, thin_runs);
+}
+
 }  // namespace
 
 bool holds_fractions(const Scan& scan) {
@@ -42,24 +65,13 @@ bool holds_fractions(const Scan& scan) {
   }
   const Share share(scan);
   const Stack& stack = scan.own_share();
-  const Index shape = stack.shape();
-  std::array<double, 3> counts{};
-  auto& [cut, runs, thin_runs] = counts;
-  for_each_point(Index(shape.x(), shape.y(), scan.own_pages()), [&](const Index& voxel) {
-    const double own = share(stack.image->value(offset(voxel, shape)));
-    cut += own > 0 && own < 1;
-    for (int axis = 0; axis < 2; ++axis) {
-      const auto is_void = [&](int step) {
-        return share(stack.image->value(offset(voxel + step * unit(axis), shape))) < 0.5;
-      };
-      if (voxel[axis] + 3 < shape[axis] && !is_void(0) && is_void(1)) {
-        ++runs;
-        thin_runs += !is_void(2) || !is_void(3);
-      }
-    }
-  });
-  ranks::sum(counts);
-  return cut <= most_cut_per_face * scan.face_counts().sum() && thin_runs <= most_thin_share * runs;
+  Eigen::Array3Xd by_page(3, scan.own_pages());
+  parallel_for(by_page.cols(),
+               [&](std::int64_t page) { by_page.col(page) = count_page(share, stack, page); });
+  Vec counts = by_page.rowwise().sum();
+  ranks::sum({counts.data(), 3});
+  return counts[0] <= most_cut_per_face * scan.face_counts().sum() &&
+         counts[2] <= most_thin_share * counts[1];
 }
 
 std::vector<float> read_shares(const Scan& scan, const Stack& stack) {

@@ -5,6 +5,7 @@
 #include <span>
 #include <utility>
 
+#include "base/none.hpp"
 #include "base/vectorised.hpp"
 #include "volume/geometry/margins.hpp"
 
@@ -64,28 +65,40 @@ struct Vicinity {
   /// The same at each corner. Without a label, it is of all voxels.
   std::vector<float> interpolate(std::optional<Label> label) const {
     std::vector<float> values(margins.size());
+    const bool takes_all = !label;
+    const Label own = label.value_or(void_label);
+#pragma omp simd
     for (std::size_t i = 0; i < values.size(); ++i) {
-      values[i] = !label || labels[i] == label ? margins[i] : 0;
+      values[i] = margins[i] * static_cast<float>(takes_all || labels[i] == own);
     }
     for (int axis = 0, inner = 1; axis < 3; inner *= corners()[axis++]) {
-      const auto outer = std::ssize(values) / (inner * shape[axis]);
-      std::vector<float> finer(outer * corners()[axis] * inner);
-      float* out = finer.data();
-      for (std::int64_t line = 0; line < outer; ++line) {
-        for (const Taps& tap : taps[axis]) {
-          const std::array w = tap.weights;
-          const float* in = &values[(line * shape[axis] + tap.first) * inner];
-#pragma omp simd
-          for (int i = 0; i < inner; ++i) {
-            out[i] = (w[0] * in[i] + w[3] * in[3 * inner + i]) +
-                     (w[1] * in[inner + i] + w[2] * in[2 * inner + i]);
-          }
-          out += inner;
-        }
-      }
-      values = std::move(finer);
+      specialised<1>(inner, [&](auto known) {
+        values = interpolate_along(axis, values, known > 0 ? known : inner);
+      });
     }
     return values;
+  }
+
+  /// Neighbours along the axis stand `inner` apart.
+  [[gnu::always_inline]] std::vector<float> interpolate_along(int axis,
+                                                              const std::vector<float>& values,
+                                                              int inner) const {
+    const auto outer = std::ssize(values) / (inner * shape[axis]);
+    std::vector<float> finer(outer * corners()[axis] * inner);
+    float* out = finer.data();
+    for (std::int64_t line = 0; line < outer; ++line) {
+      for (const Taps& tap : taps[axis]) {
+        const std::array w = tap.weights;
+        const float* in = &values[(line * shape[axis] + tap.first) * inner];
+#pragma omp simd
+        for (int i = 0; i < inner; ++i) {
+          out[i] = (w[0] * in[i] + w[3] * in[3 * inner + i]) +
+                   (w[1] * in[inner + i] + w[2] * in[2 * inner + i]);
+        }
+        out += inner;
+      }
+    }
+    return finer;
   }
 };
 
@@ -93,12 +106,18 @@ struct Vicinity {
 /// evaluated there alone.
 class Scores {
  public:
-  Scores(const Vicinity& vicinity, std::vector<Label> present)
-      : vicinity_(vicinity), present_(std::move(present)) {
-    if (present_.size() > few_labels) {
-      totals_ = vicinity.interpolate(std::nullopt);
-      return;
+  explicit Scores(const Vicinity& vicinity) : vicinity_(vicinity) {
+    constexpr std::size_t few_labels = 16;
+    for (int last = none; const Label label : vicinity.labels) {
+      if (std::exchange(last, label) != label && std::ranges::count(present_, label) == 0) {
+        present_.push_back(label);
+        if (present_.size() > few_labels) {
+          totals_ = vicinity.interpolate(std::nullopt);
+          return;
+        }
+      }
     }
+    std::ranges::sort(present_);
     totals_.resize(count(vicinity.corners()));
     for (const Label label : present_) {
       const float* scores = by_label_.emplace_back(vicinity.interpolate(label)).data();
@@ -109,8 +128,6 @@ class Scores {
       }
     }
   }
-
-  static constexpr std::size_t few_labels = 16;
 
   /// At all corners; null if labels are many.
   const float* all_of(Label label) const {
@@ -129,7 +146,7 @@ class Scores {
 
  private:
   const Vicinity& vicinity_;
-  std::vector<Label> present_;  // rising; the list may stop as soon as they are not few
+  std::vector<Label> present_;  // rising, if they are few
   std::vector<std::vector<float>> by_label_;
   std::vector<float> totals_;
 };
@@ -142,11 +159,6 @@ Corner unrivalled(Label label, float score, float total) {
 /// has none of it, and voxels that share a face stay connected.
 Corner label_corner(const Scores& scores, const std::array<Label, 8>& nearest, std::size_t corner,
                     const std::array<const Taps*, 3>& taps) {
-  bool has_rivals = false;
-  unrolled<8>([&](int i) { has_rivals |= nearest[i] != nearest[0]; });
-  if (!has_rivals) {
-    return unrivalled(nearest[0], scores.of(nearest[0], corner, taps), scores.total(corner));
-  }
   int rivals = 0;
   std::pair best(-1e30F, void_label);
   float second = best.first;
@@ -158,13 +170,17 @@ Corner label_corner(const Scores& scores, const std::array<Label, 8>& nearest, s
       best = std::max(best, std::pair(score, *label));
     }
   }
+  if (rivals == 1) {
+    return unrivalled(best.second, best.first, scores.total(corner));
+  }
   const float margin = best.first - (rivals > 2 ? second : scores.total(corner) - best.first);
   return {best.second, margin < least_margin / 2 ? 0 : margin};
 }
 
 std::vector<Corner> label_corners(const Vicinity& vicinity, const Scores& scores) {
+  const std::vector<Taps>& taps = vicinity.taps[0];
   std::vector<Corner> corners(count(vicinity.corners()));
-  std::size_t corner = 0;
+  std::size_t start = 0;  // of a row of corners
   for (const Taps& along_z : vicinity.taps[2]) {
     for (const Taps& along_y : vicinity.taps[1]) {
       const Label* row =
@@ -175,27 +191,29 @@ std::vector<Corner> label_corners(const Vicinity& vicinity, const Scores& scores
         return ((row[x] ^ label) | (row[x + y] ^ label) | (row[x + z] ^ label) |
                 (row[x + y + z] ^ label)) == 0;
       };
-      // Most rows have one label near them.
-      const int length = vicinity.taps[0].back().first + 2;
-      int filled = 0;
-      while (filled < length && fills(*row, filled)) {
-        ++filled;
-      }
-      if (const float* own = filled == length ? scores.all_of(*row) : nullptr) {
-        for (const std::size_t end = corner + vicinity.taps[0].size(); corner < end; ++corner) {
-          corners[corner] = unrivalled(*row, own[corner], scores.total(corner));
+      const auto last_voxel = [](const Taps& of) { return of.first + (of.at_centre ? 0 : 1); };
+      for (std::size_t i = 0; i < taps.size();) {
+        // Most corners lie in a stretch that has one label near it.
+        const Label label = row[taps[i].first];
+        const float* own = scores.all_of(label);
+        int end = taps[i].first;
+        while (own != nullptr && end <= last_voxel(taps.back()) && fills(label, end)) {
+          ++end;
         }
-        continue;
+        if (last_voxel(taps[i]) >= end) {
+          const Label* first = row + taps[i].first;
+          const int x = taps[i].at_centre ? 0 : 1;
+          corners[start + i] = label_corner(scores,
+                                            {first[0], first[x], first[y], first[x + y], first[z],
+                                             first[x + z], first[y + z], first[x + y + z]},
+                                            start + i, {&taps[i], &along_y, &along_z});
+          ++i;
+        }
+        for (; i < taps.size() && last_voxel(taps[i]) < end; ++i) {
+          corners[start + i] = unrivalled(label, own[start + i], scores.total(start + i));
+        }
       }
-      for (const Taps& along_x : vicinity.taps[0]) {
-        const Label* first = row + along_x.first;
-        const int x = along_x.at_centre ? 0 : 1;
-        corners[corner] = label_corner(scores,
-                                       {first[0], first[x], first[y], first[x + y], first[z],
-                                        first[x + z], first[y + z], first[x + y + z]},
-                                       corner, {&along_x, &along_y, &along_z});
-        ++corner;
-      }
+      start += taps.size();
     }
   }
   return corners;
@@ -288,24 +306,21 @@ class ScanSolid : public Solid {
       }
       vicinity.shape[axis] = vicinity.taps[axis].back().first + 4;
     }
-    vicinity.margins.reserve(count(vicinity.shape));
-    vicinity.labels.reserve(count(vicinity.shape));
-    std::vector<Label> present;
-    for_each_voxel(
-        vicinity.shape, [&](int i, int axis) { return start[axis] + i; },
-        [&](std::int64_t voxel) {
-          vicinity.margins.push_back(margins_[voxel]);
-          if (const Label label = vicinity.labels.emplace_back(stack_->labels.labels[voxel]);
-              present.size() <= Scores::few_labels &&
-              std::ranges::find(present, label) == present.end()) {
-            present.push_back(label);
-          }
-        });
+    const auto gather = [&]<class T>(const std::vector<T>& all) {
+      std::vector<T> near(count(vicinity.shape));
+      for_each_voxel(
+          vicinity.shape, [&](int i, int axis) { return start[axis] + i; },
+          [from = all.data(), next = near.data()](std::int64_t voxel) mutable {
+            *next++ = from[voxel];
+          });
+      return near;
+    };
+    vicinity.labels = gather(stack_->labels.labels);
     if (const auto label = vicinity.sole_nearest_label()) {
       return {cells, std::vector<Filling>(count(cells.shape), {*label, *label})};
     }
-    std::ranges::sort(present);
-    return patch_from_corners(cells, label_corners(vicinity, Scores(vicinity, std::move(present))));
+    vicinity.margins = gather(margins_);
+    return patch_from_corners(cells, label_corners(vicinity, Scores(vicinity)));
   }
 
   /// A smooth surface takes in parts of void voxels. They borrow from their densest neighbour.

@@ -24,13 +24,13 @@ Label strongest_label(const std::array<Corner, 8>& corners) {
 Filling filling_of(const std::array<Corner, 8>& corners) {
   Filling range{std::numeric_limits<Label>::max(), void_label};
   unsigned off_surface = 0;
-  for (int i = 0; i < 8; ++i) {
-    if (corners[i].margin > 0) {
-      off_surface |= 1U << i;
-      range = {std::min(range[0], corners[i].label), std::max(range[1], corners[i].label)};
-    }
-  }
-  if (range[0] == range[1]) {
+  unrolled<8>([&](int i) {
+    const bool is_off = corners[i].margin > 0;
+    off_surface |= (is_off ? 1U : 0U) << i;
+    range[0] = is_off ? std::min(range[0], corners[i].label) : range[0];
+    range[1] = is_off ? std::max(range[1], corners[i].label) : range[1];
+  });
+  if (range[0] == range[1] || (range[0] + 1 == range[1] && off_surface == 0xffU)) {
     return range;
   }
   const bool has_third = std::ranges::any_of(corners, [&](const Corner& corner) {
@@ -52,28 +52,30 @@ Patch patch_from_corners(const Cuboid& cells, std::vector<Corner> corners) {
   Patch patch{cells, std::vector<Filling>(count(cells.shape)), std::move(corners)};
   const int y = cells.shape.x() + 1;
   const int z = y * (cells.shape.y() + 1);
-  // The label of the four corners of a face across x, if they have one and are off the surface.
-  const auto label_across = [&](const Corner* first) {
-    bool is_inside = true;
-    unrolled<4>([&](int i) {
-      const Corner& corner = first[i % 2 * y + i / 2 * z];
-      is_inside &= corner.label == first->label;
-      is_inside &= corner.margin > 0;
-    });
-    return is_inside ? int{first->label} : none;
-  };
+  // A corner's label, if it is off the surface.
+  std::vector<int> inside(patch.corners.size());
+  std::ranges::transform(patch.corners, inside.begin(),
+                         [](const Corner& of) { return of.margin > 0 ? int{of.label} : none; });
+  // From each corner on, what all corners of the edge, the face and the cell have in common.
+  for (const int step : {1, y, z}) {
+#pragma omp simd
+    for (std::int64_t i = 0; i < std::ssize(inside) - step; ++i) {
+      inside[i] = inside[i] == inside[i + step] ? inside[i] : none;
+    }
+  }
   bool has_cuts = false;
   Filling* filling = patch.fillings.data();
   for_each_point(Index(1, cells.shape.y(), cells.shape.z()), [&](const Index& row) {
-    const Corner* first = &patch.corners[offset(row, cells.shape + 1)];
-    for (int x = 0, before = label_across(first); x < cells.shape.x(); ++x, ++first, ++filling) {
-      const int after = label_across(first + 1);
-      if (std::exchange(before, after) == after && after != none) {
-        *filling = {first->label, first->label};
+    const std::int64_t start = offset(row, cells.shape + 1);
+    for (std::int64_t first = start; first < start + cells.shape.x(); ++first, ++filling) {
+      if (inside[first] != none) {
+        filling->fill(static_cast<Label>(inside[first]));
         continue;
       }
       std::array<Corner, 8> own;
-      unrolled<8>([&](int i) { own[i] = first[(i & 1) + (i >> 1 & 1) * y + (i >> 2) * z]; });
+      unrolled<8>([&](int i) {
+        own[i] = patch.corners[first + (i & 1) + (i >> 1 & 1) * y + (i >> 2) * z];
+      });
       *filling = filling_of(own);
       has_cuts = has_cuts || is_cut(*filling);
     }

@@ -4,15 +4,25 @@
 #include <cmath>
 #include <utility>
 
+#include "base/vectorised.hpp"
 #include "math/quadrature.hpp"
 
 namespace pixvem::volume {
 namespace {
 
+/// A level at the corners of a box along the last 3 − Depth axes of a sweep. The first of those
+/// axes runs fastest.
+template <int Depth>
+using Corners = std::array<double, (8 >> Depth)>;
+
 struct TrilinearLevel {
   const CutBox& box;
 
   double operator()(const Vec& t) const { return box.trilinear(t); }
+  /// At a point that lies the share `along` of the way between two known values.
+  static double between(const Vec& /*t*/, double along, double first, double last) {
+    return (1 - along) * first + along * last;
+  }
   static double root(const Vec& /*t*/, int /*axis*/, double first, double last) {
     return first / (first - last);
   }
@@ -23,6 +33,9 @@ struct ExactLevel {
   const CutBox& box;
 
   double operator()(const Vec& t) const { return (*box.exact)(box.low.cast<double>() + t); }
+  double between(const Vec& t, double /*along*/, double /*first*/, double /*last*/) const {
+    return (*this)(t);
+  }
 
   /// Regula falsi, with the Illinois rule.
   double root(Vec t, int axis, double first, double last) const {
@@ -45,8 +58,19 @@ struct ExactLevel {
   static constexpr double step = 1e-3;
 };
 
-/// Works in the unit cube of the box.
+/// Along all axes but a flat one.
 template <class Level>
+Vec slopes(const Level& level, const Vec& t, int flat_axis = -1) {
+  Vec slopes;
+  unrolled<3>([&](int axis) {
+    const Vec step = Level::step * unit(axis).cast<double>();
+    slopes[axis] = axis == flat_axis ? 0 : (level(t + step) - level(t - step)) / (2 * Level::step);
+  });
+  return slopes;
+}
+
+/// Works in the unit cube of the box, along the axes A0, A1 and A2, the outermost first.
+template <class Level, int A0, int A1, int A2>
 class Sweep {
  public:
   Sweep(const CutBox& box, const Vec& cell_size, int n, const CutTargets& targets)
@@ -55,88 +79,95 @@ class Sweep {
         cell_size_(cell_size),
         rule_(gauss(n)),
         targets_(targets) {
-    Vec centre = Vec::Constant(0.5);
-    if (box.flat_axis >= 0) {
-      centre[box.flat_axis] = 0;
-    }
-    // A face must not look beyond itself, or its two blocks might not agree on the order.
-    Vec slopes;
-    for (int axis = 0; axis < 3; ++axis) {
-      slopes[axis] = axis == box.flat_axis ? -1 : std::abs(slope(centre, axis)) * (1 + 1e-6 * axis);
-    }
-    std::ranges::sort(axes_, {}, [&](int axis) { return slopes[axis]; });
     if (box.flat_axis < 0) {
-      sweep<0>(Vec::Zero(), cell_size.prod());
+      sweep<0>(Vec::Zero(), corners<0>(box), cell_size.prod());
     } else {
-      sweep<1>(Vec::Zero(), cell_size.prod() / cell_size[box.flat_axis]);
+      sweep<1>(Vec::Zero(), corners<1>(box), cell_size.prod() / cell_size[box.flat_axis]);
     }
   }
 
  private:
-  double slope(const Vec& t, int axis) const {
-    const Vec step = Level::step * unit(axis).cast<double>();
-    return (level_(t + step) - level_(t - step)) / (2 * Level::step);
+  static constexpr std::array axes{A0, A1, A2};
+
+  /// The step from a box's first corner to another, which is numbered as in Corners.
+  template <int Depth>
+  static Index step_to(int corner) {
+    Index step = Index::Zero();
+    unrolled<3 - Depth>([&](int bit) { step[axes[Depth + bit]] = corner >> bit & 1; });
+    return step;
   }
 
-  /// Integrates over the axes from axes_[Depth] on. `t` has the earlier ones, and 0 in the rest.
   template <int Depth>
-  void sweep(const Vec& t, double measure) {
+  Corners<Depth> corners(const CutBox& box) const {
+    Corners<Depth> values;
+    unrolled<(8 >> Depth)>([&](int corner) {
+      const Index step = step_to<Depth>(corner);
+      values[corner] = box.exact != nullptr ? level_(step.cast<double>())
+                                            : box.corners[offset(step, Index::Constant(2))];
+    });
+    return values;
+  }
+
+  /// Integrates over the axes from axes[Depth] on. `t` has the earlier ones, and 0 in the rest.
+  template <int Depth>
+  void sweep(const Vec& t, const Corners<Depth>& values, double measure) {
     constexpr int edges = 4 >> Depth;
-    const int axis = axes_[Depth];
+    constexpr int axis = axes[Depth];
+    const auto start_of = [&](int edge) -> Vec {
+      return t + step_to<Depth>(2 * edge).template cast<double>();
+    };
     // For each edge along the axis: the side on which it starts, and where it leaves that.
-    std::array<int, edges> starts{};
-    std::array<double, edges> roots{};
-    for (int edge = 0; edge < edges; ++edge) {
-      Vec from = t;
-      for (int later = Depth + 1; later < 3; ++later) {
-        from[axes_[later]] = (edge >> (later - Depth - 1)) & 1;
-      }
-      const double first = level_(from);
-      const double last = level_(from + unit(axis).cast<double>());
+    std::array<int, edges> starts;
+    std::array<double, edges> roots;
+    unrolled<edges>([&](int edge) {
+      const double first = values[2 * edge];
+      const double last = values[2 * edge + 1];
       starts[edge] = (first != 0 ? first : last) < 0 ? 0 : 1;
-      roots[edge] = first * last < 0 ? level_.root(from, axis, first, last) : 1;
+      roots[edge] = first * last < 0 ? level_.root(start_of(edge), axis, first, last) : 1;
       if (Depth == 2 && first * last < 0 && targets_.surface != nullptr) {
-        add_surface_point(from + roots[edge] * unit(axis).cast<double>(), measure);
+        add_surface_point(t + roots[edge] * unit(axis).cast<double>(), measure);
       }
-    }
+    });
     double end = 0;
     while (end < 1) {
       const double begin = std::exchange(end, 1);
       int on_side_1 = 0;
-      for (int edge = 0; edge < edges; ++edge) {
+      unrolled<edges>([&](int edge) {
         end = roots[edge] > begin ? std::min(end, roots[edge]) : end;
         on_side_1 += roots[edge] > begin ? starts[edge] : 1 - starts[edge];
-      }
+      });
       if (on_side_1 % edges == 0) {
-        add_box(Depth, t, begin, end, measure, on_side_1 / edges);
+        add_box<Depth>(t, begin, end, measure, on_side_1 / edges);
       } else if constexpr (Depth < 2) {
         for (int i = 0; i < rule_.size(); ++i) {
-          Vec next = t;
-          next[axis] = begin + (end - begin) * rule_.nodes[i];
-          sweep<Depth + 1>(next, measure * (end - begin) * rule_.weights[i]);
+          const double along = begin + (end - begin) * rule_.nodes[i];
+          const Vec step = along * unit(axis).cast<double>();
+          Corners<Depth + 1> section;
+          unrolled<edges>([&](int edge) {
+            section[edge] = level_.between(start_of(edge) + step, along, values[2 * edge],
+                                           values[2 * edge + 1]);
+          });
+          sweep<Depth + 1>(t + step, section, measure * (end - begin) * rule_.weights[i]);
         }
       }
     }
   }
 
-  void add_box(int depth, const Vec& t, double begin, double end, double measure, int side) const {
+  template <int Depth>
+  void add_box(const Vec& t, double begin, double end, double measure, int side) const {
     if (Pieces* target = targets_.sides[side]) {
-      Vec half = Vec::Zero();
-      for (int later = depth + 1; later < 3; ++later) {
-        half[axes_[later]] = 0.5;
-      }
-      Vec centre = low_ + t + half;
-      half[axes_[depth]] = (end - begin) / 2;
-      centre[axes_[depth]] += (begin + end) / 2;
-      target->push_back({centre, half, measure * (end - begin)});
+      const Vec across = step_to<Depth>(6).template cast<double>() / 2;
+      const Vec along = unit(axes[Depth]).template cast<double>();
+      target->push_back({low_ + t + across + (begin + end) / 2 * along,
+                         across + (end - begin) / 2 * along, measure * (end - begin)});
     }
   }
 
   /// Over a base of the area dA, the surface has the area dA |∇φ| / |∂φ/∂height|.
   void add_surface_point(const Vec& t, double measure) const {
-    const Vec gradient = Vec(slope(t, 0), slope(t, 1), slope(t, 2)) / cell_size_;
+    const Vec gradient = slopes(level_, t) / cell_size_;
     const double length = gradient.matrix().norm();
-    const double area = measure * length / std::abs(gradient[axes_[2]] * cell_size_[axes_[2]]);
+    const double area = measure * length / std::abs(gradient[A2] * cell_size_[A2]);
     if (std::isfinite(area)) {
       targets_.surface->push_back({low_ + t, Vec::Zero(), area, 1, gradient / length});
     }
@@ -147,17 +178,34 @@ class Sweep {
   Vec cell_size_;
   const Rule& rule_;
   const CutTargets& targets_;
-  std::array<int, 3> axes_{0, 1, 2};  // the outermost first
 };
+
+/// The level changes least along the outermost axis, and most along the lines.
+template <class Level>
+[[gnu::flatten]] void sweep_box(const CutBox& box, const Vec& cell_size, int n,
+                                const CutTargets& targets) {
+  // A face must not look beyond itself, or its two blocks might not agree on the order.
+  const Vec flat = unit(box.flat_axis).cast<double>();
+  const Vec steepness =
+      slopes(Level{box}, (1 - flat) / 2, box.flat_axis).abs() * Vec(1, 1 + 1e-6, 1 + 2e-6) - flat;
+  int outermost = 0;
+  steepness.minCoeff(&outermost);
+  unrolled<3>([&]<int First>(Constant<First>) {
+    constexpr int low = First == 0 ? 1 : 0;
+    constexpr int high = 3 - First - low;
+    if (First == outermost && steepness[low] <= steepness[high]) {
+      const Sweep<Level, First, low, high> done(box, cell_size, n, targets);
+    } else if (First == outermost) {
+      const Sweep<Level, First, high, low> done(box, cell_size, n, targets);
+    }
+  });
+}
 
 }  // namespace
 
 void integrate_cut(const CutBox& box, const Vec& cell_size, int n, const CutTargets& targets) {
-  if (box.exact != nullptr) {
-    const Sweep<ExactLevel> done(box, cell_size, n, targets);
-  } else {
-    const Sweep<TrilinearLevel> done(box, cell_size, n, targets);
-  }
+  (box.exact != nullptr ? sweep_box<ExactLevel> : sweep_box<TrilinearLevel>)(box, cell_size, n,
+                                                                             targets);
 }
 
 }  // namespace pixvem::volume

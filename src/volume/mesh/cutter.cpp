@@ -70,17 +70,17 @@ void Cutter::cut() {
   }
 }
 
-void Cutter::for_each_cut_part(const Index& cell, int axis, Filling below, Filling above,
-                               const std::function<void(const FacePart&)>& body) const {
-  const Filling pair = is_cut(below) ? below : above;
-  const auto [least, most] = std::ranges::minmax(block_.cut_box(cell, axis, pair[0]).corners);
-  for (int side = 0; side < 2; ++side) {
-    if (side == 0 ? least < 0 : most > 0) {
-      const std::array slots{is_cut(below) && below[1] == pair[side] ? 1 : 0,
-                             is_cut(above) && above[1] == pair[side] ? 1 : 0};
-      body(FacePart{{below[slots[0]], above[slots[1]]}, slots, least < 0 && most > 0 ? side : -1});
-    }
-  }
+unsigned Cutter::sides_of_face(const Index& cell, int axis, Label negative) const {
+  const Index shape = shape_ + 3;
+  const Corner* first = &patch_.corners[offset(cell + 1, shape)];
+  const int along = axis == 0 ? shape.x() : 1;
+  const int across = axis == 2 ? shape.x() : shape.x() * shape.y();
+  unsigned sides = 0;
+  unrolled<4>([&](int i) {
+    const Corner& corner = first[i % 2 * along + i / 2 * across];
+    sides |= (corner.margin > 0 ? 1U : 0U) << (corner.label == negative ? 0 : 1);
+  });
+  return sides;
 }
 
 void Cutter::find_runs() {
@@ -160,12 +160,12 @@ void Cutter::find_elements() {
   }
 }
 
-void Cutter::integrate(const Index& cell, int flat_axis, Filling pair,
+void Cutter::integrate(const Index& cell, int flat_axis, Filling pair, int gauss_points,
                        const CutTargets& targets) const {
   CutBox box = block_.cut_box(cell, flat_axis, pair[0]);
   const CellLevel exact = block_.exact_level(solid_, pair);
   box.exact = exact ? &exact : nullptr;
-  integrate_cut(box, cell_size_, options_.gauss_points, targets);
+  integrate_cut(box, cell_size_, gauss_points, targets);
 }
 
 void Cutter::add_cells(DisjointSets<int>& clusters) {
@@ -204,7 +204,12 @@ void Cutter::add_cut_cell(const Index& cell, DisjointSets<int>& clusters) {
   }
   scratch_.clear();
   targets.surface = (is_wall ? wants_walls_ : options_.faces.has_value()) ? &scratch_ : nullptr;
-  integrate(cell, -1, filling(cell), targets);
+  // The polynomial of a large element varies little within a cell.
+  constexpr double many_cells = 64;
+  const bool is_slight = is_wall && !wants_walls_ && !solid_.is_exact() &&
+                         block_.elements[elements[1]].measure >= many_cells * cell_size_.prod();
+  integrate(cell, -1, filling(cell),
+            options_.gauss_points - (is_slight && options_.gauss_points > 2 ? 1 : 0), targets);
   for (int slot = is_wall ? 1 : 0; slot < 2; ++slot) {
     for (Piece& piece : std::span(*targets.sides[slot]).subspan(known[slot])) {
       piece.density = density(cell);  // only a single material has densities

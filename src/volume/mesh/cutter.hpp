@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <functional>
 
 #include "base/disjoint_sets.hpp"
 #include "volume/mesh/cut_block.hpp"
@@ -37,13 +36,21 @@ class Cutter {
                      const Body& body) const {
     if (!is_cut(below) && !is_cut(above)) {
       body(FacePart{{below[0], above[0]}, {0, 0}, -1});
-    } else {
-      for_each_cut_part(cell, axis, below, above, body);
+      return;
+    }
+    const Filling pair = is_cut(below) ? below : above;
+    const unsigned sides = sides_of_face(cell, axis, pair[0]);
+    for (int side = 0; side < 2; ++side) {
+      if ((sides >> side & 1) != 0) {
+        const std::array slots{is_cut(below) && below[1] == pair[side] ? 1 : 0,
+                               is_cut(above) && above[1] == pair[side] ? 1 : 0};
+        body(FacePart{{below[slots[0]], above[slots[1]]}, slots, sides == 3 ? side : -1});
+      }
     }
   }
 
-  void for_each_cut_part(const Index& cell, int axis, Filling below, Filling above,
-                         const std::function<void(const FacePart&)>& body) const;
+  /// A bit for each side of the surface that the lower face of a cell reaches.
+  unsigned sides_of_face(const Index& cell, int axis, Label negative) const;
 
   template <class Body>
   void for_each_inner_part(const Body& body) const {
@@ -77,7 +84,8 @@ class Cutter {
     return patch_.densities.empty() ? 1 : patch_.densities[in_patch(cell)];
   }
 
-  void integrate(const Index& cell, int flat_axis, Filling pair, const CutTargets& targets) const;
+  void integrate(const Index& cell, int flat_axis, Filling pair, int gauss_points,
+                 const CutTargets& targets) const;
 
   void add_cells(DisjointSets<int>& clusters);
 

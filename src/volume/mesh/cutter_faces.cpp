@@ -30,7 +30,7 @@ void Cutter::measure_part(const Index& cell, int axis, Filling pair, const FaceP
   } else {
     CutTargets targets{{nullptr, nullptr}, nullptr};
     targets.sides[part.cut_side] = &scratch_;
-    integrate(cell, axis, pair, targets);
+    integrate(cell, axis, pair, options_.gauss_points, targets);
   }
   const double mean = face_density(density(cell - unit(axis)), density(cell));
   for (Piece& piece : scratch_) {
