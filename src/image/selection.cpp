@@ -8,6 +8,8 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "base/memory.hpp"
+#include "base/parallel.hpp"
 #include "base/text.hpp"
 
 namespace pixvem {
@@ -55,18 +57,22 @@ std::vector<Selection::Range> merged_ranges(Selection selection, Precision preci
 
 template <class T>
 std::vector<Label> label_values(const std::vector<T>& values, const MaterialTable& materials) {
-  std::vector<Label> labels(values.size());
+  auto labels = large_vector<Label>(values.size());
+  const auto label_by = [&](const auto& label_of) {
+    parallel_ranges(std::ssize(values), [&](std::int64_t begin, std::int64_t end) {
+      std::transform(values.begin() + begin, values.begin() + end, &labels[begin], label_of);
+    });
+  };
   if constexpr (sizeof(T) <= 2) {  // few enough values for a table
     std::vector<Label> table(std::size_t{1} << (8 * sizeof(T)));
     for (std::size_t bits = 0; bits < table.size(); ++bits) {
       table[bits] = materials.label_of(static_cast<T>(bits));
     }
-    std::ranges::transform(values, labels.begin(), [entry = table.data()](T value) {
+    label_by([entry = table.data()](T value) {
       return entry[static_cast<std::make_unsigned_t<T>>(value)];
     });
   } else {
-    std::ranges::transform(values, labels.begin(),
-                           [&](T value) { return materials.label_of(value); });
+    label_by([&](T value) { return materials.label_of(value); });
   }
   return labels;
 }

@@ -32,13 +32,17 @@ void ImageShare::read_row(std::int64_t j, std::int64_t k, std::vector<double>& r
 }
 
 ImageSource with_share_at_hand(ImageSource source, const ImageShare& share) {
-  source.read = [read = source.read, start = share.first,
+  source.read = [read = source.read, start = share.first, in_use = std::weak_ptr(share.image),
                  at_hand = std::make_shared<std::shared_ptr<const Image>>(share.image)](int first,
                                                                                         int last) {
     if (*at_hand && first == start && last - first == (*at_hand)->shape[2]) {
       return std::exchange(*at_hand, nullptr);
     }
     at_hand->reset();
+    if (const auto image = in_use.lock();
+        image && first >= start && last <= start + image->shape[2]) {
+      return pages_of(image).read(first - start, last - start);
+    }
     return read(first, last);
   };
   return source;

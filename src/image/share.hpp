@@ -49,7 +49,7 @@ struct ImageShare {
 };
 
 /// The same source. If the first pages that it is asked for are the share's, they are not read
-/// again.
+/// again, and neither are any of them for as long as the caller keeps those.
 ImageSource with_share_at_hand(ImageSource source, const ImageShare& share);
 
 }  // namespace pixvem

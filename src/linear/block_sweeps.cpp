@@ -228,7 +228,7 @@ class RowKernel {
     constexpr int line = 8;
     constexpr int ahead = (IsForward ? 1 : -1) * (512 + 8 * B * B);
 #pragma GCC unroll 18
-    for (int i = 0; i < B * B - 1; i += line) {
+    for (int i = 0; i < (B > 1 ? B * B : 0); i += line) {
       __builtin_prefetch(block + ahead + i);
     }
   }

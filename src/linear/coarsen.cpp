@@ -178,7 +178,8 @@ void Coarsening::sum_half_row(int aggregate, std::span<const int> neighbours, Ma
   const BlockMatrix& matrix = fine_.matrix;
   const int b = matrix.block_size();
   sums.setZero(width, width * std::ssize(neighbours));
-  for (const int node : members(aggregate)) {
+  for (const int& node : members(aggregate)) {
+    matrix.fetch(member_ahead(node, 4));
     const Embedding own = embedding(node, aggregate);
     add_coarse_block<C>(matrix.at(node, node).data, 0.5, own, own, sums.data());
     for (int half = 0, halves = matrix.is_symmetric() ? 1 : 2; half < halves; ++half) {
@@ -232,13 +233,12 @@ void Coarsening::restrict(const Vector& fine, Vector& coarse) const {
     with_components([&]<int C>(Constant<C>) {
       for (std::int64_t aggregate = begin; aggregate < end; ++aggregate) {
         std::array<double, affine_count * C> sum{};
-        for (int k = first_member_[aggregate]; k < first_member_[aggregate + 1]; ++k) {
-          const std::int64_t node = members_[k];
-          const std::int64_t later = members_[std::min<std::size_t>(k + 32, members_.size() - 1)];
-          __builtin_prefetch(&fine_.sites[later]);  // members lie too far apart to be foreseen
+        for (const int& node : members(aggregate)) {
+          const std::int64_t later = member_ahead(node, 32);
+          __builtin_prefetch(&fine_.sites[later]);
           __builtin_prefetch(&fine[later * fine_.block_size()]);
           embedding(node, aggregate)
-              .add_restricted<C>(&fine[node * fine_.block_size()], sum.data());
+              .add_restricted<C>(&fine[std::int64_t{node} * fine_.block_size()], sum.data());
         }
         std::ranges::copy(sum, &coarse[aggregate * affine_count * C]);
       }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "linear/aggregate.hpp"
@@ -51,6 +52,10 @@ class Coarsening {
   std::span<const int> members(int aggregate) const {
     return {members_.data() + first_member_[aggregate],
             members_.data() + first_member_[aggregate + 1]};
+  }
+  /// Given an entry of members_. They lie too far apart for the hardware to fetch them in time.
+  int member_ahead(const int& entry, std::int64_t steps) const {
+    return members_[std::min(&entry - members_.data() + steps, std::ssize(members_) - 1)];
   }
 
   const Operator& fine_;

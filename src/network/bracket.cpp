@@ -5,6 +5,8 @@
 #include <limits>
 #include <utility>
 
+#include "base/memory_budget.hpp"
+#include "base/parallel.hpp"
 #include "base/progress.hpp"
 #include "network/bounds.hpp"
 #include "network/calibration.hpp"
@@ -18,7 +20,7 @@ using namespace calibration;
 /// for bounds that all but meet, as on layers.
 constexpr double usual_tolerance = 1e-7;
 constexpr double tight_tolerance = 1e-14;
-constexpr double few_cells = 2e5;
+constexpr double few_cells = 5e4;
 constexpr double narrow_gap = 1e-4;
 
 /// A gap below this is rounding, by which the bounds are widened too.
@@ -36,6 +38,20 @@ Matrix correlations(const Matrix& products) {
 double contrast(const std::vector<double>& conductivities) {
   const auto [least, greatest] = std::ranges::minmax(std::span(conductivities).subspan(1));
   return greatest / least;
+}
+
+/// Small networks make poor use of two threads, so each takes one.
+std::array<Bound, 2> both_bounds(const Cells& cells, double tolerance, double conducting) {
+  constexpr double most_side_by_side = 1e6;
+  if (thread_count() != 2 || conducting > most_side_by_side ||
+      4 * Bracket::bytes(conducting, cells.place_count()) > MemoryBudget::left()) {
+    return {lower_bound(cells, tolerance), upper_bound(cells, tolerance)};
+  }
+  std::array<Bound, 2> bounds;
+  parallel_for(2, [&](std::int64_t i) {
+    bounds[i] = (i == 0 ? lower_bound : upper_bound)(cells, tolerance);
+  });
+  return bounds;
 }
 
 }  // namespace
@@ -60,12 +76,11 @@ double Bracket::bytes(double conducting, double all) {
 void Bracket::solve(int split) {
   const Progress progress("Checking on the voxels");
   const Cells cells(conductor_, split);
-  const bool is_small =
-      role_ == Role::whole && conducting_voxels_ * cells_per_voxel(split) <= few_cells;
+  const double count = conducting_voxels_ * cells_per_voxel(split);
+  const bool is_small = role_ == Role::whole && count <= few_cells;
   for (double tolerance = is_small ? tight_tolerance : usual_tolerance;;
        tolerance = tight_tolerance) {
-    const Bound low = lower_bound(cells, tolerance);
-    const Bound high = upper_bound(cells, tolerance);
+    const auto [low, high] = both_bounds(cells, tolerance, count);
     const Values gap = (high.energies.array() / low.energies.array()).log() / 2;
     if (tolerance > tight_tolerance && gap.minCoeff() < narrow_gap) {
       continue;

@@ -30,13 +30,20 @@ Laplacian::Laplacian(int size, const Row& row)
     run.links.reserve(std::size_t{6} * (end - begin + 1));
     for (int node = begin; node < end; ++node) {
       const double ground = row(node, run.links);
+      Start& start = run.starts.back();
+      start.of_rest = start.of_all;
       double linked = 0;
-      for (std::size_t k = run.starts.back(); k < run.links.size(); ++k) {
-        linked += run.links[k].weight;
+      for (Link& link : std::span(run.links).subspan(start.of_all)) {
+        linked += link.weight;
+        if (link.node < begin || link.node >= end) {
+          run.crossings.push_back({node, link});
+        } else if (link.node < node) {
+          std::swap(link, run.links[start.of_rest++]);
+        }
       }
       ground_[node] = static_cast<float>(ground + leak * linked);
       inverse_[node] = ground_[node] + linked > 0 ? 1 / (ground_[node] + linked) : 0;
-      run.starts.push_back(static_cast<std::uint32_t>(run.links.size()));
+      run.starts.push_back({static_cast<std::uint32_t>(run.links.size())});
     }
   });
 }
@@ -68,55 +75,66 @@ void Laplacian::sweep(int begin, const Body& body) const {
   const int count = static_cast<int>(run.starts.size()) - 1;
   for (int step = 0; step < count; ++step) {
     const int k = Backward ? count - 1 - step : step;
-    body(begin + k,
-         std::span(run.links.data() + run.starts[k], run.links.data() + run.starts[k + 1]));
+    const auto [first, last] = run.starts[k];
+    body(begin + k, std::span(run.links.data() + first, run.links.data() + last));
+  }
+}
+
+void Laplacian::add_crossings(int begin, const Vector& x, Vector& y) const {
+  for (const auto& [from, link] : runs_[begin / run_length_].crossings) {
+    y[from] += link.weight * x[link.node];
   }
 }
 
 double Laplacian::multiply(const Vector& x, Vector& y) const {
-  return sum_over_runs([&](int begin, int /*end*/) {
-    double product = 0;
-    sweep<false>(begin, [&](int i, std::span<const Link> links) {
+  return sum_over_runs([&](int begin, int end) {
+    sweep<false>(begin, [&](int i, std::span<const Link> earlier) {
       double sum = ground_[i] * x[i];
-      for (const auto [j, weight] : links) {
-        sum += weight * (x[i] - x[j]);
+      for (const auto [j, weight] : earlier) {
+        const double flow = weight * (x[i] - x[j]);
+        sum += flow;
+        y[j] -= flow;
       }
       y[i] = sum;
-      product += x[i] * sum;
     });
-    return product;
+    for (const auto& [from, link] : runs_[begin / run_length_].crossings) {
+      y[from] += link.weight * (x[from] - x[link.node]);
+    }
+    return x.segment(begin, end - begin).dot(y.segment(begin, end - begin));
   });
 }
 
 void Laplacian::relax_forward(const Vector& b, Vector& x, Vector& residual) const {
   for_each_run([&](int begin, int /*end*/) {
-    sweep<false>(begin, [&](int i, std::span<const Link> links) {
+    sweep<false>(begin, [&](int i, std::span<const Link> earlier) {
       double sum = b[i];
-      for (const auto [j, weight] : links) {
-        sum += begin <= j && j < i ? weight * x[j] : 0;
+      for (const auto [j, weight] : earlier) {
+        sum += weight * x[j];
       }
-      x[i] = sum * inverse_[i];
+      const double own = x[i] = sum * inverse_[i];
+      residual[i] = 0;
+      for (const auto [j, weight] : earlier) {
+        residual[j] += weight * own;
+      }
     });
   });
-  for_each_run([&](int begin, int /*end*/) {
-    sweep<false>(begin, [&](int i, std::span<const Link> links) {
-      double sum = 0;
-      for (const auto [j, weight] : links) {
-        sum += begin <= j && j < i ? 0 : weight * x[j];
-      }
-      residual[i] = sum;
-    });
-  });
+  for_each_run([&](int begin, int /*end*/) { add_crossings(begin, x, residual); });
 }
 
+/// Until its node's turn, x holds the load with what the later nodes have added to it.
 void Laplacian::relax_backward(const Vector& b, const Vector& start, Vector& x) const {
   for_each_run([&](int begin, int end) {
-    sweep<true>(begin, [&](int i, std::span<const Link> links) {
-      double sum = b[i];
-      for (const auto [j, weight] : links) {
-        sum += weight * (i < j && j < end ? x : start)[j];
+    x.segment(begin, end - begin) = b.segment(begin, end - begin);
+    add_crossings(begin, start, x);
+    sweep<true>(begin, [&](int i, std::span<const Link> earlier) {
+      double sum = 0;
+      for (const auto [j, weight] : earlier) {
+        sum += weight * start[j];
       }
-      x[i] = sum * inverse_[i];
+      const double own = x[i] = (x[i] + sum) * inverse_[i];
+      for (const auto [j, weight] : earlier) {
+        x[j] += weight * own;
+      }
     });
   });
 }

@@ -36,8 +36,8 @@ class Laplacian {
 
   std::span<const Link> links(int node) const {
     const Run& run = runs_[node / run_length_];
-    const auto* start = &run.starts[node % run_length_];
-    return {run.links.data() + start[0], run.links.data() + start[1]};
+    const Start* start = &run.starts[node % run_length_];
+    return {run.links.data() + start[0].of_all, run.links.data() + start[1].of_all};
   }
 
   /// Calls `body(begin, end)` for each run, on all threads.
@@ -50,18 +50,30 @@ class Laplacian {
 
   /// Gauss–Seidel within each run, from x = 0. Also gives the residual b − A x.
   void relax_forward(const Vector& b, Vector& x, Vector& residual) const;
-  /// The same in reverse from `start`.
+  /// The same in reverse, from `start` to `x`.
   void relax_backward(const Vector& b, const Vector& start, Vector& x) const;
 
  private:
+  /// A node's links to the earlier nodes of its run come first.
+  struct Start {
+    std::uint32_t of_all = 0;
+    std::uint32_t of_rest = 0;
+  };
+  struct Crossing {
+    int from;
+    Link link;
+  };
   struct Run {
-    std::vector<std::uint32_t> starts{0};
+    std::vector<Start> starts{1};
     std::vector<Link> links;
+    std::vector<Crossing> crossings;  ///< the links to other runs, once more
   };
 
-  /// Calls `body(node, links)` for the nodes of the run that starts at `begin`.
+  /// Calls `body(node, earlier links)` for the nodes of the run that starts at `begin`.
   template <bool Backward, class Body>
   void sweep(int begin, const Body& body) const;
+  /// y += W x, for the links from that run to the others.
+  void add_crossings(int begin, const Vector& x, Vector& y) const;
 
   int run_length_;
   std::vector<Run> runs_;

@@ -1,12 +1,14 @@
 #include "output/field_files.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <limits>
 
 #include <fmt/format.h>
 
 #include "base/error.hpp"
 #include "base/memory_budget.hpp"
+#include "base/parallel.hpp"
 #include "base/ranks.hpp"
 #include "image/write_placed.hpp"
 #include "output/formats/vtk.hpp"
@@ -59,13 +61,17 @@ void write_pieces(const ImageGrid& grid, const GridSamples& samples,
 void write_placed(const ImageGrid& grid, const std::vector<VtkField>& arrays,
                   std::span<const Label> labels, FieldFormat format,
                   const std::filesystem::path& folder) {
-  for (const auto& [name, source, components] : arrays) {
-    const auto* sample = std::get_if<VtkField::Deferred>(&source);
-    const std::vector<float> values =
-        sample != nullptr ? (*sample)() : std::vector<float>(labels.begin(), labels.end());
-    (format == FieldFormat::nifti ? write_nifti : write_nrrd)(
-        folder / placed_file(name, format),
-        {grid.shape, grid.placement, components, values, grid.unit});
+  for (const VtkField& array : arrays) {
+    const auto write = [&](std::span<const float> values) {
+      (format == FieldFormat::nifti ? write_nifti : write_nrrd)(
+          folder / placed_file(array.name, format),
+          {grid.shape, grid.placement, array.components, values, grid.unit});
+    };
+    if (const auto* provide = std::get_if<VtkField::Deferred>(&array.values)) {
+      (*provide)(write);
+    } else {
+      write(std::vector<float>(labels.begin(), labels.end()));
+    }
   }
 }
 
@@ -102,18 +108,19 @@ void write_grid(const Fields& fields, const GridSamples& samples, const FileChoi
   const ImageGrid grid = fields.grid();
   const Outputs layout = fields.layout();
   // One field is in memory at a time: as the format comes to it, it also goes to .npy and .tif.
-  const auto sample_and_save = [&](std::size_t i) {
+  const auto sample_and_save = [&](std::size_t i, const VtkField::Write& to_grid) {
     MemoryBudget::require(1.0 * sizeof(float) * width_of(layout[i]) * samples.labels().size(),
                           "writing the field " + layout[i].name, "A --crop takes less");
-    std::vector<float> values = fields.values(samples, i);
+    const std::vector<float> values = fields.values(samples, i);
     const GridField field{grid.shape, grid.placement, width_of(layout[i]), values, grid.unit};
-    if (fields.is_whole() && choice.has(FileKind::npy)) {
-      write_npy(folder / (layout[i].name + ".npy"), field);
-    }
+    std::vector<std::function<void()>> writers{[&] { to_grid(values); }};
     if (fields.is_whole() && goes_to_tiff(layout, i, choice) && fits_tiff(grid.placement)) {
-      write_tiff(folder / (layout[i].name + ".tif"), field);
+      writers.emplace_back([&] { write_tiff(folder / (layout[i].name + ".tif"), field); });
     }
-    return values;
+    if (fields.is_whole() && choice.has(FileKind::npy)) {
+      writers.emplace_back([&] { write_npy(folder / (layout[i].name + ".npy"), field); });
+    }
+    parallel_for(std::ssize(writers), [&](std::int64_t k) { writers[k](); });
   };
   std::vector<VtkField> arrays;
   // Several ranks have no other way to write a field.
@@ -122,10 +129,10 @@ void write_grid(const Fields& fields, const GridSamples& samples, const FileChoi
       (!fields.is_whole() && (choice.has(FileKind::npy) || choice.has(FileKind::tif)));
   for (const std::size_t i : choice.fields_among(layout)) {
     if (has_grid) {
-      arrays.push_back({layout[i].name, VtkField::Deferred([&, i] { return sample_and_save(i); }),
+      arrays.push_back({layout[i].name, VtkField::Deferred(std::bind_front(sample_and_save, i)),
                         width_of(layout[i])});
     } else if (choice.has(FileKind::npy) || goes_to_tiff(layout, i, choice)) {
-      sample_and_save(i);
+      sample_and_save(i, [](std::span<const float> /*values*/) {});
     }
   }
   if (!has_grid) {

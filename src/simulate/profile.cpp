@@ -3,11 +3,12 @@
 #include "simulate/profile.hpp"
 
 #include <algorithm>
+#include <map>
+#include <mutex>
 #include <numeric>
+#include <ranges>
 
-#include "base/memory.hpp"
 #include "base/ranks.hpp"
-#include "image/share.hpp"
 
 namespace pixvem {
 namespace {
@@ -15,19 +16,31 @@ namespace {
 /// The sums over each layer of two terms that `of(outputs)` gives for each pixel.
 template <class Terms>
 Matrix sum_layers(const Fields& fields, const GridSamples& samples, int axis, const Terms& of) {
-  auto terms = large_vector<Eigen::Array2f>(samples.labels().size(), Eigen::Array2f::Zero());
-  samples.visit([&](std::span<const std::int64_t> pixels, const Outputs& outputs) {
-    for (Eigen::Index row = 0; row < std::ssize(pixels); ++row) {
-      terms[pixels[row]] = of(outputs, row).template cast<float>();
-    }
-  });
   const Shape shape = fields.grid().shape;
+  const std::int64_t step = Shape{1, shape[0], shape[0] * shape[1]}[axis];
+  const std::int64_t first_layer = axis == 2 ? samples.first_page() : 0;
+  // By their first pixel, so that the order of the sum does not depend on the threads.
+  std::map<std::int64_t, std::pair<std::int64_t, Matrix>> parts;
+  std::mutex parts_mutex;
+  samples.visit([&](std::span<const std::int64_t> pixels, const Outputs& outputs) {
+    if (pixels.empty()) {
+      return;
+    }
+    std::vector<std::int64_t> layers(pixels.size());
+    std::ranges::transform(pixels, layers.begin(),
+                           [&](std::int64_t pixel) { return pixel / step % shape[axis]; });
+    const auto [low, high] = std::ranges::minmax(layers);
+    Matrix part = Matrix::Zero(2, high + 1 - low);
+    for (Eigen::Index row = 0; row < std::ssize(pixels); ++row) {
+      part.col(layers[row] - low).array() += of(outputs, row);
+    }
+    const std::scoped_lock lock(parts_mutex);
+    parts[pixels.front()] = {first_layer + low, std::move(part)};
+  });
   Matrix sums = Matrix::Zero(2, shape[axis]);
-  for_each_pixel({shape[0], shape[1], std::ssize(terms) / (shape[0] * shape[1])},
-                 [&](std::int64_t pixel, const Shape& at) {
-                   sums.col(at[axis] + (axis == 2 ? samples.first_page() : 0)).array() +=
-                       terms[pixel].cast<double>();
-                 });
+  for (const auto& [first, part] : std::views::values(parts)) {
+    sums.middleCols(first, part.cols()) += part;
+  }
   if (!fields.is_whole()) {
     ranks::sum({sums.data(), static_cast<std::size_t>(sums.size())});
   }

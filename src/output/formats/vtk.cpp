@@ -125,12 +125,14 @@ void add_values(VtkDocument& document, const VtkField& field, std::int64_t count
 }
 
 void add_values(VtkDocument& document, const VtkField& field, std::int64_t count,
-                const VtkField::Deferred& make) {
-  document.add_deferred(field.name, field.components, count * field.components, [=] {
-    std::vector<float> values = make();
-    require_size(field, std::ssize(values), count);
-    return values;
-  });
+                const VtkField::Deferred& provide) {
+  const auto provide_checked = [=](const VtkField::Write& write) {
+    provide([&](std::span<const float> values) {
+      require_size(field, std::ssize(values), count);
+      write(values);
+    });
+  };
+  document.add_deferred(field.name, field.components, count * field.components, provide_checked);
 }
 
 void add_field(VtkDocument& document, const VtkField& field, std::int64_t count) {

@@ -15,8 +15,10 @@ namespace pixvem {
 /// A view of one value for each point or cell, with the components of a value side by side.
 /// ParaView takes 3 components for a vector, and 6 for a symmetric tensor: xx, yy, zz, xy, yz, xz.
 struct VtkField {
-  /// Called once, when its turn comes in the file, so that large fields need not coexist.
-  using Deferred = std::function<std::vector<float>()>;
+  /// Called once, when its turn comes in the file, so that large fields need not coexist. It hands
+  /// the values to `write`.
+  using Write = std::function<void(std::span<const float>)>;
+  using Deferred = std::function<void(const Write& write)>;
   using Values =
       std::variant<std::span<const double>, std::span<const float>, std::span<const std::int64_t>,
                    std::span<const std::int32_t>, std::span<const std::uint16_t>,

@@ -39,43 +39,42 @@ void VtkDocument::close() {
   open_tags_.pop_back();
 }
 
-void VtkDocument::add(std::string_view name, std::string_view kind, int components, Array array) {
+void VtkDocument::add(std::string_view name, std::string_view kind, int components, std::size_t count, std::size_t value_size, Array array) {
   constexpr const char* tensor_names =
       R"( ComponentName0="xx" ComponentName1="yy" ComponentName2="zz")"
       R"( ComponentName3="xy" ComponentName4="yz" ComponentName5="xz")";
   markup_ += fmt::format(
       R"(<DataArray type="{}{}" Name="{}" NumberOfComponents="{}"{} format="appended" offset="{}"/>)"
       "\n",
-      kind, 8 * array.value_size, escape_markup(name), components,
+      kind, 8 * value_size, escape_markup(name), components,
       components == 6 ? tensor_names : "", appended_length_);
-  appended_length_ += base64_length(sizeof(ArrayHeader) + array.count * array.value_size);
+  appended_length_ += base64_length(sizeof(ArrayHeader) + count * value_size);
   arrays_.push_back(std::move(array));
 }
 
 void VtkDocument::add_deferred(std::string_view name, int components, std::size_t count,
-                               const std::function<std::vector<float>()>& make) {
-  const auto fetch = [make, values = std::vector<float>()](std::size_t first, std::size_t length,
-                                                           char* bytes) mutable {
-    if (first == 0) {
-      values = make();
-    }
-    std::memcpy(bytes, &values[first], length * sizeof(float));
-    if (first + length == values.size()) {
-      values = std::vector<float>();
-    }
+                               std::function<void(const Write&)> provide) {
+  const auto array = [count, provide = std::move(provide)](std::ostream& stream) {
+    provide([&](std::span<const float> values) {
+      const auto fetch = [&](std::size_t first, std::size_t length, char* bytes) {
+        std::memcpy(bytes, &values[first], length * sizeof(float));
+      };
+      encode(count, sizeof(float), fetch, stream);
+    });
   };
-  add(name, "Float", components, {count, sizeof(float), fetch});
+  add(name, "Float", components, count, sizeof(float), array);
 }
 
-void VtkDocument::encode(const Array& array, std::ostream& stream) {
+void VtkDocument::encode(std::size_t count, std::size_t value_size, const Fetch& fetch,
+                         std::ostream& stream) {
   constexpr std::size_t values_per_piece = 1 << 14;
-  const ArrayHeader header = array.count * array.value_size;
+  const ArrayHeader header = count * value_size;
   std::string pending(reinterpret_cast<const char*>(&header), sizeof header);
-  for (std::size_t first = 0; first < array.count && stream; first += values_per_piece) {
-    const std::size_t length = std::min(values_per_piece, array.count - first);
+  for (std::size_t first = 0; first < count && stream; first += values_per_piece) {
+    const std::size_t length = std::min(values_per_piece, count - first);
     const std::size_t left_over = pending.size();
-    pending.resize(left_over + length * array.value_size);
-    array.fetch(first, length, &pending[left_over]);
+    pending.resize(left_over + length * value_size);
+    fetch(first, length, &pending[left_over]);
     const std::size_t whole_groups = pending.size() / 3 * 3;
     stream << base64({pending.data(), whole_groups});
     pending.erase(0, whole_groups);
@@ -90,7 +89,7 @@ void VtkDocument::write(const std::filesystem::path& path) {
   stream_to_file(path, [&](std::ostream& stream) {
     stream << markup_ << "<AppendedData encoding=\"base64\">\n_";
     for (const Array& array : arrays_) {
-      encode(array, stream);
+      array(stream);
     }
     stream << "\n</AppendedData>\n</VTKFile>\n";
   });

@@ -41,25 +41,26 @@ class VtkDocument {
       }
     };
     const char* kind = std::is_floating_point_v<T> ? "Float" : std::is_signed_v<T> ? "Int" : "UInt";
-    add(name, kind, components, {count, sizeof(T), fetch});
+    add(name, kind, components, count, sizeof(T),
+        [=](std::ostream& stream) { encode(count, sizeof(T), fetch, stream); });
   }
 
-  /// An array of `count` values that exists only while it is being written.
+  /// An array of `count` values that exists only while `provide` has them written.
+  using Write = std::function<void(std::span<const float>)>;
   void add_deferred(std::string_view name, int components, std::size_t count,
-                    const std::function<std::vector<float>()>& make);
+                    std::function<void(const Write&)> provide);
 
   /// Closes the open elements and writes the file.
   void write(const std::filesystem::path& path);
 
  private:
-  struct Array {
-    std::size_t count;
-    std::size_t value_size;
-    std::function<void(std::size_t first, std::size_t length, char* bytes)> fetch;
-  };
+  using Fetch = std::function<void(std::size_t first, std::size_t length, char* bytes)>;
+  using Array = std::function<void(std::ostream&)>;
 
-  void add(std::string_view name, std::string_view kind, int components, Array array);
-  static void encode(const Array& array, std::ostream& stream);
+  void add(std::string_view name, std::string_view kind, int components, std::size_t count,
+           std::size_t value_size, Array array);
+  static void encode(std::size_t count, std::size_t value_size, const Fetch& fetch,
+                     std::ostream& stream);
 
   std::string markup_;
   std::vector<std::string> open_tags_;

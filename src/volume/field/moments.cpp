@@ -157,7 +157,8 @@ Matrix change_frame(Monomials from, const Frame& from_frame, Monomials onto,
 
 Moments::Moments(const Pieces& pieces, const Frame& frame, int degree, const Vector& factors) {
   strides_ = {1, row_length(degree), row_length(degree) * (degree + 1)};
-  table_.assign(strides_.z() * (degree + 1), 0);
+  table_.resize(strides_.z() * (degree + 1));
+  std::fill_n(table_.data(), table_.size(), 0.0);
   // 4 is the degree of both elements and faces at the default order.
   specialised<4>(degree, [&]<int Degree>(Constant<Degree>) {
     vectorised([&](auto /*width*/) {
@@ -173,7 +174,7 @@ Matrix Moments::gram(Monomials rows, Monomials columns) const {
   std::ranges::transform(rows, places.begin(), [&](const Index& row) { return place(row); });
   double* entry = gram.data();
   for (const Index& column : columns) {
-    const double* shifted = &table_[place(column)];
+    const double* shifted = table_.data() + place(column);
     for (const int row : std::span(places).first(rows.size())) {
       *entry++ = shifted[row];
     }

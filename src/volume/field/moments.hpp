@@ -55,10 +55,14 @@ class Moments {
   Vector of(Monomials basis) const { return gram(basis, monomials(0)); }
 
  private:
+  static constexpr int most_powers = 2 * max_monomial_degree + 2;
+  static constexpr int most_entries = most_powers * most_powers * most_powers;
+
   int place(const Index& exponents) const { return (exponents * strides_).sum(); }
 
   Index strides_;
-  std::vector<double> table_;
+  /// Not on the heap, since each face of each element needs one.
+  Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::ColMajor, most_entries> table_;
 };
 
 }  // namespace pixvem::volume

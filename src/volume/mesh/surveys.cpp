@@ -11,7 +11,9 @@ Surveys::Surveys(const Solid& solid, const BlockGrid& blocks)
     : own_(blocks.count()), surveys_(blocks.count_with_neighbours()) {
   parallel_for(
       own_, [&](std::int64_t block) { survey(solid, blocks, static_cast<int>(block)); }, "Meshing");
-  exchange(blocks.neighbours());
+  if (ranks::count() > 1 || solid.lattice().periodic[2]) {
+    exchange(blocks.neighbours());
+  }
 }
 
 void Surveys::survey(const Solid& solid, const BlockGrid& blocks, int block) {

@@ -1,6 +1,9 @@
 #include "volume/voxel/voxel_grid.hpp"
 
+#include <algorithm>
 #include <limits>
+#include <numeric>
+#include <span>
 #include <utility>
 
 #include "base/error.hpp"
@@ -79,31 +82,53 @@ void VoxelGrid::moduli(const Index& voxel, Vector& tensor) const {
 }
 
 void VoxelGrid::for_each_page(const std::function<void(int)>& visit) const {
+  // Pages that follow each other find their common vertices in the cache.
+  const int thickness = std::clamp(shape().z() / 64, 1, 4);
+  const int layers = (shape().z() + thickness - 1) / thickness;
   for (int parity = 0; parity < 2; ++parity) {
-    parallel_for((shape().z() + 1 - parity) / 2, [&](int half) { visit(2 * half + parity); });
+    parallel_for((layers + 1 - parity) / 2, [&](int half) {
+      const int first = (2 * half + parity) * thickness;
+      for (int page = first; page < std::min(first + thickness, shape().z()); ++page) {
+        visit(page);
+      }
+    });
   }
 }
 
 NodeNumbering::NodeNumbering(const Index& shape, const ranks::Neighbours& neighbours,
                              const std::function<bool(const Index&)>& is_node)
-    : shape(shape) {
-  halo.neighbours = neighbours;
-  node_at.reserve(count(shape));
-  prefer_huge_pages(node_at.data(), node_at.capacity() * sizeof(int));
-  for_each_point(shape, [&](const Index& point) {
-    const bool exists = is_node(point);
-    node_at.push_back(exists ? halo.size() : none);
-    if (!exists) {
-      return;
-    }
-    if (halo.size() == std::numeric_limits<int>::max()) {
-      throw SolveError("there are too many voxels for one rank");
-    }
-    if (point.z() == 0 && neighbours.below != ranks::nobody) {
-      halo.exported.push_back(halo.size());
-    }
-    ++(point.z() + 1 == shape.z() && neighbours.above != ranks::nobody ? halo.ghosts : halo.owned);
+    : shape(shape), node_at(large_vector<int>(count(shape))) {
+  const Index page_shape(shape.x(), shape.y(), 1);
+  std::vector<std::int64_t> first_of_page(shape.z() + 1);
+  parallel_for(shape.z(), [&](int page) {
+    int* node = node_at.data() + page * count(page_shape);
+    int nodes = 0;
+    for_each_point(page_shape, [&](const Index& point) {
+      *node++ = is_node(Index(point.x(), point.y(), page)) ? nodes++ : none;
+    });
+    first_of_page[page + 1] = nodes;
   });
+  std::partial_sum(first_of_page.begin(), first_of_page.end(), first_of_page.begin());
+  if (first_of_page.back() >= std::numeric_limits<int>::max()) {
+    throw SolveError("there are too many voxels for one rank");
+  }
+  parallel_for(shape.z(), [&](int page) {
+    const auto first = static_cast<int>(first_of_page[page]);
+    for (int& node : std::span(node_at).subspan(page * count(page_shape), count(page_shape))) {
+      node += node != none ? first : 0;
+    }
+  });
+
+  halo.neighbours = neighbours;
+  halo.owned = static_cast<int>(first_of_page.back());
+  if (shape.z() > 0 && neighbours.above != ranks::nobody) {
+    halo.ghosts = halo.owned - static_cast<int>(first_of_page[shape.z() - 1]);
+    halo.owned -= halo.ghosts;
+  }
+  if (shape.z() > 0 && neighbours.below != ranks::nobody) {
+    halo.exported.resize(first_of_page[1]);
+    std::iota(halo.exported.begin(), halo.exported.end(), 0);
+  }
 }
 
 std::vector<Index> NodeNumbering::points() const {
