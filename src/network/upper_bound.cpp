@@ -94,7 +94,7 @@ class CornerNetwork {
       loads.row(node) = (pull.transpose() * cells_.rises()).head(cases);
       return ground;
     });
-    const Eigen::Vector3d known = products(Matrix(size(), 0)).diagonal() / cells_.mean_of(1.0);
+    const Eigen::RowVector3d known = energy_of_gradients();
     Multigrid solver(std::move(matrix), positions_);
     for (int i = 0; i < cases; ++i) {
       loads.col(i) = solver.minimise(loads.col(i), known[i], tolerance);
@@ -102,17 +102,17 @@ class CornerNetwork {
     return loads;
   }
 
-  /// The mean energies of the trilinear fields ũ + G x. Cases with no column have ũ = 0.
+  /// The mean energies of the trilinear fields ũ + G x.
   Eigen::Matrix3d products(const Matrix& values) const {
     return cells_.mean_products([&](const Index& /*cell*/, std::int64_t place) {
       // The coefficients of the products of the coordinates ξ_a ∈ [−1, 1], by a Walsh transform.
       Eigen::Matrix<double, 8, 3> terms = Eigen::Matrix<double, 8, 3>::Zero();
-      for (int corner = 0; corner < 8 && values.cols() > 0; ++corner) {
+      for (int corner = 0; corner < 8; ++corner) {
         if (const int node = node_at(place - octant_steps_[7 - corner], 7 - corner); node != none) {
           terms.row(corner).head(values.cols()) = values.row(node) / 8;
         }
       }
-      for (int bit = 1; bit < 8 && values.cols() > 0; bit *= 2) {
+      for (int bit = 1; bit < 8; bit *= 2) {
         for (int low = 0; low < 8; ++low) {
           if ((low & bit) == 0) {
             terms.row(low + bit) -= terms.row(low);
@@ -129,6 +129,21 @@ class CornerNetwork {
   }
 
  private:
+  /// With ũ = 0, in the units of the cells.
+  Eigen::RowVector3d energy_of_gradients() const {
+    double conductivities = 0;
+    const Index& shape = cells_.shape();
+    for (int row = 0; row < shape.y() * shape.z(); ++row) {
+      const std::int64_t first = cells_.place(Index(0, row % shape.y(), row / shape.y()));
+      for (int x = 0; x < shape.x(); ++x) {
+        conductivities += cells_.conductivity(first + x);
+      }
+    }
+    const Eigen::RowVector3d conductances(cells_.conductance(0), cells_.conductance(1),
+                                          cells_.conductance(2));
+    return conductivities * conductances * cells_.rises().cwiseAbs2();
+  }
+
   void add_vertex(const Index& vertex) {
     const std::int64_t place = cells_.place(vertex);
     for (int octant = 0; octant < 8; ++octant) {

@@ -52,6 +52,11 @@ inline constexpr double aim_at_walls = 0.008;
 /// A job that is too large for a cheap second mesh is left as it is up to this estimate.
 inline constexpr double tolerable_when_large = 0.04;
 
+/// A solid's errors of the two signs cancel only over many blocks. If a smaller share of them holds
+/// its doubts, those are split, unless the estimate is below the second constant.
+inline constexpr double least_doubt_spread = 0.1;
+inline constexpr double negligible_in_solid = 0.001;
+
 /// Follows the size of the features.
 double default_block(const Geometry& geometry);
 

@@ -283,9 +283,17 @@ class VolumeDiscretisation final : public Discretisation {
     }
     const bool is_tolerable = !is_confirmed && work_on(half) > most_to_confirm &&
                               error <= calibration::tolerable_when_large;
-    return is_poor && !is_tolerable &&
+    return ((is_poor && !is_tolerable) || rests_on_few_blocks(error)) &&
            blocks_.split(mark(error / calibration::usual_aim, most_unasked_work_, finest_unasked),
                          *last_.body);
+  }
+
+  /// Whether a solid that is cheap to solve again has most of its doubts in a few uniform blocks.
+  bool rests_on_few_blocks(double error) const {
+    return compares_meshes() && is_solid() && !geometry_->is_smooth() && blocks_.block() > 1 &&
+           mean_block() == blocks_.block() && work_on(mean_block()) <= most_to_confirm &&
+           error > calibration::negligible_in_solid &&
+           last_.solved.doubt_spread < calibration::least_doubt_spread;
   }
 
   /// On fractions, smaller blocks mend one thing: elements that reach round thin walls.

@@ -64,6 +64,8 @@ struct Solved {
   // Both are empty for the voxel methods.
   Doubts doubts;
   std::function<BlockDoubts(int block)> doubts_in;
+  /// The share of the blocks that hold the doubts d of the balance: (Σ d)² / (n Σ d²).
+  double doubt_spread = 1;
   Exposures exposures{};                             ///< for energies
   std::vector<FloatingPartReport> floating_parts{};  ///< sizes are in voxels
 

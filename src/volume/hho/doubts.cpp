@@ -65,7 +65,7 @@ SampledBlocks sample_blocks(const Assembler& assembler, const Matrix& x) {
 
   std::unordered_map<int, ElementFields> known;
   std::mutex known_mutex;
-  // The doubts stand in three more columns.
+  // The doubts stand in three more columns, after one each for 1 and their square.
   const ExposureMeter* meter = assembler.model().meter.get();
   const auto columns = meter != nullptr ? meter->nothing().cols() : 0;
   const auto add_block = [&](int block, Matrix& sum) {
@@ -74,7 +74,10 @@ SampledBlocks sample_blocks(const Assembler& assembler, const Matrix& x) {
       return;
     }
     const Assembler::Block built = assembler.build(block);
-    sum.rightCols(3) += doubts_in(assembler, x, block, built).doubts / chance;
+    const Doubts doubts = doubts_in(assembler, x, block, built).doubts;
+    sum.rightCols(3) += doubts / chance;
+    sum(0, columns) += 1 / chance;
+    sum(0, columns + 1) += std::pow(doubts.col(doubt::balance).sum(), 2) / chance;
     if (meter != nullptr) {
       std::vector<BlockField> fields;
       while (std::ssize(fields) < x.cols()) {
@@ -90,8 +93,11 @@ SampledBlocks sample_blocks(const Assembler& assembler, const Matrix& x) {
     }
   };
   const Matrix total =
-      sum_over_blocks(body, Matrix::Zero(x.cols(), columns + 3), add_block, "Estimating the error");
-  return {total.rightCols(3), total.leftCols(columns), std::move(known)};
+      sum_over_blocks(body, Matrix::Zero(x.cols(), columns + 5), add_block, "Estimating the error");
+  const Doubts doubts = total.rightCols(3);
+  const double if_even = total(0, columns) * total(0, columns + 1);
+  return {doubts, if_even > 0 ? std::pow(doubts.col(doubt::balance).sum(), 2) / if_even : 1,
+          total.leftCols(columns), std::move(known)};
 }
 
 }  // namespace pixvem::volume

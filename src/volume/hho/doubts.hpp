@@ -10,6 +10,7 @@ namespace pixvem::volume {
 
 struct SampledBlocks {
   Doubts doubts;
+  double doubt_spread;  ///< as in Solved
   Exposures exposures;
   /// Of a solid's only load case, by block. Its failure load needs them again, and they are dear.
   std::unordered_map<int, ElementFields> fields;

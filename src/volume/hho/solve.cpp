@@ -99,6 +99,7 @@ Solved solve_vem(const std::shared_ptr<const Body>& body, const Model& model, co
   Solved solved = report_solution(*linear, c);
   const auto sampled = std::make_shared<const SampledBlocks>(sample_blocks(*assembler, linear->x));
   solved.doubts = sampled->doubts;
+  solved.doubt_spread = sampled->doubt_spread;
   solved.exposures = sampled->exposures;
   solved.doubts_in = [=](int block) { return block_doubts(*assembler, linear->x, block); };
   solved.floating_parts = std::move(reports);
