@@ -148,7 +148,7 @@ void solve_iteratively(const LinearSystem& system, bool for_energy, LinearSoluti
 void LinearSystem::set_cases(int cases, int probe_count) {
   loads = zero_matrix(a.matrix.size(), cases);
   known_energy.setZero(cases, cases);
-  probes = zero_matrix(a.matrix.size(), probe_count);
+  probe_terms.clear();
   known_readings.setZero(probe_count, cases);
 }
 
@@ -186,7 +186,9 @@ LinearSolution solve_system(const LinearSystem& system, const SolverOptions& opt
   Matrix gain = inner(x, ax) - work - work.transpose();
   sum_over_ranks(gain);
   solution.energy += gain;
-  solution.readings += inner(system.probes, x);
+  for (const auto& [unknown, probe, weight] : system.probe_terms) {
+    solution.readings.row(probe) += weight * x.row(unknown);
+  }
   sum_over_ranks(solution.readings);
   if (!solution.energy.allFinite()) {
     throw SolveError("the solution is not finite");

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstdint>
+#include <vector>
+
 #include "linear/aggregate.hpp"
 #include "linear/solver_options.hpp"
 
@@ -14,8 +17,13 @@ struct LinearSystem {
   Matrix loads;               ///< b: unknowns × cases
   /// cases × cases: the energies are Xᵀ A X − Xᵀ B − Bᵀ X + this.
   Matrix known_energy;
-  /// unknowns × probes and probes × cases: the readings are probesᵀ X + known_readings.
-  Matrix probes;
+  /// The readings, probes × cases, are known_readings plus each term's weight times its unknown.
+  struct ProbeTerm {
+    std::int64_t unknown;
+    int probe;
+    double weight;
+  };
+  std::vector<ProbeTerm> probe_terms;
   Matrix known_readings;
 
   /// Sizes the other members to fit `a`, with zeros.

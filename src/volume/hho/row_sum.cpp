@@ -17,8 +17,7 @@ class Assembler::RowSum {
  public:
   RowSum(const Assembler& assembler, ConductorBatch empty, LinearSystem& sum,
          std::span<std::mutex> locks, std::span<double> load_sizes)
-      : energy(0 * sum.known_energy),
-        readings(0 * sum.known_readings),
+      : totals{0 * sum.known_energy, 0 * sum.known_readings, {}},
         assembler_(assembler),
         mesh_(assembler.body_->mesh()),
         batch_(std::move(empty)),
@@ -60,8 +59,11 @@ class Assembler::RowSum {
     }
   }
 
-  Matrix energy;
-  Matrix readings;
+  struct Totals {
+    Matrix energy;
+    Matrix readings;
+    std::vector<LinearSystem::ProbeTerm> probe_terms;
+  } totals;
 
  private:
   void add_alone(int block, int i, const CutBlock& cut) {
@@ -82,9 +84,9 @@ class Assembler::RowSum {
     const auto first_probe = std::ssize(faces) * b;
     const Matrix& known = assembler_.known_;
     forces_ = matrix.map().rightCols(4 * c).lazyProduct(known);
-    energy += known.transpose().lazyProduct(forces_.bottomRows(4 * c));
+    totals.energy += known.transpose().lazyProduct(forces_.bottomRows(4 * c));
     for (int p = 0; p < std::ssize(entries); ++p) {
-      readings.middleRows(c * entries[p], c) += forces_.middleRows(first_probe + c * p, c);
+      totals.readings.middleRows(c * entries[p], c) += forces_.middleRows(first_probe + c * p, c);
     }
 
     nodes_.clear();
@@ -100,9 +102,11 @@ class Assembler::RowSum {
       const std::scoped_lock lock(locks_[node % locks_.size()]);
       sum_.a.matrix.add(node, nodes_, matrix.block(i * b, 0, b, first_probe));
       sum_.loads.middleRows(first, b) -= forces_.middleRows(i * b, b);
-      for (int p = 0; p < std::ssize(entries); ++p) {
-        sum_.probes.block(first, c * entries[p], b, c) +=
-            matrix.block(first_probe + c * p, i * b, c, b).transposed().map();
+      for (int p = 0; p < c * std::ssize(entries); ++p) {
+        for (int k = 0; k < b; ++k) {
+          totals.probe_terms.push_back(
+              {first + k, c * entries[p / c] + p % c, matrix(first_probe + p, i * b + k)});
+        }
       }
       if (faces[i].side % 2 == 0) {
         sum_.a.sites[node] = site_of(block, faces[i]);
@@ -137,8 +141,7 @@ void Assembler::add_blocks(const std::function<bool(int)>& is_taken, LinearSyste
   load_sizes.resize(body_->mesh().cluster_count());
   const ConductorBatch empty(body_->mesh().solid(), model_);
   std::vector<std::mutex> locks(1024);
-  std::vector<Matrix> energies(blocks.row_count());
-  std::vector<Matrix> readings(blocks.row_count());
+  std::vector<RowSum::Totals> by_row(blocks.row_count());
   const auto add_row = [&](int row) {
     RowSum row_sum(*this, empty, sum, locks, load_sizes);
     for (int block = blocks.first_in_row(row); block < blocks.first_in_row(row + 1); ++block) {
@@ -147,13 +150,13 @@ void Assembler::add_blocks(const std::function<bool(int)>& is_taken, LinearSyste
       }
     }
     row_sum.add_batch();
-    energies[row] = std::move(row_sum.energy);
-    readings[row] = std::move(row_sum.readings);
+    by_row[row] = std::move(row_sum.totals);
   };
   parallel_for(blocks.row_count(), add_row, "Building elements");
-  for (int row = 0; row < blocks.row_count(); ++row) {
-    sum.known_energy += energies[row];
-    sum.known_readings += readings[row];
+  for (const auto& [energy, readings, probe_terms] : by_row) {
+    sum.known_energy += energy;
+    sum.known_readings += readings;
+    sum.probe_terms.insert(sum.probe_terms.end(), probe_terms.begin(), probe_terms.end());
   }
   halo_.spread(sum.a.sites.data());
 }

@@ -23,7 +23,6 @@ SharedInterior::SharedInterior(std::shared_ptr<const Body> body, Model model, co
                           Eigen::RowVector3d::UnitZ()};
   const Assembler assembler(body_, std::move(model), spaces);
   system_ = assembler.zero_system();
-  system_.probes.resize(0, 0);
   std::vector<double> load_sizes;
   assembler.add_blocks([&](int block) { return !is_at_side(block); }, system_, load_sizes);
   loads_ = std::move(system_.loads);

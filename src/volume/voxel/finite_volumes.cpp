@@ -89,7 +89,7 @@ class FiniteVolumes {
       system.a.matrix.block(node, node)(0, 0) += conductance;
       system.loads.row(node) += inflow;
       system.known_energy += known_energy;
-      system.probes(node, face.entry) -= conductance;
+      system.probe_terms.push_back({node, face.entry, -conductance});
       system.known_readings.row(face.entry) += inflow;
     }
     return system;

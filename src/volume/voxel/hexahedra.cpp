@@ -128,7 +128,7 @@ class Hexahedra {
       const int i = static_cast<int>(unknown % 3);
       system.loads.row(unknown).array() += load;
       system.a.matrix.block(unknown / 3, unknown / 3)(i, i) += spring;
-      system.probes(unknown, 3 * entry + i) -= spring;
+      system.probe_terms.push_back({unknown, 3 * entry + i, -spring});
       system.known_readings.row(3 * entry + i).array() += load - spring * fixed_[unknown].value;
     }
   }
@@ -185,7 +185,7 @@ class Hexahedra {
       system.known_readings.row(probe).array() += coupling * second.value;
       system.known_energy.array() += value * coupling * second.value;
     } else {
-      system.probes(column, probe) += coupling;
+      system.probe_terms.push_back({column, static_cast<int>(probe), coupling});
       system.loads.row(column).array() -= coupling * value;
     }
   }
