@@ -86,6 +86,10 @@ class Level {
     } else {
       const auto larger = cubes ? std::optional(Aggregation{2 * cubes->cube}) : std::nullopt;
       solve_coarse_ = twice(coarse, cycle(coarse, larger, depth + 1));
+      // Aggregates of aggregates are much too stiff for struts that bend, and still cheap.
+      if (depth == 1 && of.components > 1 && cubes) {
+        solve_coarse_ = twice(coarse, solve_coarse_);
+      }
     }
   }
 
