@@ -53,8 +53,10 @@ inline constexpr double aim_at_walls = 0.008;
 inline constexpr double tolerable_when_large = 0.04;
 
 /// A solid's errors of the two signs cancel only over many blocks. If a smaller share of them holds
-/// its doubts, those are split, unless the estimate is below the second constant.
+/// its doubts, those are split, unless the estimate is negligible. In a large job they must also be
+/// few in number.
 inline constexpr double least_doubt_spread = 0.1;
+inline constexpr double few_blocks = 200;
 inline constexpr double negligible_in_solid = 0.001;
 
 /// Follows the size of the features.

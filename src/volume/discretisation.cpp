@@ -288,12 +288,15 @@ class VolumeDiscretisation final : public Discretisation {
                          *last_.body);
   }
 
-  /// Whether a solid that is cheap to solve again has most of its doubts in a few uniform blocks.
+  /// Whether a solid has most of its doubts in a few uniform blocks. If it is dear to solve again,
+  /// they must be very few.
   bool rests_on_few_blocks(double error) const {
+    const double spread = last_.solved.doubt_spread;
     return compares_meshes() && is_solid() && !geometry_->is_smooth() && blocks_.block() > 1 &&
-           mean_block() == blocks_.block() && work_on(mean_block()) <= most_to_confirm &&
-           error > calibration::negligible_in_solid &&
-           last_.solved.doubt_spread < calibration::least_doubt_spread;
+           mean_block() == blocks_.block() && error > calibration::negligible_in_solid &&
+           spread < calibration::least_doubt_spread &&
+           (work_on(mean_block()) <= most_to_confirm ||
+            spread * static_cast<double>(last_.body->elements()) < calibration::few_blocks);
   }
 
   /// On fractions, smaller blocks mend one thing: elements that reach round thin walls.

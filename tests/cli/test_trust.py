@@ -133,6 +133,16 @@ def test_compression_matches_bilinear_elements_on_split_pixels(pixvem, family):
     assert error < result["error_estimate"] + 0.004  # the reference's own error
 
 
+def test_a_modulus_that_rests_on_necks_is_within_its_estimate(pixvem):
+    """Two uniform meshes are about 4 % too stiff here, and agree with each other."""
+    tile = np.zeros((32, 32), np.uint8)
+    tile[:13, :15] = tile[13:, 13:] = 1
+    image = np.pad(tile, [(0, 0), (0, 39 * 32)], "symmetric")
+    result = measure(pixvem, "compress", image, "--material=1=1,0.3 --ends=confined")
+    error = abs(result["apparent_modulus"] / converged_modulus(tile, 0.3, confined=True) - 1)
+    assert error < result["error_estimate"] < 0.01
+
+
 def test_layers_of_a_modulus_map_are_in_series(pixvem):
     z = np.arange(16)
     grey = np.where(z % 7 < 2, 10, 250) + z % 3

@@ -39,15 +39,16 @@ void VtkDocument::close() {
   open_tags_.pop_back();
 }
 
-void VtkDocument::add(std::string_view name, std::string_view kind, int components, std::size_t count, std::size_t value_size, Array array) {
+void VtkDocument::add(std::string_view name, std::string_view kind, int components,
+                      std::size_t count, std::size_t value_size, Array array) {
   constexpr const char* tensor_names =
       R"( ComponentName0="xx" ComponentName1="yy" ComponentName2="zz")"
       R"( ComponentName3="xy" ComponentName4="yz" ComponentName5="xz")";
   markup_ += fmt::format(
       R"(<DataArray type="{}{}" Name="{}" NumberOfComponents="{}"{} format="appended" offset="{}"/>)"
       "\n",
-      kind, 8 * value_size, escape_markup(name), components,
-      components == 6 ? tensor_names : "", appended_length_);
+      kind, 8 * value_size, escape_markup(name), components, components == 6 ? tensor_names : "",
+      appended_length_);
   appended_length_ += base64_length(sizeof(ArrayHeader) + count * value_size);
   arrays_.push_back(std::move(array));
 }
