@@ -17,10 +17,11 @@ namespace {
 using namespace calibration;
 
 /// Of the solver, on the energy. The tight one is for networks so small that it costs little, and
-/// for bounds that all but meet, as on layers.
+/// for bounds that all but meet, as on layers. Between few and many cells, digits go one by one.
 constexpr double usual_tolerance = 1e-7;
 constexpr double tight_tolerance = 1e-14;
 constexpr double few_cells = 5e4;
+constexpr double many_cells = 2e5;
 constexpr double narrow_gap = 1e-4;
 
 /// A gap below this is rounding, by which the bounds are widened too.
@@ -38,6 +39,11 @@ Matrix correlations(const Matrix& products) {
 double contrast(const std::vector<double>& conductivities) {
   const auto [least, greatest] = std::ranges::minmax(std::span(conductivities).subspan(1));
   return greatest / least;
+}
+
+double tolerance_for(double cells) {
+  const double size = std::log(cells / few_cells) / std::log(many_cells / few_cells);
+  return tight_tolerance * std::pow(usual_tolerance / tight_tolerance, std::clamp(size, 0.0, 1.0));
 }
 
 /// Small networks make poor use of two threads, so each takes one.
@@ -77,8 +83,7 @@ void Bracket::solve(int split) {
   const Progress progress("Checking on the voxels");
   const Cells cells(conductor_, split);
   const double count = conducting_voxels_ * cells_per_voxel(split);
-  const bool is_small = role_ == Role::whole && count <= few_cells;
-  for (double tolerance = is_small ? tight_tolerance : usual_tolerance;;
+  for (double tolerance = role_ == Role::whole ? tolerance_for(count) : usual_tolerance;;
        tolerance = tight_tolerance) {
     const auto [low, high] = both_bounds(cells, tolerance, count);
     const Values gap = (high.energies.array() / low.energies.array()).log() / 2;

@@ -27,7 +27,9 @@ ranks::Failure output_failure() {
 }
 
 std::optional<ranks::Failure> try_to_run(int argc, char** argv) {
+  bool has_ulimit = true;  // asked first, since that takes memory too
   try {
+    has_ulimit = !std::isinf(free_address_space());
     handle_signals();
     run_command_line(argc, argv);
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
@@ -42,9 +44,9 @@ std::optional<ranks::Failure> try_to_run(int argc, char** argv) {
   } catch (const InputError& error) {
     return ranks::Failure{bad_input, error.what()};
   } catch (const std::bad_alloc&) {
-    return std::isinf(free_address_space())
-               ? ranks::Failure{failed_solve, "out of memory"}
-               : ranks::Failure{bad_input, "out of memory, under the limit of ulimit -v or -d"};
+    return has_ulimit
+               ? ranks::Failure{bad_input, "out of memory, under the limit of ulimit -v or -d"}
+               : ranks::Failure{failed_solve, "out of memory"};
   } catch (const std::exception& error) {
     if (const auto* refusal = dynamic_cast<const std::system_error*>(&error);
         refusal != nullptr && refusal->code() == std::errc::resource_unavailable_try_again) {
