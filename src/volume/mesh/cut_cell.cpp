@@ -60,7 +60,7 @@ struct ExactLevel {
 
 /// Along all axes but a flat one.
 template <class Level>
-Vec slopes(const Level& level, const Vec& t, int flat_axis = -1) {
+[[gnu::flatten]] Vec slopes(const Level& level, const Vec& t, int flat_axis = -1) {
   Vec slopes;
   unrolled<3>([&](int axis) {
     const Vec step = Level::step * unit(axis).cast<double>();
@@ -154,7 +154,8 @@ class Sweep {
   }
 
   template <int Depth>
-  void add_box(const Vec& t, double begin, double end, double measure, int side) const {
+  [[gnu::flatten]] void add_box(const Vec& t, double begin, double end, double measure,
+                                int side) const {
     if (Pieces* target = targets_.sides[side]) {
       const Vec across = step_to<Depth>(6).template cast<double>() / 2;
       const Vec along = unit(axes[Depth]).template cast<double>();
@@ -182,8 +183,7 @@ class Sweep {
 
 /// The level changes least along the outermost axis, and most along the lines.
 template <class Level>
-[[gnu::flatten]] void sweep_box(const CutBox& box, const Vec& cell_size, int n,
-                                const CutTargets& targets) {
+void sweep_box(const CutBox& box, const Vec& cell_size, int n, const CutTargets& targets) {
   // A face must not look beyond itself, or its two blocks might not agree on the order.
   const Vec flat = unit(box.flat_axis).cast<double>();
   const Vec steepness =
